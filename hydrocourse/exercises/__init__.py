@@ -1,0 +1,1 @@
+"""Problems, their marking, and the checking of hand tables."""

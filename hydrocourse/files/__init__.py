@@ -1,0 +1,1 @@
+"""Tables and EPANET input, to and from a Network."""

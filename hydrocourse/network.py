@@ -1,0 +1,285 @@
+"""The one model of a pipe system, and its validation."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from numbers import Integral
+from types import MappingProxyType
+from typing import Any, Self, TypeVar
+
+from hydrocourse.elements import Junction, Link, Node, Pipe, Position, Pump, Reservoir, Tank, Valve
+from hydrocourse.errors import InputError, listed, positive, unknown, warn
+from hydrocourse.physics import GRAVITY
+from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law
+from hydrocourse.physics.pumps import PumpCurve
+from hydrocourse.physics.water import water_density
+from hydrocourse.units import SI, Units
+
+_WIDEST_LIKELY = 5.0  # m
+_Element = TypeVar("_Element", bound=Node | Link)
+
+
+class Network:
+    """Nodes joined by links, with one friction law. All values are SI.
+
+    >>> net = Network()
+    >>> net.add_reservoir("A", head=50)
+    >>> net.add_junction("J", demand=0.02)
+    >>> net.add_pipe("1", "A", "J", length=800, diameter=0.15, roughness=1e-4)
+    >>> net
+    Network of 1 reservoir, 1 junction, 1 pipe
+    """
+
+    def __init__(
+        self,
+        law: Law | None = None,
+        gravity: float = GRAVITY,
+        *,
+        density: float = water_density(20),
+        units: Units = SI,
+        title: str = "",
+    ) -> None:
+        if not isinstance(law, Law | None):
+            raise InputError(
+                f"Network: the law is {law!r}. "
+                "Give hc.DarcyWeisbach(), hc.HazenWilliams() or hc.Manning()."
+            )
+        if not isinstance(units, Units):
+            raise InputError(f"Network: units is {units!r}. Give hc.units.SI or hc.units.US.")
+        self.law: Law = law or DarcyWeisbach()
+        self.gravity = positive("Network", "gravity", gravity)
+        self.density = positive("Network", "density", density)
+        self.units = units
+        self.title = title
+        self._nodes: dict[str, Node] = {}
+        self._links: dict[str, Link] = {}
+
+    def add_reservoir(self, name: str, head: float, *, position: Position | None = None) -> None:
+        """A water surface at a fixed `head` (m)."""
+        self._add_node(Reservoir(_name(name), head, position))
+
+    def add_junction(
+        self,
+        name: str,
+        elevation: float = 0.0,
+        demand: float = 0.0,
+        *,
+        position: Position | None = None,
+    ) -> None:
+        """A node at `elevation` (m) where `demand` (m³/s) is drawn off."""
+        self._add_node(Junction(_name(name), elevation, demand, position=position))
+
+    def add_pipe(
+        self,
+        name: str,
+        start: str,
+        end: str,
+        length: float | None = None,
+        diameter: float | None = None,
+        roughness: float | None = None,
+        minor_loss: float = 0.0,
+        *,
+        pump: PumpCurve | None = None,
+        friction_factor: float | None = None,
+        resistance: float | None = None,
+        exponent: float | None = None,
+        check_valve: bool = False,
+        closed: bool = False,
+    ) -> None:
+        """A pipe whose flow counts as positive from `start` to `end`.
+
+        Give one of `roughness` (ε, C or n, as the law has it), a fixed Darcy `friction_factor`,
+        or `resistance` for h = R Qⁿ in m and m³/s, which needs no length or diameter. Its
+        `exponent` is the law's unless given. `minor_loss` is the sum of the fittings' K.
+        """
+        ends = _name(name), _name(start), _name(end)
+        wall = friction_factor, resistance, exponent
+        self._add_link(
+            Pipe(*ends, length, diameter, roughness, minor_loss, pump, *wall, check_valve, closed)
+        )
+
+    def add_pump(
+        self,
+        name: str,
+        start: str,
+        end: str,
+        curve: PumpCurve,
+        *,
+        speed: float = 1.0,
+        closed: bool = False,
+    ) -> None:
+        """A pump that lifts water from `start` to `end`, at a fraction `speed` of full speed."""
+        self._add_link(Pump(_name(name), _name(start), _name(end), curve, speed, closed))
+
+    def add_valve(
+        self,
+        name: str,
+        start: str,
+        end: str,
+        diameter: float,
+        loss_coefficient: float = 0.0,
+        *,
+        closed: bool = False,
+    ) -> None:
+        """A valve that loses `loss_coefficient` velocity heads at its own `diameter`."""
+        ends = _name(name), _name(start), _name(end)
+        self._add_link(Valve(*ends, diameter, loss_coefficient, closed=closed))
+
+    @property
+    def nodes(self) -> Mapping[str, Node]:
+        return MappingProxyType(self._nodes)
+
+    @property
+    def links(self) -> Mapping[str, Link]:
+        return MappingProxyType(self._links)
+
+    @property
+    def junctions(self) -> dict[str, Junction]:
+        return {name: node for name, node in self._nodes.items() if isinstance(node, Junction)}
+
+    @property
+    def fixed_heads(self) -> dict[str, float]:
+        """The head of each reservoir and tank."""
+        return {n.name: n.head for n in self._nodes.values() if not isinstance(n, Junction)}
+
+    @property
+    def pipes(self) -> dict[str, Pipe]:
+        return {name: link for name, link in self._links.items() if isinstance(link, Pipe)}
+
+    def node(self, name: str) -> Node:
+        if _name(name) not in self._nodes:
+            raise unknown("node", name, self._nodes)
+        return self._nodes[_name(name)]
+
+    def link(self, name: str) -> Link:
+        if _name(name) not in self._links:
+            raise unknown("link", name, self._links)
+        return self._links[_name(name)]
+
+    def copy(self) -> Self:
+        """An independent network. The elements are immutable, so the two can share them."""
+        twin = copy.copy(self)
+        twin._nodes, twin._links = dict(self._nodes), dict(self._links)
+        return twin
+
+    def with_node(self, name: str, /, **changes: Any) -> Self:
+        """A copy with one node changed: `net.with_node("J", demand=0.05)`."""
+        twin, node = self.copy(), _changed(self.node(name), changes)
+        twin._nodes[node.name] = node
+        return twin
+
+    def with_link(self, name: str, /, **changes: Any) -> Self:
+        """A copy with one link changed: `net.with_link("1", diameter=0.3)`."""
+        twin, link = self.copy(), _changed(self.link(name), changes)
+        self._check_link(link)
+        twin._links[link.name] = link
+        return twin
+
+    def unreached(self, links: Iterable[Link]) -> list[str]:
+        """The nodes that `links` do not join to any fixed head."""
+        neighbours: dict[str, list[str]] = {name: [] for name in self._nodes}
+        for link in links:
+            neighbours[link.start].append(link.end)
+            neighbours[link.end].append(link.start)
+        frontier = list(self.fixed_heads)
+        while frontier:
+            frontier += neighbours.pop(frontier.pop(), ())
+        return list(neighbours)
+
+    def check(self) -> None:
+        """Raise an InputError unless every node has a path to a fixed head."""
+        if not self._links:
+            raise InputError("The network has no links. Add a pipe with add_pipe.")
+        if not self.fixed_heads:
+            raise InputError(
+                f"The network has no reservoir or tank, so nothing fixes the heads at "
+                f"{listed(self._nodes)}. Make one node a reservoir."
+            )
+        if stranded := self.unreached(self._links.values()):
+            raise InputError(
+                f"There is no path from {listed(stranded)} to a reservoir or tank, so nothing "
+                "fixes the head there. Add the missing pipe, or a reservoir."
+            )
+
+    def __repr__(self) -> str:
+        kinds = [type(element) for element in (*self._nodes.values(), *self._links.values())]
+        counts = [
+            f"{count} {kind.__name__.lower()}{'s' * (count > 1)}"
+            for kind in (Reservoir, Tank, Junction, Pipe, Pump, Valve)
+            if (count := kinds.count(kind))
+        ]
+        summary = f"Network of {', '.join(counts) or 'nothing yet'}"
+        return f"{self.title}\n{summary}" if self.title else summary
+
+    def _add_node(self, node: Node) -> None:
+        _check_new(node, self._nodes)
+        self._nodes[node.name] = node
+
+    def _add_link(self, link: Link) -> None:
+        _check_new(link, self._links)
+        self._check_link(link)
+        self._links[link.name] = link
+
+    def _check_link(self, link: Link) -> None:
+        for end in link.start, link.end:
+            if end not in self._nodes:
+                raise unknown("node", end, self._nodes, link.label)
+        if link.start == link.end:
+            raise InputError(f"{link.label} starts and ends at '{link.end}'. Give two nodes.")
+        if isinstance(link, Pipe) and link.friction_factor is None and link.resistance is None:
+            self._check_roughness(link)
+        if not isinstance(link, Pump) and (link.diameter or 0) > _WIDEST_LIKELY:
+            warn(
+                f"{link.label}: diameter is {link.diameter:g} m. Millimetres were probably meant: "
+                f"write {link.diameter:g} * mm (or * inch), from hydrocourse.units."
+            )
+
+    def _check_roughness(self, pipe: Pipe) -> None:
+        value, law = pipe.roughness, self.law
+        if isinstance(law, DarcyWeisbach) and not isinstance(law.friction, str):
+            return
+        if value is None or pipe.diameter is None:
+            raise InputError(
+                f"{pipe.label} has no roughness. Give roughness, friction_factor or resistance."
+            )
+        if isinstance(law, DarcyWeisbach):
+            if value > 0.05 * pipe.diameter:  # beyond the Moody chart
+                message = (
+                    f"{pipe.label}: roughness is {value:g} m in a pipe of {pipe.diameter:g} m. "
+                    f"If millimetres were meant, write {value:g} * mm. If it is a "
+                    "Hazen-Williams C, start from hc.Network(hc.HazenWilliams())."
+                )
+                if value > pipe.diameter:
+                    raise InputError(message)
+                warn(message)
+            return
+        positive(pipe.label, "roughness", value)
+        if isinstance(law, HazenWilliams):
+            if value < 10:
+                warn(f"{pipe.label}: roughness is {value:g}. Hazen-Williams C is usually 60-150.")
+        elif value > 0.1:
+            warn(f"{pipe.label}: roughness is {value:g}. Manning's n is usually 0.009-0.02.")
+
+
+def _name(name: object) -> str:
+    if isinstance(name, str) and name.strip():
+        return str(name)
+    if isinstance(name, Integral):  # textbooks number their pipes
+        return str(name)
+    raise InputError(f'{name!r} cannot be a name. Give some text in quotes, such as "J1".')
+
+
+def _check_new(element: Node | Link, present: Mapping[str, Node | Link]) -> None:
+    if element.name in present:
+        raise InputError(
+            f"{present[element.name].label} is already in the network. Choose another name. "
+            "If you ran a cell twice, run the cell that makes the Network again."
+        )
+
+
+def _changed(element: _Element, changes: Mapping[str, Any]) -> _Element:
+    known = [field.name for field in fields(element) if field.name != "name"]
+    for quantity in changes:
+        if quantity not in known:
+            raise unknown("quantity", quantity, known, element.label)
+    return replace(element, **changes)

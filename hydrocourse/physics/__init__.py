@@ -1,0 +1,8 @@
+"""Formulas: numbers in, numbers out, all in SI."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+GRAVITY = 9.81

@@ -1,0 +1,1 @@
+"""Steady flow: one file a method, and the Solution that they all return."""

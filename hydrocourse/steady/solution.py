@@ -1,0 +1,103 @@
+"""What every steady method returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hydrocourse.formatting import Table, escaped, show
+from hydrocourse.network import Network
+from hydrocourse.physics.laws import area
+
+_MOST_ROWS = 40
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution:
+    """Heads (m), flows (m³/s, positive from a link's start to its end), and how they were found.
+
+    Unless `converged`, the heads and flows are those of the last trial, and `notes` says why.
+    """
+
+    network: Network
+    method: str
+    heads: pd.Series[float]
+    flows: pd.Series[float]
+    converged: bool
+    trials: pd.DataFrame
+    head_history: pd.DataFrame
+    flow_history: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    # What only some methods have, such as RHRM's α or Hardy Cross's loops.
+    details: dict[str, object] = field(default_factory=dict)
+
+    @property
+    def pressures(self) -> pd.Series[float]:
+        """Gauge pressure (Pa) at each node: p = ρ g (H − z)."""
+        net = self.network
+        elevations = np.array([node.elevation for node in net.nodes.values()], float)
+        return ((self.heads - elevations) * net.density * net.gravity).rename("pressure")
+
+    @property
+    def node_table(self) -> pd.DataFrame:
+        """Head and pressure at each node, in the problem's units."""
+        return self._in_units(
+            ("Head", "head", self.heads), ("Pressure", "pressure", self.pressures)
+        )
+
+    @property
+    def link_table(self) -> pd.DataFrame:
+        """Flow, velocity and fall in head along each link, in the problem's units."""
+        links = self.network.links.values()
+        starts, ends = [link.start for link in links], [link.end for link in links]
+        diameters = np.array([getattr(link, "diameter", None) for link in links], float)
+        drops = self.heads[starts].to_numpy() - self.heads[ends].to_numpy()
+        table = self._in_units(
+            ("Flow", "flow", self.flows),
+            ("Velocity", "velocity", self.flows / area(diameters)),
+            ("Head drop", "head", pd.Series(drops, self.flows.index)),
+        )
+        table.insert(0, "From", starts)
+        table.insert(1, "To", ends)
+        return table
+
+    @property
+    def summary(self) -> str:
+        """One sentence on the outcome, followed by the notes."""
+        count = len(self.head_history)
+        trials = f"{count} trial{'s' * (count != 1)}"
+        if self.converged:
+            outcome = f"{self.method} converged in {trials}."
+        else:
+            outcome = f"{self.method} DID NOT CONVERGE in {trials}: these values are not an answer."
+        return "\n".join([outcome, *self.notes])
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, self._parts()))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(
+            part._repr_html_()
+            if isinstance(part, Table)
+            else "<p>" + escaped(part).replace("\n", "<br>") + "</p>"
+            for part in self._parts()
+        )
+
+    def _parts(self) -> list[str | Table]:
+        parts: list[str | Table] = [self.summary]
+        for name, table in ("node_table", self.node_table), ("link_table", self.link_table):
+            parts.append(show(table.head(_MOST_ROWS).dropna(axis=1, how="all")))
+            if len(table) > _MOST_ROWS:
+                parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}.")
+        return parts
+
+    def _in_units(self, *columns: tuple[str, str, pd.Series[float]]) -> pd.DataFrame:
+        units = self.network.units
+        return pd.DataFrame(
+            {
+                units.heading(text, quantity): values / units.size(quantity)
+                for text, quantity, values in columns
+            }
+        )

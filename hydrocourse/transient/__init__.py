@@ -1,0 +1,1 @@
+"""Water hammer by the method of characteristics."""

@@ -1,0 +1,101 @@
+"""Multipliers to SI, and the units in which a problem is shown.
+
+Multiply to enter a value and divide to read one:
+
+>>> round(500 * gpm / lps, 2)
+31.55
+"""
+
+from dataclasses import dataclass, fields, replace
+
+from hydrocourse.errors import unknown
+
+m = 1.0
+mm = 1e-3
+cm = 1e-2
+km = 1e3
+inch = 0.0254
+ft = 0.3048
+mile = 5280 * ft
+
+minute = 60.0
+hour = 3600.0
+day = 86_400.0
+
+litre = 1e-3
+gallon = 231 * inch**3
+lps = litre
+lpm = litre / minute
+mld = 1e6 * litre / day
+cmh = 1 / hour
+cmd = 1 / day
+cfs = ft**3
+gpm = gallon / minute
+mgd = 1e6 * gallon / day
+imgd = 4.54609e6 * litre / day
+afd = 43_560 * ft**3 / day
+
+lbf = 0.45359237 * 9.80665
+kPa = 1e3
+MPa = 1e6
+GPa = 1e9
+bar = 1e5
+psi = lbf / inch**2
+
+kW = 1e3
+hp = 550 * ft * lbf
+
+_LENGTHS = {"m": m, "mm": mm, "cm": cm, "km": km, "in": inch, "ft": ft, "mile": mile}
+_FLOWS = {"m³/s": 1.0, "L/s": lps, "L/min": lpm, "ML/d": mld, "m³/h": cmh, "m³/d": cmd}
+_FLOWS |= {"cfs": cfs, "gpm": gpm, "mgd": mgd, "imgd": imgd, "afd": afd}
+
+# For each quantity, the size in SI of every unit that it can be shown in.
+SIZES = {
+    "flow": _FLOWS,
+    "head": _LENGTHS,
+    "length": _LENGTHS,
+    "diameter": _LENGTHS,
+    "roughness": _LENGTHS | {"millifeet": ft / 1000},
+    "velocity": {"m/s": 1.0, "ft/s": ft},
+    "pressure": {"Pa": 1.0, "kPa": kPa, "MPa": MPa, "bar": bar, "psi": psi},
+}
+
+
+@dataclass(frozen=True)
+class Units:
+    """The units of a problem's tables and plots. They never affect a calculation.
+
+    >>> US.heading("Demand", "flow"), round(US.size("pressure"))
+    ('Demand (gpm)', 6895)
+    """
+
+    flow: str = "m³/s"
+    head: str = "m"
+    length: str = "m"
+    diameter: str = "mm"
+    roughness: str = "mm"
+    velocity: str = "m/s"
+    pressure: str = "kPa"
+
+    def __post_init__(self) -> None:
+        for quantity in (field.name for field in fields(self)):
+            if getattr(self, quantity) not in SIZES[quantity]:
+                raise unknown(f"{quantity} unit", getattr(self, quantity), SIZES[quantity])
+
+    def size(self, quantity: str) -> float:
+        """The size in SI of the unit for `quantity`: divide an SI value by it to show it."""
+        return SIZES[quantity][getattr(self, quantity)]
+
+    def heading(self, text: str, quantity: str) -> str:
+        return f"{text} ({getattr(self, quantity)})"
+
+    @property
+    def by_hand(self) -> "Units":
+        """The coherent units of a hand table, in which h = R Qⁿ needs no conversion factor."""
+        if self.head == "ft":
+            return replace(self, flow="cfs")
+        return replace(self, flow="m³/s", head="m")
+
+
+SI = Units()
+US = Units("gpm", "ft", "ft", "in", "in", "ft/s", "psi")

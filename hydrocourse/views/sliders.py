@@ -1,0 +1,158 @@
+"""The one mechanism behind every slider.
+
+Rebuilding a figure takes a third of a second. Here the figure is drawn once without its moving
+parts; each move restores those pixels, draws the moving parts and replaces one image in place.
+"""
+
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+import ipywidgets as widgets
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from hydrocourse.errors import InputError, unknown
+from hydrocourse.formatting import escaped
+from hydrocourse.views.style import Picture
+
+_LABEL = {"description_width": "170px"}
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number from `low` to `high`. `play` adds a button that steps through the range."""
+
+    label: str
+    low: float
+    high: float
+    step: float
+    value: float
+    play: bool = False
+
+    def widget(self) -> Any:
+        decimals = len(f"{self.step:.6f}".rstrip("0").partition(".")[2])
+        return widgets.FloatSlider(
+            value=self.value,
+            min=self.low,
+            max=self.high,
+            step=self.step,
+            readout_format=f".{decimals}f",
+            description=self.label,
+            style=_LABEL,
+            layout={"width": "560px", "max_width": "100%"},
+        )
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few options, as a row of buttons."""
+
+    label: str
+    options: Sequence[Any]
+    value: Any
+
+    def widget(self) -> Any:
+        return widgets.ToggleButtons(
+            options=[(str(option), option) for option in self.options],
+            value=self.value,
+            description=self.label,
+            style=_LABEL | {"button_width": "auto"},
+            layout={"display": "flex", "flex_flow": "row"},
+        )
+
+
+class Explorer:
+    """Controls, a picture that follows them, and a line of text with the picture's numbers.
+
+    `update` takes the controls' values by name, changes the `moving` artists and returns the
+    text. Nothing else in the figure may change, axis limits included. It must hold its own data.
+    """
+
+    def __init__(
+        self,
+        figure: Picture,
+        moving: Iterable[Artist],
+        update: Callable[..., str],
+        controls: Mapping[str, Slider | Choice],
+    ) -> None:
+        self.figure, self._update = figure, update
+        self.controls = {name: control.widget() for name, control in controls.items()}
+        self._moving = sorted(moving, key=lambda artist: artist.get_zorder())
+        for artist in self._moving:
+            artist.set_animated(True)
+            artist.set_in_layout(False)
+        self._canvas = cast(FigureCanvasAgg, figure.canvas)
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(figure.bbox)
+        self._image = widgets.Image(format="png", layout={"max_width": "100%"})
+        self._image.layout.width = f"{figure.bbox.width:.0f}px"
+        self._text = widgets.HTML()
+        self.caption = ""
+        self._redraw()
+        rows = [_row(control, self.controls[name]) for name, control in controls.items()]
+        self._box = widgets.VBox([*rows, self._image, self._text])
+        for control in self.controls.values():
+            control.observe(self._redraw, "value")
+
+    @property
+    def png(self) -> bytes:
+        """The picture as it now stands."""
+        return bytes(self._image.value)
+
+    def move(self, **values: Any) -> None:
+        """Set controls by name, as the hand would."""
+        for name, value in values.items():
+            if name not in self.controls:
+                raise unknown("control", name, self.controls)
+            self.controls[name].value = value
+
+    def _redraw(self, _change: object = None) -> None:
+        try:
+            self.caption = self._update(**{n: c.value for n, c in self.controls.items()})
+        except Exception as error:
+            # Jupyter hides a callback's exception, and a stale picture would pass for an answer.
+            self._say(f"The picture could not be updated. {error}")
+            if not (isinstance(error, InputError) and _change):
+                raise
+            return
+        self._canvas.restore_region(self._background)
+        for artist in self._moving:
+            self.figure.draw_artist(artist)
+        size, pixels = self._canvas.get_width_height(), self._canvas.buffer_rgba()
+        png = io.BytesIO()
+        Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(png, "png", compress_level=1)
+        self._image.value = png.getvalue()
+        self._say(self.caption)
+
+    def _say(self, text: str) -> None:
+        self.caption = text
+        lines = escaped(text).replace("\n", "<br>")
+        self._text.value = f'<div style="line-height:1.4;min-height:2.8em">{lines}</div>'
+
+    def __repr__(self) -> str:
+        return f"Slider: {self.figure.description}\n{self.caption}"
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The widgets, with the picture beside them for a page that has no kernel."""
+        data = self._box._repr_mimebundle_(**options)
+        data |= {"image/png": self.png, "text/plain": repr(self)}
+        return data, {"image/png": {"alt": self.figure.description}}
+
+
+def _row(control: Slider | Choice, widget: Any) -> Any:
+    if not (isinstance(control, Slider) and control.play):
+        return widget
+    low, step = control.low, control.step
+    play = widgets.Play(
+        value=round((control.value - low) / step), max=round((control.high - low) / step)
+    )
+    play.interval = 120
+    widgets.link(
+        (play, "value"),
+        (widget, "value"),
+        (lambda frame: low + frame * step, lambda value: round((value - low) / step)),
+    )
+    return widgets.HBox([widget, play])
