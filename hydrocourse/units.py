@@ -89,6 +89,17 @@ class Units:
     def heading(self, text: str, quantity: str) -> str:
         return f"{text} ({getattr(self, quantity)})"
 
+    def resistance(self, exponent: float) -> str:
+        """The unit of R in h = R Qⁿ, in a hand table.
+
+        >>> SI.resistance(2), US.resistance(1.852)
+        ('s²/m⁵', 'ft/cfs^1.852')
+        """
+        head, flow = self.by_hand.head, self.by_hand.flow
+        if exponent == 2:
+            return f"s²/{head}⁵"
+        return f"{head}/{flow if flow.isalpha() else f'({flow})'}^{exponent:g}"
+
     @property
     def by_hand(self) -> "Units":
         """The coherent units of a hand table, in which h = R Qⁿ needs no conversion factor."""

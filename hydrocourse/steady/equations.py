@@ -86,7 +86,7 @@ class Equations:
         table: Callable[[Sequence[Trial]], pd.DataFrame],
         tolerance: float,
         max_trials: int,
-        advice: str = "",
+        advice: str | Callable[[], str] = "",
         details: dict[str, object] | None = None,
     ) -> Solution:
         """Take trials until one holds, they run away, or `max_trials` is reached.
@@ -112,7 +112,8 @@ class Equations:
                 "Check the starting values and their units."
             )
         if not converged:
-            notes += [self._worst_errors(taken[-1]), *filter(None, [advice])]
+            remedy = advice if isinstance(advice, str) else advice()
+            notes += [self._worst_errors(taken[-1]), *filter(None, [remedy])]
         elif backwards := self._backward_flows(taken[-1].flows, tolerance):
             converged, notes = False, backwards
         index = pd.RangeIndex(1, len(taken) + 1, name="Trial")

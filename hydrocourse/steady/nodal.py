@@ -1,0 +1,69 @@
+"""The nodal method of Cornish: Newton's method on the junction head."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hydrocourse.errors import finite
+from hydrocourse.network import Network
+from hydrocourse.physics import Floats
+from hydrocourse.steady.equations import TOLERANCE
+from hydrocourse.steady.junction import Branches, Trial
+from hydrocourse.steady.solution import Solution
+
+__all__ = ["nodal"]
+
+METHOD = "The nodal method"
+_ADVICE = (
+    "The correction overshoots when a pipe carries almost nothing at the answer, or when a pump's "
+    "curve is steeper than its pipe's loss. hc.trial_and_error has neither weakness."
+)
+
+
+def nodal(
+    net: Network,
+    initial_head: float | None = None,
+    *,
+    tolerance: float = TOLERANCE,
+    max_trials: int = 100,
+) -> Solution:
+    """Solve a one-junction system by Cornish's correction, from `initial_head` (m).
+
+    The default start is the middle reservoir's level.
+    """
+    branches = Branches(net, METHOD)
+    if initial_head is None:
+        initial_head = branches.middle_head
+    first = branches.trial_after(branches.no_flow, finite(METHOD, "initial_head", initial_head))
+    return branches.equations.run(nodal_trials(first), nodal_table, tolerance, max_trials, _ADVICE)
+
+
+def nodal_trials(trial: Trial) -> Iterator[Trial]:
+    while True:
+        yield trial
+        trial = trial.branches.trial_after(trial.inflows, trial.head + correction(trial))
+
+
+def correction(trial: Trial) -> float:
+    """ΔH = ΣQ / Σ(Q / n h), which is 2 ΣQ / Σ(Q/h) when n = 2."""
+    return float(trial.imbalance / (_flows_per_head(trial) / trial.branches.exponents).sum())
+
+
+def _flows_per_head(trial: Trial) -> Floats:
+    """Q/h of each pipe. A still pipe's is 0/0, and is left out."""
+    losses, branches = trial.losses, trial.branches
+    if not losses.any():  # with every pipe still, take each at 1 m/s to get a step at all
+        return branches.equations.losses.first_flows ** (1 - branches.exponents) / trial.resistances
+    return np.divide(trial.inflows, losses, out=np.zeros(len(losses)), where=losses != 0)
+
+
+def nodal_table(trials: Sequence[Trial]) -> pd.DataFrame:
+    branches = trials[0].branches
+    units = branches.equations.net.units.by_hand
+    head, flow = units.size("head"), units.size("flow")
+    extra = {
+        f"Σ(Q/h) ({units.head}²/s)": [_flows_per_head(t).sum() * head / flow for t in trials],
+        units.heading("ΔH", "head"): [correction(t) / head for t in trials],
+    }
+    return branches.table(trials, extra)
