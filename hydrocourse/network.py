@@ -7,11 +7,25 @@ from numbers import Integral
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
-from hydrocourse.elements import Junction, Link, Node, Pipe, Position, Pump, Reservoir, Tank, Valve
-from hydrocourse.errors import InputError, listed, positive, unknown, warn
+from hydrocourse.elements import (
+    Control,
+    Junction,
+    Link,
+    Node,
+    Pipe,
+    Position,
+    PressureDemand,
+    Pump,
+    Reservoir,
+    Tank,
+    Valve,
+    ValveKind,
+)
+from hydrocourse.errors import InputError, finite, listed, positive, unknown, warn
 from hydrocourse.physics import GRAVITY
+from hydrocourse.physics.curves import Points
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law
-from hydrocourse.physics.pumps import PumpCurve
+from hydrocourse.physics.pumps import Curve
 from hydrocourse.physics.water import water_density
 from hydrocourse.units import SI, Units
 
@@ -38,6 +52,8 @@ class Network:
         density: float = water_density(20),
         units: Units = SI,
         title: str = "",
+        emitter_exponent: float = 0.5,
+        emitter_backflow: bool = True,
     ) -> None:
         if not isinstance(law, Law | None):
             raise InputError(
@@ -51,6 +67,12 @@ class Network:
         self.density = positive("Network", "density", density)
         self.units = units
         self.title = title
+        self.emitter_exponent = positive("Network", "emitter_exponent", emitter_exponent)
+        self.emitter_backflow = emitter_backflow
+        self.pressure_demand: PressureDemand | None = None
+        self.controls: tuple[Control, ...] = ()
+        # What a reader left out of the model, for every solution to repeat.
+        self.notes: tuple[str, ...] = ()
         self._nodes: dict[str, Node] = {}
         self._links: dict[str, Link] = {}
 
@@ -58,16 +80,39 @@ class Network:
         """A water surface at a fixed `head` (m)."""
         self._add_node(Reservoir(_name(name), head, position))
 
+    def add_tank(
+        self,
+        name: str,
+        elevation: float,
+        level: float,
+        *,
+        min_level: float = 0.0,
+        max_level: float | None = None,
+        diameter: float | None = None,
+        overflow: bool = False,
+        position: Position | None = None,
+    ) -> None:
+        """Water `level` (m) deep on a floor at `elevation` (m): a fixed head at this instant.
+
+        At `min_level` it gives no water. At `max_level` it takes none, unless it may `overflow`.
+        """
+        limits = min_level, max_level, diameter, overflow
+        self._add_node(Tank(_name(name), elevation, level, *limits, position))
+
     def add_junction(
         self,
         name: str,
         elevation: float = 0.0,
         demand: float = 0.0,
         *,
+        emitter: float = 0.0,
         position: Position | None = None,
     ) -> None:
-        """A node at `elevation` (m) where `demand` (m³/s) is drawn off."""
-        self._add_node(Junction(_name(name), elevation, demand, position=position))
+        """A node at `elevation` (m) where `demand` (m³/s) is drawn off.
+
+        An `emitter`, such as a nozzle, draws a further q = emitter × √p, with p in Pa.
+        """
+        self._add_node(Junction(_name(name), elevation, demand, emitter, position))
 
     def add_pipe(
         self,
@@ -79,31 +124,33 @@ class Network:
         roughness: float | None = None,
         minor_loss: float = 0.0,
         *,
-        pump: PumpCurve | None = None,
+        pump: Curve | None = None,
         friction_factor: float | None = None,
         resistance: float | None = None,
         exponent: float | None = None,
         check_valve: bool = False,
         closed: bool = False,
+        leak_area: float = 0.0,
+        leak_expansion: float = 0.0,
     ) -> None:
         """A pipe whose flow counts as positive from `start` to `end`.
 
         Give one of `roughness` (ε, C or n, as the law has it), a fixed Darcy `friction_factor`,
         or `resistance` for h = R Qⁿ in m and m³/s, which needs no length or diameter. Its
         `exponent` is the law's unless given. `minor_loss` is the sum of the fittings' K.
+        Cracks of `leak_area` (m²) open by a further `leak_expansion` (m²) for each metre of head.
         """
         ends = _name(name), _name(start), _name(end)
         wall = friction_factor, resistance, exponent
-        self._add_link(
-            Pipe(*ends, length, diameter, roughness, minor_loss, pump, *wall, check_valve, closed)
-        )
+        state = check_valve, closed, leak_area, leak_expansion
+        self._add_link(Pipe(*ends, length, diameter, roughness, minor_loss, pump, *wall, *state))
 
     def add_pump(
         self,
         name: str,
         start: str,
         end: str,
-        curve: PumpCurve,
+        curve: Curve,
         *,
         speed: float = 1.0,
         closed: bool = False,
@@ -119,11 +166,50 @@ class Network:
         diameter: float,
         loss_coefficient: float = 0.0,
         *,
+        kind: ValveKind = "TCV",
+        setting: float | None = None,
+        curve: Points | None = None,
         closed: bool = False,
     ) -> None:
-        """A valve that loses `loss_coefficient` velocity heads at its own `diameter`."""
+        """A valve that, fully open, loses `loss_coefficient` velocity heads at its `diameter`.
+
+        Without a `setting` it stays fully open. With one, each `kind` acts as follows.
+
+        PRV  keeps the pressure at `end` down to the setting (Pa)
+        PSV  keeps the pressure at `start` up to the setting (Pa)
+        PBV  drops the pressure by the setting (Pa)
+        FCV  keeps the flow down to the setting (m³/s)
+        TCV  loses the setting, in velocity heads
+        PCV  is open by the setting (0 to 1); `curve` is (opening, share of the flow coefficient)
+        GPV  has no setting; `curve` is (flow, head loss)
+        """
         ends = _name(name), _name(start), _name(end)
-        self._add_link(Valve(*ends, diameter, loss_coefficient, closed=closed))
+        self._add_link(Valve(*ends, diameter, loss_coefficient, kind, setting, curve, closed))
+
+    def add_control(
+        self,
+        link: str,
+        junction: str,
+        *,
+        above: float | None = None,
+        below: float | None = None,
+        **changes: Any,
+    ) -> None:
+        """Change a link if the solved pressure at a junction is `above` or `below` a value (Pa).
+
+        The changes are those of `with_link`: `net.add_control("P", "J", below=2e5, closed=False)`.
+        """
+        element, node = self.link(link), self.node(junction)
+        owner = f"The control on {element.label}"
+        if not isinstance(node, Junction):
+            raise InputError(f"{owner} watches {node.label}, whose head is fixed. Name a junction.")
+        if (above is None) == (below is None):
+            raise InputError(f"{owner} needs one pressure. Give either above= or below=.")
+        if not changes or not changes.keys() <= {"closed", "setting", "speed"}:
+            raise InputError(f"{owner} must say what changes. Give closed=, setting= or speed=.")
+        self._check_link(_changed(element, changes))
+        pressure = finite(owner, "the pressure", below if above is None else above)
+        self.controls += (Control(element.name, changes, node.name, below is None, pressure),)
 
     @property
     def nodes(self) -> Mapping[str, Node]:
@@ -173,6 +259,17 @@ class Network:
         twin, link = self.copy(), _changed(self.link(name), changes)
         self._check_link(link)
         twin._links[link.name] = link
+        return twin
+
+    def with_pressure_driven_demand(
+        self, required: float, *, minimum: float = 0.0, exponent: float = 0.5
+    ) -> Self:
+        """A copy whose demands are met in full only at the `required` pressure (Pa).
+
+        Below it they fall as (p − minimum)^exponent, to nothing at the `minimum` pressure.
+        """
+        twin = self.copy()
+        twin.pressure_demand = PressureDemand(required, minimum, exponent)
         return twin
 
     def unreached(self, links: Iterable[Link]) -> list[str]:
@@ -226,6 +323,12 @@ class Network:
                 raise unknown("node", end, self._nodes, link.label)
         if link.start == link.end:
             raise InputError(f"{link.label} starts and ends at '{link.end}'. Give two nodes.")
+        held = link.held_node if isinstance(link, Valve) else None
+        if held and not isinstance(self._nodes[held], Junction):
+            raise InputError(
+                f"{link.label} cannot regulate the pressure at {self._nodes[held].label}, whose "
+                "head is fixed. Put a junction and a pipe between them."
+            )
         if isinstance(link, Pipe) and link.friction_factor is None and link.resistance is None:
             self._check_roughness(link)
         if not isinstance(link, Pump) and (link.diameter or 0) > _WIDEST_LIKELY:

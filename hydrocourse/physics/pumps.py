@@ -13,22 +13,21 @@ from typing import Any, Self
 import numpy as np
 
 from hydrocourse.errors import InputError, not_negative, positive
+from hydrocourse.physics import GRAVITY
+from hydrocourse.physics.curves import Points, along, checked_points
+from hydrocourse.physics.water import water_density
+
+__all__ = ["ConstantPower", "PumpTable"]
 
 _OWNER = "Pump curve"
+_HIGHEST_LIFT = 1e4  # m: beyond any pump
 
 
 def falling_points(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
     """(flow, head) pairs in order of flow, or an InputError unless the head falls along them."""
-    try:
-        pairs = [(flow, head) for flow, head in points]
-    except (TypeError, ValueError):
-        raise InputError(f"{_OWNER}: give the points as pairs, [(flow, head), …].") from None
-    pairs = sorted(
-        (not_negative(_OWNER, "a flow", flow), not_negative(_OWNER, "a head", head))
-        for flow, head in pairs
-    )
+    pairs = list(checked_points(_OWNER, points, "flow", "head"))
     for (flow, head), (next_flow, next_head) in pairwise(pairs):
-        if next_flow == flow or next_head >= head:
+        if next_head >= head:
             raise InputError(
                 f"{_OWNER}: the head is {head:g} m at {flow:g} m³/s and {next_head:g} m at "
                 f"{next_flow:g} m³/s. Give points whose head falls as the flow rises."
@@ -113,3 +112,76 @@ class PumpCurve:
         head = self.head(positive(_OWNER, "the rated flow", flow))
         c1 = self.shutoff / positive(_OWNER, "the head at the rated flow", head)
         return c1, c1 - 1, self.exponent
+
+
+@dataclass(frozen=True)
+class PumpTable:
+    """Straight lines through (flow, head) points, carried on beyond the first and the last.
+
+    >>> PumpTable([(0, 50), (0.5, 40), (1, 10)]).head(0.75)
+    25.0
+    """
+
+    points: Points
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", tuple(falling_points(self.points)))
+        if len(self.points) < 2:
+            raise InputError(f"{_OWNER}: give two points or more, or use hc.PumpCurve.fit.")
+
+    @property
+    def shutoff(self) -> float:
+        return self.head(0.0)
+
+    def head(self, flow: Any) -> Any:
+        if np.ndim(flow):
+            return np.vectorize(self.head, otypes=[float])(flow)
+        return along(self.points, flow)[0]
+
+    def slope(self, flow: float) -> float:
+        return along(self.points, flow)[1]
+
+    def at_speed(self, speed: float) -> Self:
+        positive(_OWNER, "speed", speed)
+        return type(self)(tuple((flow * speed, head * speed**2) for flow, head in self.points))
+
+
+@dataclass(frozen=True)
+class ConstantPower:
+    """H_p = P / (ρ g Q): a pump that gives the water `power` watts at any flow.
+
+    `specific_weight` is ρ g, in N/m³. Above 10 km of head the curve follows its tangent, so that
+    it has a value at zero flow.
+
+    >>> round(ConstantPower(10_000).head(0.05), 1)
+    20.4
+    """
+
+    power: float
+    specific_weight: float = water_density(20) * GRAVITY
+
+    def __post_init__(self) -> None:
+        positive(_OWNER, "power", self.power)
+        positive(_OWNER, "specific_weight", self.specific_weight)
+
+    @property
+    def shutoff(self) -> float:
+        return self.head(0.0)
+
+    def head(self, flow: Any) -> Any:
+        if np.ndim(flow):
+            return np.vectorize(self.head, otypes=[float])(flow)
+        touching = max(flow, self.flow_at(_HIGHEST_LIFT))
+        return self.slope(flow) * (flow - 2 * touching)
+
+    def slope(self, flow: float) -> float:
+        return -self.power / self.specific_weight / max(flow, self.flow_at(_HIGHEST_LIFT)) ** 2
+
+    def flow_at(self, head: float) -> float:
+        return self.power / (self.specific_weight * head)
+
+    def at_speed(self, speed: float) -> Self:
+        return type(self)(self.power * positive(_OWNER, "speed", speed) ** 3, self.specific_weight)
+
+
+Curve = PumpCurve | PumpTable | ConstantPower

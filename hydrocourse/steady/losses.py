@@ -10,11 +10,14 @@ from hydrocourse.elements import Link, Pipe, Pump, Valve, pump_curve
 from hydrocourse.errors import InputError, finite
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
+from hydrocourse.physics.curves import Points, along
 from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
 
 # Laminar f is infinite at zero flow although the loss is not, so laws never see less than this.
 _LEAST_FLOW = 1e-30
 _FLOW_WITHOUT_DIAMETER = 0.1
+# A GPV whose curve starts above zero loss gets there over this flow (m³/s), not in a jump.
+CRACKING_FLOW = 1e-9
 
 
 class Losses:
@@ -22,7 +25,10 @@ class Losses:
 
     def __init__(self, net: Network, links: Sequence[Link]) -> None:
         self._law, self._gravity = net.law, net.gravity
-        self.pumps = {i: curve for i, link in enumerate(links) if (curve := pump_curve(link))}
+        self._weight = net.density * net.gravity
+        others = {i: k for i, k in enumerate(links) if not isinstance(k, Pipe) or k.pump}
+        self.pumps = {i: curve for i, link in others.items() if (curve := pump_curve(link))}
+        self.shaped = {i: k for i, k in others.items() if isinstance(k, Valve) and has_own_law(k)}
         columns = np.array([_columns(link) for link in links], float).reshape(-1, 7).T.copy()
         length, diameter, roughness, minor, factor, stated, exponent = columns
         self.area = area(diameter)  # NaN where a link has no diameter
@@ -56,7 +62,13 @@ class Losses:
         size = np.maximum(np.abs(flows), _LEAST_FLOW)
         resistance, local_exponent = self._friction(size)
         friction, fittings = resistance * size ** (self.exponent - 1), self.minor * size
-        return (friction + fittings) * flows, local_exponent * friction + 2 * fittings
+        loss, slope = (friction + fittings) * flows, local_exponent * friction + 2 * fittings
+        for i, valve in self.shaped.items():
+            if valve.curve:
+                loss[i], slope[i] = _curve_loss(valve.curve, float(flows[i]))
+            elif abs(loss[i]) <= (drop := (valve.setting or 0) / self._weight):
+                loss[i], slope[i] = drop, 0.0
+        return loss, slope
 
     def resistance(self, flows: Floats) -> Floats:
         """R in h = R Qⁿ, fittings included, at these flows; at 1 m/s where a flow is zero."""
@@ -101,13 +113,25 @@ class Losses:
         return resistance, local_exponent
 
 
+def has_own_law(valve: Valve) -> bool:
+    """Whether the valve's loss is something other than K velocity heads."""
+    return valve.kind == "GPV" or (valve.kind == "PBV" and bool(valve.setting))
+
+
+def _curve_loss(curve: Points, flow: float) -> tuple[float, float]:
+    loss, slope = along(curve, max(abs(flow), CRACKING_FLOW))
+    if abs(flow) < CRACKING_FLOW:
+        return abs(loss) / CRACKING_FLOW * flow, abs(loss) / CRACKING_FLOW
+    return loss if flow > 0 else -loss, slope
+
+
 def _columns(link: Link) -> tuple[float | None, ...]:
     """Length, diameter, roughness, ΣK, f, stated R and its exponent."""
     if isinstance(link, Pipe):
         wall = link.friction_factor, link.resistance, link.exponent
         return link.length, link.diameter, link.roughness, link.minor_loss, *wall
     if isinstance(link, Valve):
-        return None, link.diameter, None, link.loss_coefficient, None, 0.0, 2.0
+        return None, link.diameter, None, link.coefficient, None, 0.0, 2.0
     return None, None, None, 0.0, None, 0.0, 2.0
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hydrocourse.formatting import Table, escaped, show
 from hydrocourse.network import Network
+from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
 
 _MOST_ROWS = 40
@@ -32,6 +33,28 @@ class Solution:
     notes: tuple[str, ...] = ()
     # What only some methods have, such as RHRM's α or Hardy Cross's loops.
     details: dict[str, object] = field(default_factory=dict)
+    # What only `solve` can find: links that close or regulate of themselves, and outflows that
+    # depend on the pressure. Read them through `statuses` and `outflows`.
+    _switched: dict[str, str] = field(default_factory=dict)
+    _drawn: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def statuses(self) -> pd.Series[str]:
+        """Each link's state: "open", "closed", or "active" for a valve that holds its setting."""
+        given = {n: "closed" if link.closed else "open" for n, link in self.network.links.items()}
+        return pd.Series(list((given | self._switched).values()), self.flows.index, name="status")
+
+    @property
+    def outflows(self) -> pd.DataFrame:
+        """What leaves at each node (m³/s): the "demand" delivered, by "emitter", and by "leak"."""
+        demands = [getattr(node, "demand", 0) for node in self.network.nodes.values()]
+        given = {"demand": demands, "emitter": 0, "leak": 0}
+        return pd.DataFrame(given | self._drawn, self.heads.index, dtype=float)
+
+    @property
+    def cut_off(self) -> list[str]:
+        """The junctions that no water can reach. Their heads are NaN and their demands unmet."""
+        return list(self.heads.index[self.heads.isna()])
 
     @property
     def pressures(self) -> pd.Series[float]:
@@ -43,9 +66,13 @@ class Solution:
     @property
     def node_table(self) -> pd.DataFrame:
         """Head and pressure at each node, in the problem's units."""
-        return self._in_units(
-            ("Head", "head", self.heads), ("Pressure", "pressure", self.pressures)
-        )
+        columns = [("Head", "head", self.heads), ("Pressure", "pressure", self.pressures)]
+        for kind, outflow in self.outflows.items():
+            if kind in self._drawn:
+                columns.append(
+                    ("Delivered" if kind == "demand" else f"{kind}".title(), "flow", outflow)
+                )
+        return self._in_units(*columns)
 
     @property
     def link_table(self) -> pd.DataFrame:
@@ -61,6 +88,8 @@ class Solution:
         )
         table.insert(0, "From", starts)
         table.insert(1, "To", ends)
+        if ((statuses := self.statuses) != "open").any():
+            table["Status"] = statuses
         return table
 
     @property
