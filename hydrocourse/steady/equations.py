@@ -1,7 +1,8 @@
 """Continuity and energy as arrays, and the one rule by which the teaching methods stop."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Protocol, TypeVar
+from itertools import islice
+from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,25 @@ class Equations:
         )
         return bool(np.all(imbalance <= 100 * tolerance * total[self.junctions]))
 
+    def take(
+        self, trials: Iterable[Trial], tolerance: float, most: int
+    ) -> tuple[list[Trial], Literal["converged", "ran away", "unfinished"]]:
+        """Take trials until one holds, they run away, or there are `most` of them."""
+        taken: list[Trial] = []
+        with np.errstate(all="ignore"):
+            for trial in islice(trials, most):
+                if not np.abs(np.concatenate([trial.heads, trial.flows])).max() < _RUNAWAY:
+                    if taken:
+                        return taken, "ran away"
+                    raise InputError(
+                        f"{self.method}: the first trial is already beyond {_RUNAWAY:g} m or m³/s. "
+                        "Check the starting values and their units."
+                    )
+                taken.append(trial)
+                if self.hold(trial, tolerance):
+                    return taken, "converged"
+        return taken, "unfinished"
+
     def run(
         self,
         trials: Iterable[Trial],
@@ -89,28 +109,15 @@ class Equations:
         advice: str | Callable[[], str] = "",
         details: dict[str, object] | None = None,
     ) -> Solution:
-        """Take trials until one holds, they run away, or `max_trials` is reached.
+        """The Solution of a method's trials.
 
         `table` makes the hand table from the trials taken. `advice` is shown on failure.
         """
         positive(self.method, "tolerance", tolerance)
         most = whole(self.method, "max_trials", max_trials)
-        taken: list[Trial] = []
-        converged, notes = False, []
-        with np.errstate(all="ignore"):
-            for trial in trials:
-                if not np.abs(np.concatenate([trial.heads, trial.flows])).max() < _RUNAWAY:
-                    notes.append("The trials grew without limit, so they were stopped.")
-                    break
-                taken.append(trial)
-                converged = self.hold(trial, tolerance)
-                if converged or len(taken) == most:
-                    break
-        if not taken:
-            raise InputError(
-                f"{self.method}: the first trial is already beyond {_RUNAWAY:g} m or m³/s. "
-                "Check the starting values and their units."
-            )
+        taken, outcome = self.take(trials, tolerance, most)
+        converged = outcome == "converged"
+        notes = ["The trials grew without limit, so they were stopped."] * (outcome == "ran away")
         if not converged:
             remedy = advice if isinstance(advice, str) else advice()
             notes += [self._worst_errors(taken[-1]), *filter(None, [remedy])]

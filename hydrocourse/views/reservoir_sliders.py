@@ -1,0 +1,185 @@
+"""The sliders of the three one-junction methods."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from hydrocourse.network import Network
+from hydrocourse.steady.equations import TOLERANCE
+from hydrocourse.steady.junction import Branches, Trial
+from hydrocourse.steady.nodal import nodal_trials
+from hydrocourse.steady.rhrm import best_alpha, paper_alpha, pivot_place, rhrm_trials
+from hydrocourse.steady.trial_and_error import balanced_trial
+from hydrocourse.views.reservoirs import ReservoirDrawing
+from hydrocourse.views.sliders import Choice, Explorer, Slider
+from hydrocourse.views.style import BLUE, GREEN, GREY, INK, ORANGE, RED, Picture
+
+__all__ = ["explore_guess", "explore_nodal", "explore_rhrm"]
+
+_TRIALS_TAKEN, _TRIALS_DRAWN = 50, 20
+
+
+class _System:
+    """A one-junction system with its answer, its range of heads and its units."""
+
+    def __init__(self, net: Network, name: str) -> None:
+        self.branches = Branches(net, name)
+        self.answer = balanced_trial(self.branches)
+        self.units = net.units
+        self.head, self.flow = net.units.size("head"), net.units.size("flow")
+        heads = [*self.branches.still_heads, self.answer.head]
+        self.low, self.high = min(heads), max(*heads, min(heads) + 1)
+
+    def head_slider(self, label: str, beyond: float) -> Slider:
+        """Round heads from `beyond` spans below the lowest level to as far above the highest."""
+        span = (self.high - self.low) / self.head
+        step = 10.0 ** np.floor(np.log10(span / 100))
+        low = np.floor((self.low / self.head - beyond * span) / step) * step
+        high = np.ceil((self.high / self.head + beyond * span) / step) * step
+        start = round(self.branches.middle_head / self.head / step) * step
+        return Slider(self.units.heading(label, "head"), low, high, step, start)
+
+    def curve(self, slider: Slider) -> tuple[list[float], list[float]]:
+        """Heads across a slider's range, and ΣQ at each."""
+        corners = self.branches.still_heads / self.head
+        heads = sorted([*np.linspace(slider.low, slider.high, 150), *corners])
+        return heads, [
+            self.branches.exact_trial(h * self.head).imbalance / self.flow for h in heads
+        ]
+
+    def take(self, trials: Iterator[Trial]) -> tuple[list[Trial], str]:
+        """The trials up to convergence, and a sentence on the outcome."""
+        taken, outcome = self.branches.equations.take(trials, TOLERANCE, _TRIALS_TAKEN)
+        if outcome == "converged":
+            head = f"{taken[-1].head / self.head:z.3f} {self.units.head}"
+            return taken, f"Converged to {head} in {len(taken)} trials."
+        if outcome == "ran away":
+            return taken, "The trials grow without limit."
+        return taken, f"Not converged in {_TRIALS_TAKEN} trials."
+
+    def history_axes(self, ax: Axes, low: float, high: float) -> Line2D:
+        ax.set(xlabel="Trial", ylabel=self.units.heading("Junction head", "head"))
+        ax.set(xlim=(0.5, _TRIALS_DRAWN + 0.5), ylim=(low, high))
+        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        ax.axhline(self.answer.head / self.head, color=GREY, lw=1, ls="--", label="Answer")
+        ax.legend(loc="lower right")
+        return ax.plot([], [], "o-", color=BLUE, ms=4, lw=1.3)[0]
+
+    def set_history(self, line: Line2D, trials: list[Trial]) -> None:
+        heads = [trial.head / self.head for trial in islice(trials, _TRIALS_DRAWN)]
+        line.set_data(range(1, len(heads) + 1), heads)
+
+
+def explore_guess(net: Network) -> Explorer:
+    """A slider for the guessed junction head, which moves the grade lines and flow arrows."""
+    system = _System(net, "explore_guess")
+    slider = system.head_slider("Guessed head", beyond=0)
+    figure = Picture("the grade lines and the imbalance at a guessed junction head", height=3.7)
+    left, right = figure.subplots(1, 2, sharey=True, width_ratios=[3.6, 1])
+    drawing = ReservoirDrawing(left, system.branches, [system.low, system.high])
+    heads, imbalances = system.curve(slider)
+    right.plot(imbalances, heads, color=BLUE)
+    right.axvline(0, color=INK, lw=0.8)
+    right.set_xlabel(system.units.heading("ΣQ", "flow"))
+    (dot,) = right.plot([], [], "o", color=RED, ms=7)
+
+    def update(head: float) -> str:
+        trial = system.branches.exact_trial(head * system.head)
+        drawing.show(trial)
+        dot.set_data([trial.imbalance / system.flow], [head])
+        if abs(trial.imbalance) <= 0.005 * np.abs(trial.inflows).max():
+            verdict = "Inflow and outflow agree to 0.5 %."
+        elif trial.imbalance > 0:
+            verdict = "More water arrives than leaves, so raise the head."
+        else:
+            verdict = "More water leaves than arrives, so lower the head."
+        return f"ΣQ = {trial.imbalance / system.flow:+z.4f} {system.units.flow}. {verdict}"
+
+    return Explorer(figure, [*drawing.add_flows(), dot], update, {"head": slider})
+
+
+def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
+    """Sliders for RHRM's α, initial flow and pivot, beside the best α and its limit."""
+    system = _System(net, "explore_rhrm")
+    branches, first = system.branches, pivot_place(system.branches, pivot)
+    figure = Picture("RHRM's trials, and how fast each α shrinks the error", height=3.4)
+    left, right = figure.subplots(1, 2)
+    margin = 0.2 * (system.high - system.low)
+    low, high = (system.low - margin) / system.head, (system.high + margin) / system.head
+    history = system.history_axes(left, low, high)
+    right.set(xlabel="α", ylabel="Error after a trial ÷ error before", xlim=(0, 2), ylim=(0, 2))
+    right.axhspan(1, 2, color=RED, alpha=0.07, lw=0)
+    right.text(1.97, 1.04, "diverges", ha="right", color=RED, size=9)
+    (factor,) = right.plot([], [], color=INK, lw=1.3)
+    marks = [
+        right.axvline(0, color=colour, ls=dashes, lw=1.5, label=label)
+        for label, colour, dashes in (
+            ("best, α*", GREEN, "-"),
+            ("limit, 2α*", RED, "--"),
+            ("paper's α", ORANGE, ":"),
+        )
+    ]
+    right.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=1)
+    (dot,) = right.plot([], [], "o", color=BLUE, ms=8, clip_on=False, zorder=5)
+
+    def update(alpha: float, initial_flow: float, pivot: str) -> str:
+        place = branches.place(pivot)
+        trials, outcome = system.take(
+            rhrm_trials(branches, place, alpha, initial_flow * system.flow)
+        )
+        system.set_history(history, trials)
+        best, paper = best_alpha(system.answer, place), paper_alpha(branches, place)
+        factor.set_data([0, best, 3 * best, 3 * best + 2], [1, 0, 2, 2 + 2 / best])
+        for mark, value in zip(marks, (best, 2 * best, paper), strict=True):
+            mark.set_xdata([value, value])
+        dot.set_data([alpha], [min(abs(1 - alpha / best), 2)])
+        return (
+            f"{outcome}\nPivot {pivot}: best α = {best:.3f}, limit {2 * best:.3f}, "
+            f"the paper's formula {paper:.3f}."
+        )
+
+    largest = max(np.abs(system.answer.inflows).max(), 1e-3) / system.flow
+    step = 10.0 ** np.floor(np.log10(largest / 10))
+    reach = np.ceil(1.5 * largest / step / 10) * step * 10
+    start = float(np.clip(round(paper_alpha(branches, first), 2), 0.01, 1))
+    controls: dict[str, Slider | Choice] = {
+        "alpha": Slider("α", 0.01, 2, 0.01, start),
+        "initial_flow": Slider(
+            system.units.heading("Initial flow", "flow"), -reach, reach, step, 0
+        ),
+        "pivot": Choice("Pivot pipe", branches.names, branches.names[first]),
+    }
+    return Explorer(figure, [history, factor, *marks, dot], update, controls)
+
+
+def explore_nodal(net: Network) -> Explorer:
+    """A slider for the nodal method's initial head, with each trial's tangent on the ΣQ curve."""
+    system = _System(net, "explore_nodal")
+    slider = system.head_slider("Initial head", beyond=0.5)
+    figure = Picture("the nodal method's steps along the ΣQ curve, and its trials", height=3.4)
+    left, right = figure.subplots(1, 2)
+    left.plot(*system.curve(slider), color=GREY, label="ΣQ")
+    left.axhline(0, color=INK, lw=0.8)
+    left.set(xlim=(slider.low, slider.high), ylim=left.get_ylim())
+    left.set_xlabel(system.units.heading("Junction head", "head"))
+    left.set_ylabel(system.units.heading("ΣQ", "flow"))
+    (steps,) = left.plot([], [], "o-", color=RED, lw=1, ms=4, markevery=2, label="Trials")
+    left.legend(loc="upper right")
+    history = system.history_axes(right, slider.low, slider.high)
+
+    def update(initial_head: float) -> str:
+        first = system.branches.trial_after(system.branches.no_flow, initial_head * system.head)
+        trials, outcome = system.take(nodal_trials(first))
+        system.set_history(history, trials)
+        drawn = trials[:_TRIALS_DRAWN]
+        heads = np.repeat([trial.head / system.head for trial in drawn], 2)
+        imbalances = np.ravel([(0, trial.imbalance / system.flow) for trial in drawn])
+        steps.set_data(heads[1:], imbalances[1:])
+        opening = ", ".join(f"{trial.head / system.head:z.2f}" for trial in trials[:4])
+        return f"{outcome}\nThe first heads are {opening} {system.units.head}."
+
+    return Explorer(figure, [steps, history], update, {"initial_head": slider})
