@@ -1,0 +1,154 @@
+"""The tables that describe a network: their columns, and which table is which."""
+
+import difflib
+from collections.abc import Iterable
+
+from hydrocourse.errors import InputError, warn
+from hydrocourse.files import settings
+from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes
+from hydrocourse.files.sheets import Sheet
+from hydrocourse.files.table import Meaning, Table, header_of, synonyms
+
+_NAMES = "id, no, number, label"
+COLUMNS = {
+    "nodes": {
+        "name": f"{_NAMES}, node, nodes, node id, node name, node no, junction, junction id",
+        "type": "kind, node type",
+        "head": "H, total head, fixed head, HGL, hydraulic grade line, reservoir head, water "
+        "surface, water surface elevation, surface elevation, reservoir level",
+        "level": "water level",
+        "elevation": "z, elev, ground level, ground elevation, height, altitude",
+        "demand": "q, base demand, nodal demand, outflow, draw-off, withdrawal, consumption",
+        "inflow": "supply",
+        "x": "x coord, x coordinate, easting",
+        "y": "y coord, y coordinate, northing",
+    },
+    "pipes": {
+        "name": f"{_NAMES}, pipe, pipes, pipe id, pipe name, pipe no, link, link id",
+        "start": "from, from node, start node, node 1, upstream, upstream node, begin",
+        "end": "to, to node, end node, node 2, downstream, downstream node",
+        "type": "kind, link type",
+        "length": "L, len, pipe length",
+        "diameter": "D, dia, diam, pipe diameter, internal diameter, inside diameter, bore, size",
+        "roughness": "epsilon, eps, e, ks, absolute roughness, roughness height, pipe roughness, "
+        "roughness coefficient",
+        "C": "C factor, C value, Hazen-Williams, Hazen-Williams C, HW C, C HW, roughness C, "
+        "Hazen-Williams coefficient",
+        "n": "",
+        "Manning n": "Manning, Manning's n, roughness n",
+        "friction factor": "f, Darcy f, Darcy friction factor, friction factor f, lambda, λ",
+        "resistance": "R, resistance coefficient, resistance R",
+        "exponent": "",
+        "minor loss": "K, KL, Km, sum K, sum KL, SK, SKL, minor losses, minor loss coefficient, "
+        "minor loss K, loss coefficient, loss coeff, local loss, fittings, fittings K",
+        "pump head": "Hp, H0, shut-off head, pump shut-off head, cutoff head, pump",
+        "pump flow": "duty flow, design flow",
+        "pump coefficient": "",
+        "pump exponent": "",
+        "speed": "pump speed",
+        "status": "initial status, state",
+    },
+    "settings": settings.COLUMNS,
+    "pumps": {
+        "name": f"{_NAMES}, pipe, pump, link",
+        "flow": "Q, pump flow, discharge",
+        "head": "H, Hp, pump head",
+    },
+}
+_TEXT = ("name", "start", "end", "type", "status", "setting")
+_SYNONYMS = {role: synonyms(columns) for role, columns in COLUMNS.items()}
+_role_named = synonyms(
+    {
+        "nodes": "node, node data, node table",
+        "pipes": "pipe, links, pipe data, pipe table",
+        "settings": "options",
+        "pumps": "pump, pump data, pump curve, pump curves",
+    }
+)
+
+
+def _pipe_column(heading: Heading) -> str | None:
+    """Texts use K for three things, and ID for two. The unit tells them apart."""
+    words, is_length = key(heading.words), heading.unit in sizes("roughness")
+    if words == "k" and heading.unit:
+        if is_length:
+            return "roughness"
+        return "resistance" if head_and_flow_sizes(heading.unit) else "minor loss"
+    if words == "id" and is_length:
+        return "diameter"
+    return _SYNONYMS["pipes"](heading)
+
+
+_MEANINGS: dict[str, Meaning] = _SYNONYMS | {"pipes": _pipe_column}
+
+
+def role_by_name(name: str) -> str | None:
+    return _role_named(Heading(name, name, ""))
+
+
+def role_by_header(sheet: Sheet) -> str | None:
+    """Which table a sheet holds, if its header has columns that only that table has."""
+    for role, telling in (
+        ("pipes", [{"start", "end"}, {"length", "diameter"}]),
+        ("settings", [{"setting", "value"}]),
+        ("nodes", [{"name", column} for column in ("elevation", "demand", "level", "type")]),
+        ("pumps", [{"flow", "head"}]),
+        ("nodes", [{"name", "head"}]),
+    ):
+        count, place = header_of(sheet, _MEANINGS[role])
+        found = {_MEANINGS[role](Heading.of(c)) for c in sheet.lines[place][1]} if count else set()
+        if any(columns <= found for columns in telling):
+            return role
+    return None
+
+
+def table_of(sheet: Sheet, role: str, decimal: str | None) -> Table:
+    table = Table(sheet, _MEANINGS[role], names=_TEXT, decimal=decimal)
+    for heading in table.ignored:
+        if column := _resembles(heading, role, COLUMNS[role].keys() - table.places.keys()):
+            warn(
+                f"{table.where(table.header_row)}: the column '{heading.text}' was not used. If "
+                f"it gives the {column}, head it '{column.capitalize()}', with any unit."
+            )
+    return table
+
+
+def _resembles(heading: Heading, role: str, absent: Iterable[str]) -> str | None:
+    """The absent column that an unused heading was probably meant for."""
+    words = key(heading.words)
+    for column in sorted(absent):
+        if column == "demand" and heading.unit in sizes("flow"):
+            return column
+        if column == "pump head" and "pump" in words and "pump" not in COLUMNS[role]:
+            return column
+        spellings = [key(word) for word in (column, *COLUMNS[role][column].split(","))]
+        long = [spelling for spelling in spellings if len(spelling) > 4]
+        if column not in _TEXT and (
+            any(spelling in words for spelling in long)
+            or difflib.get_close_matches(words, long, cutoff=0.8)
+        ):
+            return column
+    return None
+
+
+def sort_sheets(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
+    """The sheet for each table. Each comes with the role that its place in the call suggests.
+
+    A sheet that is named for its table displaces one that only looks like it, such as results.
+    """
+    found: dict[str, list[Sheet]] = {}
+    for sheet, suggested in sheets:
+        if role := role_by_header(sheet) or suggested or role_by_name(sheet.name):
+            found.setdefault(role, []).append(sheet)
+    chosen = {}
+    for role, rivals in found.items():
+        named = [sheet for sheet in rivals if role_by_name(sheet.name) == role]
+        in_workbook = all(sheet.name and not sheet.separator for sheet in rivals)
+        first, *others = named if named and in_workbook else rivals
+        if others:
+            raise InputError(
+                f"{first.label} and {others[0].label} both look like the table of {role}. "
+                f"Give only one, or in a workbook name the right sheet '{role.capitalize()}'."
+            )
+        chosen[role] = first
+    return chosen

@@ -1,0 +1,117 @@
+"""A column's heading: its words and its unit, however they were spelt."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from hydrocourse.units import SIZES, ft, lbf
+
+_POUND = 0.45359237
+_SIZES = SIZES | {
+    "viscosity": {"m²/s": 1.0, "ft²/s": ft**2, "cSt": 1e-6},
+    "gravity": {"m/s²": 1.0, "ft/s²": ft},
+    "density": {"kg/m³": 1.0, "lb/ft³": _POUND / ft**3, "slug/ft³": lbf / ft**4},
+    "specific weight": {"N/m³": 1.0, "kN/m³": 1e3, "lb/ft³": lbf / ft**3},
+    "temperature": {"°C": 1.0, "°F": 5 / 9},
+}
+_OTHER_SPELLINGS = {
+    "m": "metre metres meter meters masl maod mh2o",
+    "mm": "millimetre millimetres millimeter millimeters",
+    "ft": "feet foot '",
+    "in": 'inch inches ins "',
+    "mile": "miles mi",
+    "millifeet": "mft 0.001ft",
+    "m³/s": "cms cumec cumecs m3s m3s-1 m3/sec",
+    "L/s": "lps ls ls-1 l/sec lit/s litre/s litres/s liter/s liters/s dm3/s",
+    "L/min": "lpm",
+    "ML/d": "mld ml/day",
+    "m³/h": "cmh m3h m3/hr",
+    "m³/d": "cmd m3/day",
+    "cfs": "ft3/s ft3s ft3/sec cusec cusecs",
+    "gpm": "gal/min usgpm",
+    "cSt": "mm2/s",
+    "lb/ft³": "lbf/ft3 pcf",
+    "°C": "degc celsius",
+    "°F": "degf fahrenheit",
+    "s²/m⁵": "s2m-5 s2/m?",  # a Western code page has no ⁵
+    "s²/ft⁵": "s2/ft?",
+    "": "- none dimensionless",
+}
+_RESISTANCE_UNITS = {"s²/m⁵": "m,m³/s", "SI": "m,m³/s", "s²/ft⁵": "ft,cfs"}
+_GREEK = {"σ": "sum", "∑": "sum", "δ": "delta", "∆": "delta", "ε": "epsilon", "ν": "nu"}
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().replace("−", "-")
+
+
+def _unit_key(text: str) -> str:
+    return re.sub(r"[\s^*·°{}]|\.$", "", _folded(text))
+
+
+_UNITS = {
+    _unit_key(unit): unit for units in (*_SIZES.values(), _RESISTANCE_UNITS) for unit in units
+}
+_UNITS |= {other: unit for unit, others in _OTHER_SPELLINGS.items() for other in others.split()}
+
+
+def key(text: str) -> str:
+    """Words without their case, spaces and punctuation.
+
+    >>> key("ΣK_L"), key(" Start node ")
+    ('sumkl', 'startnode')
+    """
+    return "".join(_GREEK.get(c, c * c.isalnum()) for c in _folded(text))
+
+
+def unit_named(text: str) -> str | None:
+    """The package's spelling of a unit, if it is one.
+
+    >>> unit_named("M^3/S"), unit_named("Gpm"), unit_named("furlong")
+    ('m³/s', 'gpm', None)
+    """
+    return _UNITS.get(_unit_key(text))
+
+
+def sizes(quantity: str) -> Mapping[str, float]:
+    """The size in SI of each unit of a quantity."""
+    return _SIZES[quantity]
+
+
+def head_and_flow_sizes(unit: str) -> tuple[float, float] | None:
+    """The units of h and Q in which a coefficient of h = R Qⁿ is stated.
+
+    >>> head_and_flow_sizes("m, l/s"), head_and_flow_sizes("s²/m⁵")
+    ((1.0, 0.001), (1.0, 1.0))
+    """
+    parts = [unit_named(part) or "" for part in re.split("[,;]", _RESISTANCE_UNITS.get(unit, unit))]
+    if len(parts) == 2 and parts[0] in SIZES["head"] and parts[1] in SIZES["flow"]:
+        return SIZES["head"][parts[0]], SIZES["flow"][parts[1]]
+    return None
+
+
+class Heading(NamedTuple):
+    """A heading as typed, its words, and its unit: ours if we know it, else as typed, else ""."""
+
+    text: str
+    words: str
+    unit: str
+
+    @classmethod
+    def of(cls, text: str) -> "Heading":
+        """
+        >>> [Heading.of(text)[1:] for text in ("Length [Ft]", "demand_lps", "Start node")]
+        [('Length', 'ft'), ('demand', 'L/s'), ('Start node', '')]
+        """
+        text = " ".join(text.split())
+        if len(text) > 80:
+            return cls(text, text, "")
+        if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]][*:]?", text):
+            unit = unit_named(bracketed[2])
+            return cls(text, bracketed[1], bracketed[2].strip() if unit is None else unit)
+        for gap in re.finditer(r",? in |[ ,_/]+", text):
+            unit = unit_named(text[gap.end() :])
+            if gap.start() and unit and unit not in ("°C", "°F"):  # Hazen-Williams C, Darcy f
+                return cls(text, text[: gap.start()], unit)
+        return cls(text, text, "")

@@ -1,0 +1,184 @@
+"""The cells of a CSV file, a workbook or a DataFrame, as text, before any meaning is given them."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from hydrocourse.errors import InputError
+from hydrocourse.files.text import MEGABYTE, FilePath, as_path, decode, read_bytes
+
+Source = FilePath | pd.DataFrame
+Line = tuple[int, list[str]]
+
+TABLE_SIZE_LIMIT = 20 * MEGABYTE
+UNPACKED_LIMIT = 200 * MEGABYTE
+CELL_LIMIT = 5_000_000
+_SAVE_AGAIN = "Open it in a spreadsheet and save it as .xlsx or CSV."
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+class Stored(str):
+    """A cell that was stored as a number, so that its decimal mark is beyond doubt."""
+
+    __slots__ = ()
+
+
+class Spoilt(str):
+    """A cell whose value is lost. Its text says why, and what to do."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, each with the number that its owner sees beside it."""
+
+    label: str  # for messages: "pipes.csv", or "net.xlsx, sheet 'Pipes'"
+    name: str
+    lines: list[Line]
+    separator: str = ""
+    code_page: str = ""  # the one assumed, if the file was not Unicode
+    ends_abruptly: bool = False
+
+
+def read_sheets(source: Source, *, encoding: str | None = None) -> list[Sheet]:
+    """Every sheet of a workbook, or the one sheet of a CSV file or a DataFrame."""
+    if isinstance(source, pd.DataFrame):
+        return [Sheet("The DataFrame", "", _filled(_frame_lines(source), "The DataFrame"))]
+    data, file = read_bytes(source, limit=TABLE_SIZE_LIMIT), as_path(source)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_sheets(data, file.name)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{file.name} is an old .xls file, or has a password. {_SAVE_AGAIN}")
+    text, code_page = decode(data, file.name, encoding)
+    if stated := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max("\t;,|", key=lambda mark: _even_rows(text[:20_000], mark))
+    lines = _filled(_text_lines(text, separator, file.name), file.name)
+    return [Sheet(file.name, file.stem, lines, separator, code_page, not text.endswith("\n"))]
+
+
+def _filled(lines: Iterable[Line], label: str) -> list[Line]:
+    kept, count = [], 0
+    for number, cells in lines:
+        count += len(cells) + 1
+        if count > CELL_LIMIT:
+            raise InputError(
+                f"{label}, row {number}: this is past the limit of {CELL_LIMIT:,} cells. "
+                "Copy the table alone to a new file."
+            )
+        if any(cells):
+            kept.append((number, cells))
+    return kept
+
+
+def _even_rows(text: str, separator: str) -> int:
+    """How many rows the separator cuts into the same number of cells, two or more."""
+    unquoted = re.sub(r'"[^"]*"', "x", text)
+    counts = Counter(line.count(separator) for line in unquoted.split("\n") if line.strip())
+    return max((rows for cuts, rows in counts.items() if cuts), default=0)
+
+
+def _text_lines(text: str, separator: str, label: str) -> Iterator[Line]:
+    # A quote that is never closed swallows the rest of the file, and this last line with it.
+    lines = io.StringIO(text + "\n\0")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    number = 1
+    try:
+        for cells in reader:
+            if cells == ["\0"]:
+                return
+            if cells and cells[-1].endswith("\0"):
+                break
+            yield number, [_trimmed(cell) for cell in cells]
+            number = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise InputError(
+        f'{label}, row {number}: a cell does not end. Close or remove its quotation mark ("), '
+        "and check that the file is a whole table."
+    )
+
+
+def _trimmed(text: str) -> str:
+    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return _trimmed(value)
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Spoilt("the spreadsheet made this a date. Format the cell as text and type it again")
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return Stored(f"{float(value):.15g}")
+    return str(value)
+
+
+def _frame_lines(frame: pd.DataFrame) -> Iterator[Line]:
+    """The index counts as a column, unless it only counts the rows."""
+    index = frame.index
+    if any(index.names) or not pd.api.types.is_integer_dtype(index):
+        frame = frame.reset_index(allow_duplicates=True, names=[n or "ID" for n in index.names])
+    headings = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
+    yield 0, [_trimmed(heading) for heading in headings]
+    for number, values in enumerate(frame.itertuples(index=False, name=None), 1):
+        yield number, [_cell(value) for value in values]
+
+
+def _workbook_sheets(data: bytes, name: str) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > UNPACKED_LIMIT:
+                raise InputError(
+                    f"{name} unpacks to more than the limit of {UNPACKED_LIMIT // MEGABYTE} MB. "
+                    "Copy the tables alone to a new workbook."
+                )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved)
+                for saved in (True, False)
+            )
+            sheets = []
+            for page in values.worksheets:
+                if page.sheet_state == "visible":
+                    label = f"{name}, sheet '{page.title}'"
+                    lines = _filled(_page_lines(page, formulas[page.title]), label)
+                    sheets.append(Sheet(label, page.title, lines))
+            return sheets
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive fails in any of a dozen ways
+        raise InputError(f"{name} is cut short, or no .xlsx workbook. {_SAVE_AGAIN}") from error
+
+
+def _page_lines(values: Any, formulas: Any) -> Iterator[Line]:
+    for page in values, formulas:
+        page.reset_dimensions()  # some programs state them wrongly
+    for number, rows in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        yield number, [_page_cell(*cells) for cells in zip(*rows, strict=True)]
+
+
+def _page_cell(cell: Any, formula: Any) -> str:
+    if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
+        return Spoilt("its formula has no saved value. Open the workbook, and save it again")
+    if cell.data_type == "e":
+        return Spoilt(f"its formula gives {cell.value}. Mend the formula")
+    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
+        return Stored(str(cell.value).zfill(len(cell.number_format)))  # a name such as 01
+    return _cell(cell.value)
