@@ -1,0 +1,27 @@
+# For conda and Binder. tests/test_environment.py keeps this in step with pyproject.toml.
+name: hydrocourse
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - ipywidgets>=8.1
+  - jupyterlab>=4.4
+  - matplotlib-base>=3.10
+  - numba>=0.61
+  - numpy>=2
+  - openpyxl>=3.1
+  - pandas>=3
+  - pillow>=11
+  - scipy>=1.15
+  - tqdm>=4.66
+  - jupytext
+  - nbval
+  - pytest
+  - pytest-xdist
+  - pyyaml
+  - pip
+  - pip:
+      - epyt>=2.3
+      - playwright
+      - --editable .

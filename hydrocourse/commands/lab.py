@@ -1,0 +1,134 @@
+"""`hydrocourse lab`: the student's own copy of the lessons, opened in JupyterLab."""
+
+import argparse
+import json
+import os
+import sys
+import sysconfig
+from collections.abc import Iterator
+from pathlib import Path
+
+from hydrocourse.errors import InputError, listed
+from hydrocourse.workbook import workbook_folder
+
+DEFAULT_FOLDER = "my-workbook"
+FIRST_LESSON = "notebooks/00_start_here.ipynb"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # FOLDER is not declared: argparse would take the 9999 of `--port 9999` for it.
+    parser.usage = "hydrocourse lab [FOLDER] [JupyterLab options]"
+    parser.epilog = (
+        f"FOLDER is {DEFAULT_FOLDER} unless you name another. No file in it is ever overwritten. "
+        "Options such as --port 9999 or --no-browser are passed on to JupyterLab."
+    )
+    parser.set_defaults(passed_on=[])
+
+
+def run(args: argparse.Namespace) -> int:
+    from jupyterlab.labapp import LabApp
+
+    folder, options = split_arguments(args.passed_on)
+    copy_workbook(folder)
+    print(f"Your workbook is in {folder}")
+    if revised := revised_lessons(folder):
+        print(
+            f"The course has another edition of {listed(revised)}. Your copy is unchanged; "
+            "to get the new one beside it, rename yours and start again."
+        )
+    print("Keep this window open while you work. To stop, press Ctrl-C twice.", flush=True)
+    if not any("default_url" in option for option in options):
+        options.append(f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}")
+    _prefer_this_python()
+    LabApp.launch_instance([f"--ServerApp.root_dir={folder}", *options])
+    return 0
+
+
+def split_arguments(arguments: list[str]) -> tuple[Path, list[str]]:
+    """The student's folder, and the options for JupyterLab with their values."""
+    from jupyterlab.labapp import LabApp
+
+    folders, options, is_value = [], [], False
+    for word in arguments:
+        if word.startswith(("--notebook-dir", "--ServerApp.root_dir")):
+            raise InputError(f"Leave out {word}, and name the folder so: hydrocourse lab FOLDER")
+        if is_value or word.startswith("-"):
+            options.append(word)
+        else:
+            folders.append(word)
+        is_value = word.startswith("-") and "=" not in word and word.lstrip("-") not in LabApp.flags
+    if len(folders) > 1:
+        raise InputError(
+            f"Give one folder, not {listed(folders)}. Put a name with spaces in double quotes."
+        )
+    folder = Path(folders[0]).expanduser() if folders else _default_folder()
+    return folder.resolve(), options
+
+
+def _default_folder() -> Path:
+    """The same folder each time, or a student would think that their work had gone."""
+    if (workbook_folder() / "start.py").exists():
+        return workbook_folder() / DEFAULT_FOLDER
+    here = Path.cwd()
+    inside = (folder for folder in (here, *here.parents) if folder.name == DEFAULT_FOLDER)
+    return next(inside, here / DEFAULT_FOLDER)
+
+
+def _shipped_files() -> Iterator[Path]:
+    source = workbook_folder()
+    for path in sorted([*source.glob("notebooks/**/*"), *source.glob("data/**/*")]):
+        file = path.relative_to(source)
+        hidden = any(part.startswith((".", "__", "~$")) for part in file.parts)
+        if path.is_file() and not hidden and not file.is_relative_to("notebooks/text"):
+            yield file
+
+
+def copy_workbook(folder: Path) -> None:
+    """Copy in each lesson and data file that the folder lacks."""
+    try:
+        for file in _shipped_files():
+            if not os.path.lexists(folder / file):
+                _copy_whole(workbook_folder() / file, folder / file)
+    except OSError as error:
+        raise InputError(
+            f"The workbook cannot be copied to {folder}: {error.strerror} ({error.filename}). "
+            "Name a folder that you can write in: hydrocourse lab FOLDER"
+        ) from None
+
+
+def _copy_whole(source: Path, target: Path) -> None:
+    """All or nothing: half a file would pass for the student's own and never be replaced."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        partial.write_bytes(source.read_bytes())
+        partial.rename(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def revised_lessons(folder: Path) -> list[str]:
+    """The lessons that the course has changed since the student's copy was made."""
+    return [
+        lesson.name
+        for lesson in sorted(workbook_folder().glob("notebooks/*.ipynb"))
+        if _edition(folder / "notebooks" / lesson.name) not in (None, _edition(lesson))
+    ]
+
+
+def _edition(lesson: Path) -> str | None:
+    """The digest recorded when the lesson was built, which the student's edits leave alone."""
+    try:
+        return json.loads(lesson.read_bytes())["metadata"]["hydrocourse"]["digest"]
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def _prefer_this_python() -> None:
+    """Put this environment first for kernels and terminals, ahead of any other installation."""
+    firsts = {
+        "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
+        "PATH": sysconfig.get_path("scripts"),
+    }
+    for name, first in firsts.items():
+        os.environ[name] = os.pathsep.join(filter(None, [first, os.environ.get(name)]))
