@@ -20,7 +20,7 @@ from hydrocourse.physics.water import water_density
 __all__ = ["ConstantPower", "PumpTable"]
 
 _OWNER = "Pump curve"
-_HIGHEST_LIFT = 1e4  # m: beyond any pump
+HIGHEST_LIFT = 1e4  # m: beyond any pump
 
 
 def falling_points(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -61,6 +61,13 @@ class PumpCurve:
         """dH_p/dQ, never positive."""
         size = max(abs(flow), 1e-12)  # an exponent below 1 has no finite slope at zero
         return -self.exponent * self.coefficient * size ** (self.exponent - 1)
+
+    @property
+    def typical_flow(self) -> float | None:
+        """A flow at which such a pump might run, unless its head is constant."""
+        if not self.coefficient:
+            return None
+        return (self.shutoff / (4 * self.coefficient)) ** (1 / self.exponent)
 
     def at_speed(self, speed: float) -> Self:
         """The curve at a fraction of full speed, by the affinity laws: Q ∝ speed, H ∝ speed²."""
@@ -141,6 +148,10 @@ class PumpTable:
     def slope(self, flow: float) -> float:
         return along(self.points, flow)[1]
 
+    @property
+    def typical_flow(self) -> float:
+        return (self.points[0][0] + self.points[-1][0]) / 2
+
     def at_speed(self, speed: float) -> Self:
         positive(_OWNER, "speed", speed)
         return type(self)(tuple((flow * speed, head * speed**2) for flow, head in self.points))
@@ -171,11 +182,15 @@ class ConstantPower:
     def head(self, flow: Any) -> Any:
         if np.ndim(flow):
             return np.vectorize(self.head, otypes=[float])(flow)
-        touching = max(flow, self.flow_at(_HIGHEST_LIFT))
+        touching = max(flow, self.flow_at(HIGHEST_LIFT))
         return self.slope(flow) * (flow - 2 * touching)
 
     def slope(self, flow: float) -> float:
-        return -self.power / self.specific_weight / max(flow, self.flow_at(_HIGHEST_LIFT)) ** 2
+        return -self.power / self.specific_weight / max(flow, self.flow_at(HIGHEST_LIFT)) ** 2
+
+    @property
+    def typical_flow(self) -> float:
+        return self.flow_at(100)
 
     def flow_at(self, head: float) -> float:
         return self.power / (self.specific_weight * head)

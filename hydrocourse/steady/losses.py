@@ -17,7 +17,7 @@ from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
 _LEAST_FLOW = 1e-30
 _FLOW_WITHOUT_DIAMETER = 0.1
 # A GPV whose curve starts above zero loss gets there over this flow (m³/s), not in a jump.
-CRACKING_FLOW = 1e-9
+CRACKING_FLOW = 1e-6
 
 
 class Losses:
@@ -28,7 +28,8 @@ class Losses:
         self._weight = net.density * net.gravity
         others = {i: k for i, k in enumerate(links) if not isinstance(k, Pipe) or k.pump}
         self.pumps = {i: curve for i, link in others.items() if (curve := pump_curve(link))}
-        self.shaped = {i: k for i, k in others.items() if isinstance(k, Valve) and has_own_law(k)}
+        self.valves = {i: link for i, link in others.items() if isinstance(link, Valve)}
+        self.shaped = {i: valve for i, valve in self.valves.items() if has_own_law(valve)}
         columns = np.array([_columns(link) for link in links], float).reshape(-1, 7).T.copy()
         length, diameter, roughness, minor, factor, stated, exponent = columns
         self.area = area(diameter)  # NaN where a link has no diameter

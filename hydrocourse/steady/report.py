@@ -1,0 +1,167 @@
+"""What `solve` tells its caller: the Solution with its notes, or why there is none."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hydrocourse.elements import Tank
+from hydrocourse.errors import listed
+from hydrocourse.network import Network
+from hydrocourse.physics import Floats
+from hydrocourse.steady.solution import Solution
+from hydrocourse.steady.statuses import FLOW_MARGIN, FREE, HIGH, HOLDING, States, Statuses
+from hydrocourse.steady.system import System
+
+METHOD = "The gradient method"
+
+
+class Trial(NamedTuple):
+    heads: Floats
+    flows: Floats
+    states: States
+    energy_error: float
+    worst_link: int
+    imbalance: float
+    final: bool
+
+
+def solution(given: Network, system: System, statuses: Statuses, taken: list[Trial]) -> Solution:
+    net, last = system.net, taken[-1]
+    nodes, links = pd.Index(list(net.nodes), name="Node"), pd.Index(list(net.links), name="Link")
+    heads = np.array([trial.heads[: len(nodes)] for trial in taken])
+    flows = np.array([trial.flows[: len(links)] for trial in taken])
+    index = pd.RangeIndex(1, len(taken) + 1, name="Trial")
+    table = _table(net, taken, flows).set_axis(index)
+    heads[:, statuses.cut_off[: len(nodes)]] = np.nan
+    loss = system.at(last.flows)[0]
+    unmet = statuses.wanted(last.heads, last.flows, loss) != last.states
+    switched = _switched(system, last, unmet)
+    notes = [
+        *net.notes,
+        *_changes(given, net),
+        *_closures(system, statuses, switched),
+        *_overruled(system, last, unmet),
+    ]
+    return Solution(
+        network=net,
+        method=METHOD,
+        heads=pd.Series(heads[-1], nodes, name="head"),
+        flows=pd.Series(flows[-1], links, name="flow"),
+        converged=True,
+        trials=table,
+        head_history=pd.DataFrame(heads, index, nodes, copy=False),
+        flow_history=pd.DataFrame(flows, index, links, copy=False),
+        notes=tuple(notes),
+        _switched=switched,
+        _drawn=_drawn(system, statuses, last.flows),
+    )
+
+
+def _table(net: Network, taken: Sequence[Trial], flows: Floats) -> pd.DataFrame:
+    units = net.units.by_hand
+    corrections = np.abs(np.diff(flows, axis=0, prepend=0)).max(axis=1)
+    errors = np.array([trial.energy_error for trial in taken])
+    held_back = [np.count_nonzero(trial.states[: flows.shape[1]]) for trial in taken]
+    return pd.DataFrame(
+        {
+            units.heading("Largest ΔQ", "flow"): corrections / units.size("flow"),
+            units.heading("Largest energy error", "head"): errors / units.size("head"),
+            "Links closed or active": held_back,
+        }
+    )
+
+
+def _switched(system: System, last: Trial, unmet: np.ndarray) -> dict[str, str]:
+    """The links that are not simply open."""
+    switched = {}
+    for i in np.flatnonzero(system.real & ((last.states != FREE) | unmet)):
+        if last.states[i] == HOLDING or (last.states[i] == HIGH and system.high[i] > 0):
+            switched[system.links[i].name] = "active"
+        elif abs(last.flows[i]) <= FLOW_MARGIN:
+            switched[system.links[i].name] = "closed"
+    for i, valve in system.losses.shaped.items():
+        if valve.kind == "PBV" and last.states[i] == FREE and not system.at(last.flows)[1][i]:
+            switched[valve.name] = "active"
+    return switched
+
+
+def _drawn(system: System, statuses: Statuses, flows: Floats) -> dict[str, Floats]:
+    """The outflows that are not simply the demands as given."""
+    count = len(system.nodes)
+    drawn = {}
+    if statuses.cut_off.any() or system.net.pressure_demand:
+        drawn["demand"] = system.demands[:count].copy()
+    kinds = np.array([outlet.kind for outlet in system.outlets])
+    junctions, passed = system.start[~system.real], flows[~system.real]
+    for kind in dict.fromkeys(kinds.tolist()):
+        total = np.bincount(junctions, passed * (kinds == kind), count)
+        drawn[kind] = drawn.get(kind, 0) + total
+    return drawn
+
+
+def _changes(given: Network, net: Network) -> Iterator[str]:
+    if given.links == net.links:
+        return
+    controlled = {control.link for control in net.controls}
+    for name, link in net.links.items():
+        if link != given.links[name] and name in controlled:
+            yield f"A pressure control has {'closed' if link.closed else 'reset'} {link.label}."
+        elif link != given.links[name]:
+            yield f"{link.label} has constant power and no way to pass water, so it is closed."
+
+
+def _closures(system: System, statuses: Statuses, switched: dict[str, str]) -> Iterator[str]:
+    if cut_off := [system.nodes[i] for i in np.flatnonzero(statuses.cut_off)]:
+        units = system.net.units
+        demand = sum(getattr(node, "demand", 0) for node in cut_off) / units.size("flow")
+        yield (
+            f"Closed links cut off {listed(node.name for node in cut_off)}, so the head there is "
+            f"not defined{f' and a demand of {demand:.4g} {units.flow} is not met' * bool(demand)}."
+        )
+    for i in system.losses.pumps:
+        link = system.links[i]
+        if switched.get(link.name) == "closed" and not statuses.shut[i]:
+            yield f"{link.label}: the pump is too weak to lift against the head, so it is closed."
+    for i, tank in system.fixed.items():
+        if isinstance(tank, Tank) and (tank.full or tank.empty):
+            joined = [
+                system.links[k] for k in np.flatnonzero((system.start == i) | (system.end == i))
+            ]
+            if shut := [
+                k.name for k in joined if switched.get(k.name) == "closed" and not k.closed
+            ]:
+                state = "empty" if tank.empty else "full"
+                yield f"{tank.label} is {state}, and nothing flows in {listed(shut)}."
+
+
+def _overruled(system: System, last: Trial, unmet: np.ndarray) -> Iterator[str]:
+    for i, valve in system.losses.valves.items():
+        if unmet[i] and abs(last.flows[i]) > FLOW_MARGIN:
+            yield (
+                f"{valve.label} cannot hold its setting, because fixed demands dictate its flow. "
+                "It is shown fully open. Pressure-driven demand would show the shortfall."
+            )
+        elif valve.kind == "PBV" and valve.setting and last.flows[i] < -FLOW_MARGIN:
+            yield (
+                f"{valve.label} keeps its pressure drop against a backward flow, as in EPANET. "
+                "No real valve can: check its direction."
+            )
+
+
+def failure(system: System, taken: Sequence[Trial]) -> str:
+    """Why the trials found no answer, as far as they show it."""
+    opening = f"hc.solve found no steady state in {len(taken)} trials."
+    if not taken:
+        return f"{opening} Check the sizes of the values given, and their units."
+    changing = np.any([trial.states != taken[-1].states for trial in taken[-30:]], axis=0)
+    if len(taken) > 30 and (links := np.flatnonzero(changing & system.real)).size:
+        names = listed(system.links[i].name for i in links)
+        return f"{opening} The status of {names} keeps changing. Check their settings."
+    worst = taken[-1].worst_link
+    place = system.links[worst] if system.real[worst] else system.nodes[system.start[worst]]
+    return (
+        f"{opening} Energy is out by {taken[-1].energy_error:.2g} m at {place.label}. Look there "
+        "for a path with no loss between two different heads, or raise max_trials."
+    )

@@ -1,0 +1,152 @@
+"""Which links run freely, which stand at a limit of their flow, and which hold a pressure."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from hydrocourse.physics import Floats
+from hydrocourse.steady.system import Flags, Indices, System
+
+States = NDArray[np.int8]
+
+FREE, LOW, HIGH, HOLDING = range(4)
+# A status changes only when its condition is broken by more than round-off.
+FLOW_MARGIN, _HEAD_MARGIN = 1e-10, 1e-7
+
+
+class Statuses:
+    """The state of each link, kept such that every head is determined."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.shut: Flags = system.low == system.high
+        self.cut_off: Flags = np.zeros(system.size, bool)
+        limits = (np.nan_to_num(limit, posinf=0, neginf=0) for limit in (system.low, system.high))
+        self._loss_at_low, self._loss_at_high = (system.at(limit)[0] for limit in limits)
+        self.states: States = np.where(system.held < 0, FREE, HOLDING).astype(np.int8)
+        self.states[~system.real & np.isfinite(system.high)] = HIGH
+        self.states[self.shut] = LOW
+        joined = system.real & ~self.shut
+        part = _parts(system.size, system.start[joined], system.end[joined], "weak")
+        self._cut(system.unknown & ~np.isin(part, part[~system.unknown]), self.states)
+        self.states = self.feasible(self.states, system.first_heads, np.zeros(len(joined)))
+
+    def limited(self, states: States, flows: Floats) -> Floats:
+        """The flows, with each link that stands at a limit set to it."""
+        system = self.system
+        return np.where(states == LOW, system.low, np.where(states == HIGH, system.high, flows))
+
+    def wanted(self, heads: Floats, flows: Floats, loss: Floats) -> States:
+        """The state that each link's own conditions ask for."""
+        system, states = self.system, self.states
+        wanted = states.copy()
+        spare = self._spare_head(heads)
+        moves = self._urge(states, heads, loss) > _HEAD_MARGIN
+        wanted[moves] = FREE
+        # A regulator that opens must throttle if its far end is beyond the setting.
+        far = np.where(system.reduces, heads[system.start], heads[system.end]) - system.target
+        beyond = (system.reduces & (far > 0)) | (system.sustains & (far < 0))
+        wanted[moves & beyond & (states == LOW)] = HOLDING
+        wanted[(states == FREE) & (spare < -_HEAD_MARGIN)] = HOLDING
+        wanted[flows < system.low - FLOW_MARGIN] = LOW
+        wanted[flows > system.high + FLOW_MARGIN] = HIGH
+        return wanted
+
+    def _spare_head(self, heads: Floats) -> Floats:
+        """How far the held head is on the allowed side of a regulator's setting."""
+        system = self.system
+        above = heads[system.held] - system.target
+        return np.where(system.reduces, -above, np.where(system.sustains, above, np.inf))
+
+    def _urge(self, states: States, heads: Floats, loss: Floats) -> Floats:
+        """The head (m) that presses each link to run freely. Below zero it stays as it is."""
+        drops = self.system.drops(heads)
+        opening = np.minimum(drops - self._loss_at_low, self._spare_head(heads))
+        urge = np.where(states == HOLDING, loss, self._loss_at_high) - drops
+        return np.where(
+            self.shut | (states == FREE), -np.inf, np.where(states == LOW, opening, urge)
+        )
+
+    def feasible(self, wanted: States, heads: Floats, flows: Floats) -> States:
+        """The nearest states to `wanted` that leave no part of the network without a head.
+
+        A part that only limits and regulators join to the rest has its inflow and its outflow
+        both dictated. Its head would fall, or rise, until one of those links gave way.
+        """
+        states = wanted.copy()
+        while parts := self._floating(states):
+            urge = self._urge(states, heads, self.system.at(flows)[0])
+            # A valve that starts to throttle will pass less than it did.
+            throttled = np.where((states == HOLDING) & (self.states == FREE), flows / 2, flows)
+            surplus = self.system.imbalance(self.limited(states, throttled))
+            before = states.copy()
+            for nodes in parts:
+                inside = np.zeros(self.system.size, bool)
+                inside[nodes] = True
+                # A part that another has just joined is looked at afresh.
+                changed = states != before
+                if not (
+                    inside[self.system.start[changed]] | inside[self.system.end[changed]]
+                ).any():
+                    self._give_way(inside, surplus[nodes].sum(), states, urge, heads)
+        return states
+
+    def _floating(self, states: States) -> list[Indices]:
+        """The groups of nodes from which an extra inflow could find no way to a fixed head."""
+        system = self.system
+        free, holding = states == FREE, states == HOLDING
+        held = system.held[holding]
+        passes_on = system.unknown.copy()
+        passes_on[held] = False  # there, only the regulator's flow can change
+        forward, back = free & passes_on[system.start], free & passes_on[system.end]
+        far = system.start[holding] + system.end[holding] - held
+        sources = np.concatenate([system.start[forward], system.end[back], held])
+        targets = np.concatenate([system.end[forward], system.start[back], far])
+        part = _parts(system.size, sources, targets, "strong")
+        drains = np.zeros(system.size, bool)
+        drains[part[sources[part[sources] != part[targets]]]] = True
+        stuck = system.unknown & ~self.cut_off & ~drains[part]
+        return [np.flatnonzero(part == label) for label in np.unique(part[stuck])]
+
+    def _give_way(
+        self, inside: Flags, surplus: float, states: States, urge: Floats, heads: Floats
+    ) -> None:
+        """Change the one link that a floating part's head would move first."""
+        system = self.system
+        starts, ends = inside[system.start] & ~self.shut, inside[system.end] & ~self.shut
+        enters, leaves = ends & ~starts, starts & ~ends
+        low, high, holding = states == LOW, states == HIGH, states == HOLDING
+        regulators = holding & np.where(system.reduces, starts, ends)
+        barred = low & (self._spare_head(heads) < 0)
+        feeding = (enters & low) | (leaves & (high | regulators))
+        draining = (leaves & low) | (enters & (high | regulators))
+        falling = feeding & ~(barred & system.sustains)
+        rising = draining & ~(barred & system.reduces)
+        if surplus < -FLOW_MARGIN:  # fixed demands overrule a valve that is their only supply
+            choices = [falling, regulators, feeding, enters & high & (system.high > 0)]
+        elif surplus > FLOW_MARGIN:
+            choices = [rising, regulators, draining]
+        else:
+            choices = [regulators, falling, rising, feeding, draining]
+        for choice in choices:
+            if choice.any():
+                link = np.flatnonzero(choice)[urge[choice].argmax()]
+                # A regulator that cannot move the pressure it watches throttles until it is shut.
+                shuts = choice is regulators and self.states[link] == FREE
+                states[link] = LOW if shuts else FREE
+                return
+        self._cut(inside, states)
+
+    def _cut(self, nodes: Flags, states: States) -> None:
+        system = self.system
+        touching = nodes[system.start] | nodes[system.end]
+        self.cut_off |= nodes
+        self.shut |= touching
+        system.low[touching] = system.high[touching] = system.demands[nodes] = 0
+        states[touching] = LOW
+
+
+def _parts(size: int, sources: Indices, targets: Indices, connection: str) -> Indices:
+    graph = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+    return connected_components(graph, connection=connection)[1]  # type: ignore[call-overload]
