@@ -64,7 +64,7 @@ def read_loops(equations: Equations, given: GivenLoops) -> dict[str, Loop]:
 
 def _made_of(rows: Floats, row: Floats) -> Floats | None:
     """The multiples of `rows` that add up to `row`, if any do."""
-    shares = np.linalg.lstsq(rows.T, row, rcond=None)[0]
+    shares = np.linalg.lstsq(rows.T, row, rcond=None)[0].astype(float)
     return shares if np.allclose(shares @ rows, row) else None
 
 

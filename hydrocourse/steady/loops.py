@@ -109,7 +109,8 @@ def _shortest_cycles(ways_out: list[list[Step]]) -> list[list[Step]]:
                 seen.add(step.there)
                 closers += [] if new else [step]
     roots = sorted({step.here for step in closers})
-    cycles, reach = [], 1
+    cycles: list[list[Step]] = []
+    reach = 1
     basis: dict[int, set[int]] = {}
     while len(cycles) < len(closers):
         reach *= 2  # most loops are short, so look nearby first

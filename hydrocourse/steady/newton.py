@@ -146,7 +146,7 @@ def _starting_heads(equations: Equations, given: GivenValues | float | None) -> 
         heads[equations.junctions] = finite(_HEADS, "initial_heads", given)
         return heads
     if isinstance(given, dict | pd.Series):  # such as an earlier solution's heads
-        given = {name: head for name, head in given.items() if net.fixed_heads.get(name) != head}
+        given = {n: head for n, head in given.items() if net.fixed_heads.get(str(n)) != head}
     values = read_values("initial_heads", given, "junction", list(net.junctions))
     if missing := [name for name in net.junctions if name not in values]:
         raise InputError(f"initial_heads has no head for {listed(missing)}. Give every junction's.")

@@ -1,0 +1,134 @@
+"""Where a map puts its nodes when they have no positions, and its labels so that none collide."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.text import Annotation
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import shortest_path
+
+from hydrocourse.network import Network
+from hydrocourse.physics import Floats
+
+_MOST_RELAXED = 400  # nodes: the cost of relaxing grows as their square
+_LANDMARKS = 60
+_GOLDEN_ANGLE = 2.4
+_WIDENING = 1.4  # labels are wider than they are tall
+
+
+def link_ends(net: Network) -> NDArray[np.int_]:
+    """The places among the nodes of each link's start and end."""
+    place = {name: i for i, name in enumerate(net.nodes)}
+    pairs = [(place[link.start], place[link.end]) for link in net.links.values()]
+    return np.array(pairs, int).reshape(-1, 2)
+
+
+def positions(net: Network) -> Floats:
+    """Each node's (x, y): its own if most nodes have one, or else that of a tidy layout."""
+    given = np.array([node.position or (np.nan, np.nan) for node in net.nodes.values()], float)
+    known, ends = ~np.isnan(given[:, 0]), link_ends(net)
+    if 2 * known.sum() > len(known) and np.ptp(given[known], axis=0).any():
+        return _filled_in(given, ends)
+    if len(given) < 3:
+        return np.eye(len(given), 2)[::-1] * [1, 0]
+    source = list(net.nodes).index(next(iter(net.fixed_heads or net.nodes)))
+    return _squared_up(_spread_out(len(given), ends), ends, source)
+
+
+def _filled_in(xy: Floats, ends: NDArray[np.int_]) -> Floats:
+    """Put each node that has no position near its neighbours that have."""
+    known = ~np.isnan(xy[:, 0])
+    gap = np.ptp(xy[known], axis=0).max() / np.sqrt(known.sum())
+    for count, node in enumerate(np.flatnonzero(~known)):
+        near = xy[ends[(ends == node).any(axis=1)].ravel()]
+        near = near[~np.isnan(near[:, 0])]
+        turn = 1 + count * _GOLDEN_ANGLE
+        aside = np.array([np.cos(turn), np.sin(turn)]) * gap / max(len(near), 1)
+        xy[node] = (near.mean(axis=0) if len(near) else xy[known].max(axis=0)) + aside
+    return xy
+
+
+def _spread_out(count: int, ends: NDArray[np.int_]) -> Floats:
+    """Points whose distances apart on the page are close to the numbers of links between them."""
+    graph = sparse.csr_matrix((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
+    marks = count if count <= _MOST_RELAXED else _LANDMARKS
+    landmarks = np.linspace(0, count - 1, marks).round().astype(int)
+    hops = shortest_path(graph, directed=False, unweighted=True, indices=landmarks).T
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    squares = hops**2 - (hops**2).mean(axis=0)
+    directions, sizes, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], False)
+    xy = directions[:, :2] * np.sqrt(sizes[:2] / 2)  # classical scaling
+    if count > _MOST_RELAXED:
+        return xy
+    shakes = np.random.default_rng(0).normal(size=(8 if count < 40 else 1, count, 2))
+    tries = [_relaxed(xy + (0.05 + 0.3 * i) * shake, hops) for i, shake in enumerate(shakes)]
+    return min(tries, key=lambda found: round(found[0], 3))[1]
+
+
+def _relaxed(xy: Floats, hops: Floats) -> tuple[float, Floats]:
+    """Stress majorisation: the stress that is left, and the points."""
+    weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    points = xy @ [1, 1j]
+    for _ in range(100):
+        apart = points[:, None] - points
+        points = inverse @ (weights * hops * apart / (np.abs(apart) + 1e-12)).sum(axis=1)
+    stress = (weights * (np.abs(apart) - hops) ** 2).sum()
+    return float(stress), np.column_stack([points.real, points.imag])
+
+
+def _squared_up(xy: Floats, ends: NDArray[np.int_], source: int) -> Floats:
+    """Turned so that links run across or up the page, wider than tall, the source top left."""
+    points = (xy - xy.mean(axis=0)) @ [1, 1j]
+    points *= np.exp(-0.25j * np.angle(np.sum(np.diff(points[ends]) ** 4)))
+    points *= 1j if np.ptp(points.imag) > np.ptp(points.real) else 1
+    xy = np.column_stack([points.real, points.imag])
+    return xy * np.where(xy[source] * [1, -1] > 0, -1, 1) * [_WIDENING, 1]
+
+
+class LabelPlacer:
+    """Gives each label the clearest of the spots offered to it. All sizes are in pixels."""
+
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+        self._lines, self._boxes = np.empty((0, 2)), np.empty((0, 4))
+
+    def avoid_line(self, corners: Floats) -> None:
+        pixels = self.ax.transData.transform(corners)
+        dots = np.linspace(pixels[:-1], pixels[1:], 40).reshape(-1, 2)
+        self._lines = np.vstack([self._lines, dots])
+
+    def avoid_mark(self, at: Floats, radius: float) -> None:
+        x, y = self.ax.transData.transform(at)
+        self._boxes = np.vstack([self._boxes, (x - radius, y - radius, x + radius, y + radius)])
+
+    def place(self, text: str, colour: str, spots: Sequence[tuple[Floats, complex]]) -> Annotation:
+        """A spot is a point and the step from it to the label's edge. The first is preferred.
+
+        A label that would cover another, or a symbol, at every spot loses its lines from the last.
+        """
+        label = self.ax.annotate(text, (0, 0), (0, 0), textcoords="offset points", size=8.5)
+        label.set(color=colour, ha="center", va="center", zorder=6, in_layout=False)
+        label.set_annotation_clip(False)
+        half = np.array(label.get_window_extent().size) / 2 + 1.5
+        steps = np.array([(step.real, step.imag) for _, step in spots])
+        ways = steps / np.hypot(*steps.T)[:, None]
+        shifts = steps + ways * (np.abs(ways) @ half)[:, None]
+        centres = self.ax.transData.transform(np.array([at for at, _ in spots])) + shifts
+        lows, highs = centres[:, None] - half, centres[:, None] + half
+        covers = ((lows < self._boxes[:, 2:]) & (highs > self._boxes[:, :2])).all(2).any(1)
+        crosses = ((lows < self._lines) & (highs > self._lines)).all(2).sum(1)
+        frame = self.ax.bbox.padded(4)
+        outside = ((lows < frame.min) | (highs > frame.max)).any(axis=(1, 2))
+        best = int(np.argmin(1000 * covers + 100 * outside + crosses))
+        if covers[best] and "\n" in text:
+            label.remove()
+            return self.place(text.rpartition("\n")[0], colour, spots)
+        label.xy = tuple(spots[best][0])
+        label.xyann = tuple(shifts[best] * 72 / self.ax.figure.dpi)
+        label.set_visible(not covers[best])
+        if not covers[best]:
+            self._boxes = np.vstack([self._boxes, np.hstack([lows[best], highs[best]])])
+        return label
