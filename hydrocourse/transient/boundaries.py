@@ -1,0 +1,217 @@
+"""The boundary conditions: the head at each node, from the characteristics that reach it.
+
+A junction of elastic pipes has its answer in one line. Valves, pumps, tanks and rigid pipes tie
+nodes into groups, and each group is solved by Newton's method, so any arrangement of them works.
+"""
+
+import math
+from collections.abc import Sequence
+
+from hydrocourse.physics import Floats
+from hydrocourse.transient.compiler import compiled
+from hydrocourse.transient.state import NONE, Group, Joint, Part
+
+_MOST_TRIALS = 2000
+_LEAST_SLOPE = 1e-7  # s/m²; it bounds a correction, and has no part in the answer
+_LEAST_SPEED = 1e-3  # a stopped pump, as the affinity laws cannot be used at zero
+_POCKET = 1e-6  # m²/s: sets the search for a head where shut valves enclose a node
+
+
+@compiled
+def solve_junction(joint: Joint, dt: float, cavities: bool) -> None:
+    """Continuity where only elastic pipes meet. One pipe and no demand make a dead end."""
+    inflow = joint.supply - joint.demand - joint.cavity / dt
+    joint.head, joint.cavity = inflow / joint.conductance, 0.0
+    if cavities and joint.head < joint.vapour:
+        joint.head = joint.vapour
+        joint.cavity = (joint.conductance * joint.vapour - inflow) * dt
+
+
+@compiled
+def head_loss(part: Part, curves: Floats, dt: float) -> tuple[float, float]:
+    """The fall in head across a part at its present flow, and its slope."""
+    flow = part.flow
+    resistance = part.resistance if flow >= 0 else part.back_resistance
+    size = abs(flow) / part.opening
+    if part.exponent != 2:
+        size = max(size, 1e-30) ** (part.exponent - 1)
+    orifice = resistance * size / part.opening
+    inertia = part.inertance / dt
+    loss = part.offset + (part.linear + orifice) * flow + inertia * (flow - part.last_flow)
+    slope = part.linear + part.exponent * orifice + inertia
+
+    stored = part.stored + dt * (part.last_flow + flow) / 2
+    loss += part.rise * stored
+    slope += part.rise * dt / 2
+    if part.air_volume > 0:
+        air = part.air_volume - stored
+        air_head = part.air_head * (part.air_volume / air) ** part.polytropic
+        loss += air_head - part.air_head
+        slope += part.polytropic * air_head / air * dt / 2
+
+    if part.curve_first != NONE:
+        head, head_slope = pump_head(part, curves)
+        loss -= head
+        slope -= head_slope
+    return loss, slope
+
+
+@compiled
+def pump_head(part: Part, curves: Floats) -> tuple[float, float]:
+    """The affinity laws: at a fraction α of its first speed a pump adds α² H_p(Q/α)."""
+    flow = part.flow / part.speed
+    low, high = part.curve_first, part.curve_last
+    while high - low > 1:
+        middle = (low + high) // 2
+        if curves[0, middle] <= flow:
+            low = middle
+        else:
+            high = middle
+    slope = (curves[1, high] - curves[1, low]) / (curves[0, high] - curves[0, low])
+    head = curves[1, low] + slope * (flow - curves[0, low])
+    return part.speed * part.speed * head, part.speed * slope
+
+
+@compiled
+def begin_step(part: Part, time: float, dt: float) -> None:
+    """Slow a pump that has lost its power, and set the limits of the part's flow."""
+    part.last_flow = part.flow
+    if time > part.trip_time:
+        drag = part.speed_drag * part.speed + part.flow_drag * part.flow
+        part.speed = max(part.speed / (1 + drag * min(dt, time - part.trip_time)), _LEAST_SPEED)
+    part.lower, part.upper = 0.0, 0.0
+    if part.opening > 0:
+        part.lower, part.upper = part.least, part.capacity * part.opening
+    if part.air_volume > 0:  # no trial may squeeze the air to nothing
+        part.upper = 0.999 * (part.air_volume - part.stored) * 2 / dt - part.last_flow
+    part.flow = min(max(part.flow, part.lower), part.upper)
+
+
+@compiled
+def find_errors(
+    group: Group,
+    joints: Sequence[Joint],
+    parts: Sequence[Part],
+    curves: Floats,
+    dt: float,
+    cavities: bool,
+) -> bool:
+    """Set each part's error in energy and each joint's in continuity. True if all are nil."""
+    balanced = True
+    for j in range(group.first_joint, group.end_joint):
+        joint = joints[j]
+        outflow = joint.conductance * joint.head + joint.demand + joint.cavity / dt
+        joint.excess = joint.supply - outflow
+    for p in range(group.first_part, group.end_part):
+        part = parts[p]
+        start, end = joints[part.start], joints[part.end]
+        start.excess -= part.flow
+        end.excess += part.flow
+        part.error, part.conductance = 0.0, 0.0
+        if part.opening == 0:
+            continue
+        loss, slope = head_loss(part, curves, dt)
+        error = start.head - end.head - loss
+        if (part.flow <= part.lower and error <= 0) or (part.flow >= part.upper and error >= 0):
+            continue  # a check valve on its seat, or an outlet that has all it wants
+        part.error, part.conductance = error, 1 / max(slope, _LEAST_SLOPE)
+        balanced &= abs(error) <= 1e-12 * (100 + abs(start.head) + abs(end.head))
+    for j in range(group.first_joint, group.end_joint):
+        joint = joints[j]
+        joint.held = cavities and joint.head <= joint.vapour and joint.excess < 0
+        balanced &= joint.held or abs(joint.excess) <= 1e-11 * (1 + abs(joint.supply))
+    return balanced
+
+
+@compiled
+def assemble(group: Group, joints: Sequence[Joint], parts: Sequence[Part], ties: Floats) -> None:
+    """Newton's linear equations for the changes in head.
+
+    `ties[j, k]` is the conductance between joints j and j + k, and a joint's `grounding` its
+    conductance to heads that do not change.
+    """
+    for j in range(group.first_joint, group.end_joint):
+        joints[j].grounding, joints[j].change = joints[j].conductance, joints[j].excess
+        for k in range(1, group.band + 1):
+            ties[j, k] = 0.0
+    for p in range(group.first_part, group.end_part):
+        part = parts[p]
+        start, end = joints[part.start], joints[part.end]
+        if not start.held:
+            start.change -= part.conductance * part.error
+        if not end.held:
+            end.change += part.conductance * part.error
+        if start.held or end.held:
+            start.grounding += part.conductance
+            end.grounding += part.conductance
+        else:
+            ties[min(part.start, part.end), abs(part.start - part.end)] += part.conductance
+
+
+@compiled
+def eliminate(group: Group, joints: Sequence[Joint], ties: Floats) -> None:
+    """Gaussian elimination in the band. It only adds conductances, so none is lost to round-off."""
+    for j in range(group.first_joint, group.end_joint):
+        joint, band = joints[j], min(group.band, group.end_joint - 1 - j)
+        joint.pivot = joint.grounding
+        for k in range(1, band + 1):
+            joint.pivot += ties[j, k]
+        for k in range(1, band + 1):
+            if ties[j, k] > 0:
+                share = ties[j, k] / joint.pivot
+                joints[j + k].grounding += share * joint.grounding
+                joints[j + k].change += share * joint.change
+                for m in range(k + 1, band + 1):
+                    ties[j + k, m - k] += share * ties[j, m]
+    for j in range(group.end_joint - 1, group.first_joint - 1, -1):
+        joint = joints[j]
+        for k in range(1, min(group.band, group.end_joint - 1 - j) + 1):
+            joint.change += ties[j, k] * joints[j + k].change
+        if joint.held:
+            joint.change = 0.0
+        else:
+            joint.change /= joint.pivot if joint.pivot > 0 else _POCKET
+
+
+@compiled
+def solve_group(
+    group: Group,
+    joints: Sequence[Joint],
+    parts: Sequence[Part],
+    curves: Floats,
+    ties: Floats,
+    dt: float,
+    cavities: bool,
+) -> bool:
+    """Newton's method, from the heads and flows of the step before. False if it fails."""
+    for trial in range(_MOST_TRIALS):
+        if find_errors(group, joints, parts, curves, dt, cavities) and trial > 0:
+            end_step(group, joints, parts, dt)
+            return True
+        assemble(group, joints, parts, ties)
+        eliminate(group, joints, ties)
+        # Full corrections can cycle about a corner of a curve; ever smaller ones cannot.
+        share = 1.0 if trial < 40 else 3 / math.sqrt(trial)
+        for p in range(group.first_part, group.end_part):
+            part = parts[p]
+            drive = part.error + (joints[part.start].change - joints[part.end].change)
+            flow = part.flow + share * part.conductance * drive
+            part.flow = min(max(flow, part.lower), part.upper)
+        for j in range(group.first_joint, group.end_joint):
+            joint = joints[j]
+            joint.head += share * joint.change
+            if cavities:
+                joint.head = max(joint.head, joint.vapour)
+    return False
+
+
+@compiled
+def end_step(group: Group, joints: Sequence[Joint], parts: Sequence[Part], dt: float) -> None:
+    """Bring the volumes of cavities, tanks and vessels up to date."""
+    for j in range(group.first_joint, group.end_joint):
+        joints[j].cavity = -joints[j].excess * dt if joints[j].held else 0.0
+    for p in range(group.first_part, group.end_part):
+        part = parts[p]
+        part.stored += dt * (part.last_flow + part.flow) / 2
+        part.most_stored = max(part.most_stored, part.stored)
+        part.least_stored = min(part.least_stored, part.stored)

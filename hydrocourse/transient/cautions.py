@@ -1,0 +1,59 @@
+"""What the reader of a finished run must be told."""
+
+from collections.abc import Iterator
+
+from hydrocourse.elements import Valve, pump_curve
+from hydrocourse.errors import listed
+from hydrocourse.physics.pumps import ConstantPower
+from hydrocourse.transient.devices import SurgeTank
+from hydrocourse.transient.model import Model
+from hydrocourse.transient.parts import regulates
+from hydrocourse.transient.simulation import Outcome
+from hydrocourse.transient.state import NONE
+
+
+def boiling(model: Model, outcome: Outcome, dt: float) -> tuple[str, str]:
+    """Where the water boils from the start, and where and when it first does so later."""
+    units = model.net.units
+    places = [
+        (outcome.joints[j].boiled_at, f"at junction '{name}'") for name, j in model.joint_of.items()
+    ]
+    for name, k in model.line_of.items():
+        line, division = outcome.lines[k], model.grid[name]
+        if line.boiled_at != NONE:
+            distance = division.length * line.boiled_point / division.reaches / units.size("length")
+            place = f"in pipe '{name}', {distance:.5g} {units.length} from its start"
+            places.append((line.boiled_at, place))
+    at_start = next((place for step, place in places if step == 0), "")
+    step, place = min((p for p in places if p[0] > 0), key=lambda p: p[0], default=(0, ""))
+    return at_start, place and f"{place}, at t = {step * dt:g} s"
+
+
+def emptied_devices(model: Model, outcome: Outcome) -> Iterator[str]:
+    for name, device in model.scenario.devices.items():
+        part = outcome.parts[model.device_of[name]]
+        if isinstance(device, SurgeTank):
+            if part.offset + part.rise * part.least_stored < model.net.nodes[name].elevation:
+                yield (
+                    f"{device.label} drains, and would let air into the pipe, which is not "
+                    "modelled. Give it a larger diameter."
+                )
+        elif (air := device.air_volume - part.least_stored) > (device.total_volume or air):
+            yield (
+                f"{device.label} runs out of water: its air grows to {air:.3g} m³, and would "
+                "enter the pipe, which is not modelled. Give it a larger total_volume."
+            )
+
+
+def assumptions(model: Model) -> Iterator[str]:
+    """How this network's less usual elements were treated."""
+    links = [model.net.links[name] for name in model.part_of]
+    valves = [link.name for link in links if isinstance(link, Valve) and regulates(link)]
+    pumps = [link.name for link in links if isinstance(pump_curve(link), ConstantPower)]
+    remarks = {
+        "Regulating valves keep their steady opening unless moved": valves,
+        "Constant-power pumps follow a parabola through their duty point": pumps,
+        "Rigid pipes": [name for name, division in model.grid.items() if not division.reaches],
+        "Cut off, and left out": model.steady.cut_off,
+    }
+    return (f"{remark}: {listed(names, most=5)}." for remark, names in remarks.items() if names)

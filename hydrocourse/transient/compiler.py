@@ -1,0 +1,76 @@
+"""Compile the time loop with numba, or leave it as plain Python where numba will not import."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import fields, replace
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+try:
+    import numba
+
+    AVAILABLE = not cast(Any, numba.config).DISABLE_JIT
+except Exception:  # a broken numba fails in many ways: a missing DLL, a NumPy that is too new
+    AVAILABLE = False
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Row = TypeVar("_Row")
+# The loop makes no arrays, and counting references to those it is given would triple its time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def compiled(function: _Function) -> _Function:
+    """For a function that only the time loop calls."""
+    if not AVAILABLE:
+        return function
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(_Function, numba.njit(**options)(function))
+
+
+def compiled_and_cached(function: _Function) -> _Function:
+    """For the time loop itself, whose machine code is kept for the next session."""
+    if not AVAILABLE:
+        return function
+    # numba notices a change only in the loop's own file, so name the cache after the others too.
+    sources = [Path(__file__).with_name(f"{n}.py") for n in ("boundaries", "compiler", "state")]
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
+    function.__qualname__ += f"_{digest.hexdigest()[:8]}"
+    # Beside a read-only package numba caches in the user's folder. This is for neither.
+    with suppress(RuntimeError):
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def on_compiling(notify: Callable[[], None]) -> Any:
+    """A context in which `notify` is called whenever numba starts to compile."""
+    if not AVAILABLE:
+        return nullcontext()
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            notify()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Listener())
+
+
+def table(kind: type[_Row], rows: Sequence[_Row]) -> Sequence[_Row]:
+    """A copy of some dataclass objects, in the form that the loop reads as `rows[i].field`."""
+    if not AVAILABLE:
+        return [replace(cast(Any, row)) for row in rows]
+    columns = [(field.name, field.type) for field in fields(cast(Any, kind))]
+    values = attrgetter(*(name for name, _ in columns))
+    array = np.array([values(row) for row in rows], np.dtype(columns, align=True))
+    return cast(Sequence[_Row], array)
+
+
+def readable(rows: Any) -> Any:
+    """A `table` whose rows Python, too, can read as `rows[i].field`."""
+    return rows.view(np.recarray) if isinstance(rows, np.ndarray) else rows
