@@ -1,0 +1,70 @@
+"""Imports run one way, and the heavy libraries load only when they are needed."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tools.lessons import ROOT
+
+PACKAGE = ROOT / "hydrocourse"
+# A module may import from its own layer and those before it.
+LAYERS = [
+    {"_discover", "errors", "formatting", "units", "workbook"},
+    {"physics"},
+    {"elements", "network"},
+    {"files", "steady"},
+    {"transient"},
+    {"views"},
+    {"exercises"},
+    {"commands"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+PARTS = sorted(
+    {path.relative_to(PACKAGE).with_suffix("").parts[0] for path in PACKAGE.rglob("*.py")}
+)
+HEAVY = {"IPython", "PIL", "epyt", "ipywidgets", "jupyterlab", "matplotlib", "numba", "openpyxl"}
+
+
+def imported_parts(module):
+    """The parts of the package that a module imports, in functions too."""
+    for node in ast.walk(ast.parse(module.read_text(encoding="utf-8"))):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{module.name} has a relative import."
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        for package, part, *_ in (f"{name}.".split(".") for name in names):
+            if package == "hydrocourse":
+                yield part if part in RANK else "__init__"
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_imports_run_one_way(part):
+    assert part in RANK, f"Give {part} its place in LAYERS."
+    upwards = [
+        f"{module.relative_to(PACKAGE)} imports {other}"
+        for module in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
+        for other in imported_parts(module)
+        if RANK[other] > RANK[part]
+    ]
+    assert upwards == []
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import hydrocourse",
+        "import hydrocourse.cli",
+        "import hydrocourse as hc; repr(hc.solve(hc.example('three-reservoirs')))",
+    ],
+)
+def test_no_heavy_library_is_loaded(code):
+    command = [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"]
+    loaded = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
+    assert "hydrocourse" in loaded
+    assert loaded & HEAVY == set()
