@@ -1,7 +1,6 @@
 """The nodes and links of a network. Each is immutable, and checks its own values."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, Literal, get_args
 
 from hydrocourse.errors import InputError, finite, not_negative, positive, unknown
@@ -238,11 +237,8 @@ class Valve(_Element):
         if self.kind == "PCV":
             return checked_points(self.label, curve, "opening", "share")
         points = checked_points(self.label, curve, "flow", "head loss")
-        if len(points) < 2 or any(b[1] < a[1] for a, b in pairwise(points)):
-            raise InputError(
-                f"{self.label}: a GPV needs a curve of two or more (flow, head loss) points, "
-                "whose loss does not fall as the flow rises."
-            )
+        if len(points) < 2:
+            raise InputError(f"{self.label}: give a curve of two or more (flow, head loss) points.")
         return points
 
 

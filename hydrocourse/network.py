@@ -186,6 +186,13 @@ class Network:
         ends = _name(name), _name(start), _name(end)
         self._add_link(Valve(*ends, diameter, loss_coefficient, kind, setting, curve, closed))
 
+    def add_as_given(self, element: Node | Link) -> None:
+        """Add a ready-made element, such as another network's, without doubting its units."""
+        if isinstance(element, Node):
+            self._add_node(element)
+        else:
+            self._add_link(element, doubt=False)
+
     def add_control(
         self,
         link: str,
@@ -207,7 +214,7 @@ class Network:
             raise InputError(f"{owner} needs one pressure. Give either above= or below=.")
         if not changes or not changes.keys() <= {"closed", "setting", "speed"}:
             raise InputError(f"{owner} must say what changes. Give closed=, setting= or speed=.")
-        self._check_link(_changed(element, changes))
+        self._check_link(_changed(element, changes), doubt=False)
         pressure = finite(owner, "the pressure", below if above is None else above)
         self.controls += (Control(element.name, changes, node.name, below is None, pressure),)
 
@@ -257,7 +264,9 @@ class Network:
     def with_link(self, name: str, /, **changes: Any) -> Self:
         """A copy with one link changed: `net.with_link("1", diameter=0.3)`."""
         twin, link = self.copy(), _changed(self.link(name), changes)
-        self._check_link(link)
+        before = self._links[link.name]
+        sizes = "diameter", "roughness"
+        self._check_link(link, any(getattr(link, s, 0) != getattr(before, s, 0) for s in sizes))
         twin._links[link.name] = link
         return twin
 
@@ -312,12 +321,12 @@ class Network:
         _check_new(node, self._nodes)
         self._nodes[node.name] = node
 
-    def _add_link(self, link: Link) -> None:
+    def _add_link(self, link: Link, doubt: bool = True) -> None:
         _check_new(link, self._links)
-        self._check_link(link)
+        self._check_link(link, doubt)
         self._links[link.name] = link
 
-    def _check_link(self, link: Link) -> None:
+    def _check_link(self, link: Link, doubt: bool) -> None:
         for end in link.start, link.end:
             if end not in self._nodes:
                 raise unknown("node", end, self._nodes, link.label)
@@ -330,14 +339,14 @@ class Network:
                 "head is fixed. Put a junction and a pipe between them."
             )
         if isinstance(link, Pipe) and link.friction_factor is None and link.resistance is None:
-            self._check_roughness(link)
-        if not isinstance(link, Pump) and (link.diameter or 0) > _WIDEST_LIKELY:
+            self._check_roughness(link, doubt)
+        if doubt and not isinstance(link, Pump) and (link.diameter or 0) > _WIDEST_LIKELY:
             warn(
                 f"{link.label}: diameter is {link.diameter:g} m. Millimetres were probably meant: "
                 f"write {link.diameter:g} * mm (or * inch), from hydrocourse.units."
             )
 
-    def _check_roughness(self, pipe: Pipe) -> None:
+    def _check_roughness(self, pipe: Pipe, doubt: bool) -> None:
         value, law = pipe.roughness, self.law
         if isinstance(law, DarcyWeisbach) and not isinstance(law.friction, str):
             return
@@ -346,7 +355,7 @@ class Network:
                 f"{pipe.label} has no roughness. Give roughness, friction_factor or resistance."
             )
         if isinstance(law, DarcyWeisbach):
-            if value > 0.05 * pipe.diameter:  # beyond the Moody chart
+            if doubt and value > 0.05 * pipe.diameter:  # beyond the Moody chart
                 message = (
                     f"{pipe.label}: roughness is {value:g} m in a pipe of {pipe.diameter:g} m. "
                     f"If millimetres were meant, write {value:g} * mm. If it is a "
@@ -358,9 +367,9 @@ class Network:
             return
         positive(pipe.label, "roughness", value)
         if isinstance(law, HazenWilliams):
-            if value < 10:
+            if doubt and value < 10:
                 warn(f"{pipe.label}: roughness is {value:g}. Hazen-Williams C is usually 60-150.")
-        elif value > 0.1:
+        elif doubt and value > 0.1:
             warn(f"{pipe.label}: roughness is {value:g}. Manning's n is usually 0.009-0.02.")
 
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from hydrocourse.errors import InputError, not_negative
+from hydrocourse.errors import InputError, finite, not_negative
 
 Points = Sequence[tuple[float, float]]
 
@@ -16,7 +16,7 @@ def checked_points(owner: str, points: Iterable[tuple[float, float]], x: str, y:
     except (TypeError, ValueError):
         raise InputError(f"{owner}: give the points as pairs, [({x}, {y}), …].") from None
     pairs = sorted(
-        (not_negative(owner, f"a point's {x}", a), not_negative(owner, f"a point's {y}", b))
+        (not_negative(owner, f"a point's {x}", a), finite(owner, f"a point's {y}", b))
         for a, b in pairs
     )
     for (first, _), (second, _) in pairwise(pairs):

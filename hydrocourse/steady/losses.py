@@ -121,9 +121,11 @@ def has_own_law(valve: Valve) -> bool:
 
 def _curve_loss(curve: Points, flow: float) -> tuple[float, float]:
     loss, slope = along(curve, max(abs(flow), CRACKING_FLOW))
+    if loss < 0:  # the first line, carried back towards zero flow, must not add head
+        return 0.0, 0.0
     if abs(flow) < CRACKING_FLOW:
-        return abs(loss) / CRACKING_FLOW * flow, abs(loss) / CRACKING_FLOW
-    return loss if flow > 0 else -loss, slope
+        return loss / CRACKING_FLOW * flow, loss / CRACKING_FLOW
+    return loss if flow > 0 else -loss, max(slope, 0.0)
 
 
 def _columns(link: Link) -> tuple[float | None, ...]:

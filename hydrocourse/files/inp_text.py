@@ -1,0 +1,160 @@
+"""An EPANET input file as sections of lines of words, each line knowing where it stands."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from hydrocourse.errors import InputError, listed
+from hydrocourse.files.text import FilePath, as_path, decode, read_bytes
+
+_READ = "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES CONTROLS DEMANDS EMITTERS LEAKAGE"
+_READ += " PATTERNS CURVES STATUS TIMES OPTIONS COORDINATES"
+# These cannot change the hydraulics at time zero. Rules are first tested after it.
+_PASSED_OVER = "RULES SOURCES QUALITY ROUGHNESS ENERGY REACTIONS MIXING REPORT VERTICES LABELS"
+_PASSED_OVER += " BACKDROP TAGS"
+_HEADING = re.compile(r"\n[ \t]*\[([^\s\]]*)(\]?)[^\n]*")
+_WORD = re.compile(r'"([^"]*)"?|([^ \t]+)')
+# EPANET lets a sign such as ° follow a number.
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:[^\x00-\x7f].*)?", re.ASCII)
+
+
+class Line(NamedTuple):
+    file: str
+    section: str
+    row: int
+    words: list[str]
+
+    def error(self, problem: object) -> InputError:
+        return InputError(self.remark(problem))
+
+    def remark(self, text: object) -> str:
+        return f"{self.file}, line {self.row}, in [{self.section}]: {text}"
+
+    def word(self, place: int, meaning: str) -> str:
+        if place >= len(self.words):
+            text = " ".join(self.words)[:60]
+            raise self.error(f"'{text}' stops before {meaning}. Complete the line.")
+        return self.words[place]
+
+    def value(self, place: int, meaning: str, default: float | None = None) -> float:
+        """The number in a place, or `default` if the line stops before it."""
+        if default is not None and place >= len(self.words):
+            return default
+        word = self.word(place, meaning)
+        if (value := number(word)) is None:
+            raise self.error(f"{meaning} is '{word[:60]}'. Give a number, with a decimal point.")
+        return value
+
+    def size(self, place: int, meaning: str, default: float | None = None) -> float:
+        """A number that cannot be negative."""
+        if (value := self.value(place, meaning, default)) < 0:
+            raise self.error(f"{meaning} is {value:g}. It cannot be negative.")
+        return value
+
+    def keyword(self, place: int, stems: Iterable[str]) -> str | None:
+        """The stem with which the word begins, in any letter case."""
+        word = self.words[place].upper() if place < len(self.words) else ""
+        return next((stem for stem in stems if word.startswith(stem)), None)
+
+    def choice(self, place: int, meaning: str, stems: Iterable[str]) -> str:
+        word, stems = self.word(place, meaning), list(stems)
+        if found := self.keyword(place, stems):
+            return found
+        raise self.error(f"{meaning} is '{word[:60]}'. The choices are {listed(stems, 20)}.")
+
+
+def number(word: str) -> float | None:
+    try:
+        value = float(word.replace("_", "?"))
+    except ValueError:
+        value = float(match[1]) if (match := _NUMBER.fullmatch(word)) else math.nan
+    return value if math.isfinite(value) else None
+
+
+def hours(clock: str, unit: str = "") -> float | None:
+    """A time as EPANET writes one, in hours.
+
+    >>> hours("1:30"), hours("90", "min"), hours("12", "AM"), hours("6:30", "pm")
+    (1.5, 1.5, 0.0, 18.5)
+    """
+    parts = [number(part) for part in clock.split(":") if part]
+    if None in parts or not 0 < len(parts) < 5:
+        return None
+    value = sum((part or 0) / 60**place for place, part in enumerate(parts[:3]))
+    unit = unit.upper()
+    if unit.startswith(("AM", "PM")):
+        return value % 12 + 12 * unit.startswith("PM") if value < 13 else None
+    size = {"": 1, "SEC": 1 / 3600, "MIN": 1 / 60, "HOU": 1, "DAY": 24}.get(unit[:3])
+    return value * size if size and 0 <= value < 1e9 else None
+
+
+class InpText:
+    """`doubts` gathers whatever was assumed or left out that could bear on the answer."""
+
+    def __init__(self, path: FilePath, encoding: str | None = None) -> None:
+        self.name = as_path(path).name
+        self.text = _decoded(read_bytes(path), self.name, encoding)
+        self.doubts: list[str] = []
+        self.ended = False
+        self._bodies: list[tuple[str, int, str]] = []
+        self._split()
+
+    def _split(self) -> None:
+        text, row, counted = "\n" + self.text, 0, 0
+        headings = _HEADING.finditer(text)
+        heading = next(headings, None)
+        known, passed_over = set(_READ.split()), set(_PASSED_OVER.split())
+        while heading:
+            section, following = heading[1].upper(), next(headings, None)
+            row, counted = row + text.count("\n", counted, heading.end()), heading.end()
+            body = text[heading.end() : following.start() if following else None]
+            if section == "END":
+                self.ended = True
+                return
+            if section in known:
+                self._bodies.append((section, row, body))
+            elif not heading[2] and not following and not body.strip():
+                raise InputError(f"{self.name}, line {row}: the file is cut short. Copy it again.")
+            elif section not in passed_over and re.search(r"^[ \t]*[^;\s]", body, re.MULTILINE):
+                self.doubts.append(
+                    f"{self.name}, line {row}: [{heading[1][:40]}] is not a section of EPANET "
+                    "2.3, so it is left out."
+                )
+            heading = following
+
+    @property
+    def last_row(self) -> int:
+        return self.text.rstrip().count("\n") + 1
+
+    @property
+    def title(self) -> str:
+        rows = (r.strip() for s, _, b in self._bodies if s == "TITLE" for r in b.split("\n"))
+        return next((row for row in rows if row and not row.startswith(";")), "")
+
+    def lines(self, *sections: str) -> Iterator[Line]:
+        """The lines of these sections that hold any words, in the order of the file."""
+        for section, first, body in self._bodies:
+            if section in sections:
+                for row, text in enumerate(body.split("\n"), first):
+                    text = text.partition(";")[0]
+                    plain = text.isascii() and '"' not in text
+                    if words := text.split() if plain else _words(text):
+                        yield Line(self.name, section, row, words)
+
+
+def _words(text: str) -> list[str]:
+    """Only spaces and tabs part words: other blanks may be half of a Chinese character."""
+    return [quoted or bare for quoted, bare in _WORD.findall(text)] if text.strip() else []
+
+
+def _decoded(data: bytes, name: str, encoding: str | None) -> str:
+    """EPANET reads bytes, so a stray one in a comment must not stop us, nor two names merge."""
+    try:
+        text, assumed = decode(data, name, encoding)
+        if not (assumed and "\ufffd" in text):
+            return text
+    except InputError:
+        if encoding or not re.search(rb"\[(JUNCTIONS|PIPES)\]", data, re.IGNORECASE):
+            raise
+    return decode(data.removeprefix(b"\xef\xbb\xbf").replace(b"\0", b" "), name, "latin-1")[0]
