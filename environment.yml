@@ -4,7 +4,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
+  - python=3.13
   - ipywidgets>=8.1
   - jupyterlab>=4.4
   - matplotlib-base>=3.10
@@ -24,4 +24,4 @@ dependencies:
   - pip:
       - epyt>=2.3
       - playwright
-      - --editable .
+      - -e .

@@ -34,7 +34,7 @@ PYTEST = ["pytest", "--nbval", "--nbval-current-env", "--numprocesses=2", "--dis
 FAILED = """
 The set-up did not finish: %s
 Check the internet connection and the free disk space (1.5 GB), close the workbook if it is open,
-and start again. There is more help in docs/install.md."""
+and start again. On Windows, keep this folder's path short. docs/install.md has more help."""
 
 
 def fingerprint():

@@ -24,11 +24,11 @@ def versions(lines):
 
 def test_conda_gets_what_start_installs():
     text = (ROOT / "environment.yml").read_text(encoding="utf-8")
-    *conda, last = yaml.safe_load(text.replace("matplotlib-base", "matplotlib"))["dependencies"]
+    python, *conda, last = yaml.safe_load(text.replace("-base", ""))["dependencies"]
     *from_pip, package = last["pip"]
-    assert package == "--editable ."
-    python = f"python{PROJECT['requires-python']}"
-    expected = [python, "pip", *PROJECT["dependencies"], *EXTRAS["test"]]
+    assert package == "-e ."
+    assert python.removeprefix("python=") in pin_versions.PYTHONS  # Binder reads no range
+    expected = ["pip", *PROJECT["dependencies"], *EXTRAS["test"]]
     assert versions(conda + from_pip) == versions(expected)
 
 
