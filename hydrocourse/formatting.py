@@ -64,6 +64,24 @@ class Table:
         )
 
 
+class Report:
+    """A result that displays itself as the paragraphs and tables of its `_parts`."""
+
+    def _parts(self) -> list[str | Table]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, self._parts()))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(
+            part._repr_html_()
+            if isinstance(part, Table)
+            else "<p>" + escaped(part).replace("\n", "<br>") + "</p>"
+            for part in self._parts()
+        )
+
+
 def show(
     table: "pd.DataFrame | pd.Series[float]", decimals: int | Mapping[str, int] | None = None
 ) -> Table:

@@ -121,7 +121,7 @@ class Equations:
         if not converged:
             remedy = advice if isinstance(advice, str) else advice()
             notes += [self._worst_errors(taken[-1]), *filter(None, [remedy])]
-        elif backwards := self._backward_flows(taken[-1].flows, tolerance):
+        elif backwards := self.backward_flows(taken[-1].flows, tolerance):
             converged, notes = False, backwards
         index = pd.RangeIndex(1, len(taken) + 1, name="Trial")
         heads = pd.DataFrame([t.heads for t in taken], index, pd.Index(self.place, name="Node"))
@@ -151,7 +151,8 @@ class Equations:
         ]
         return f"In the last trial {' and '.join(errors) or 'only round-off is left'}."
 
-    def _backward_flows(self, flows: Floats, tolerance: float) -> list[str]:
+    def backward_flows(self, flows: Floats, tolerance: float = TOLERANCE) -> list[str]:
+        """A sentence for each pump or check valve that these flows pass the wrong way."""
         return [
             f"{link.label}: the equations balance only with water running backwards through "
             f"{cause}. In fact it carries nothing: close it with "

@@ -121,8 +121,13 @@ class Branches:
         return Trial(self, head, self.resistances(flows), pump_heads, self.inward * flows)
 
     def slopes(self, inflows: Floats) -> Floats:
-        """h′ = d(net head loss)/dQ of each pipe."""
-        return self.equations.losses.at(self.inward * inflows)[1]
+        """h′ = n R |Q|ⁿ⁻¹ − dH_p/dQ of each pipe, with R held fixed as it is within a trial."""
+        sizes = np.maximum(np.abs(inflows), 1e-30)
+        slopes = self.exponents * self.resistances(sizes) * sizes ** (self.exponents - 1)
+        for i, curve in self.equations.losses.pumps.items():
+            if i not in self._bare_pumps:
+                slopes[i] -= curve.slope(float(sizes[i]))
+        return slopes
 
     def table(
         self, trials: Sequence[Trial], extra: Mapping[str, Sequence[float]] | None = None

@@ -11,10 +11,12 @@ from hydrocourse.physics import Floats
 from hydrocourse.steady.equations import TOLERANCE
 from hydrocourse.steady.junction import Branches, Trial
 from hydrocourse.steady.solution import Solution
+from hydrocourse.steady.trial_and_error import balanced_trial
 
 __all__ = ["nodal"]
 
 METHOD = "The nodal method"
+_STILL = 1e-12  # m: a loss that is only the round-off of H − H_J
 _ADVICE = (
     "The correction overshoots when a pipe carries almost nothing at the answer, or when a pump's "
     "curve is steeper than its pipe's loss. hc.trial_and_error has neither weakness."
@@ -36,7 +38,12 @@ def nodal(
     if initial_head is None:
         initial_head = branches.middle_head
     first = branches.trial_after(branches.no_flow, finite(METHOD, "initial_head", initial_head))
-    return branches.equations.run(nodal_trials(first), nodal_table, tolerance, max_trials, _ADVICE)
+    equations = branches.equations
+
+    def advice() -> str:
+        return "\n".join(equations.backward_flows(balanced_trial(branches).flows)) or _ADVICE
+
+    return equations.run(nodal_trials(first), nodal_table, tolerance, max_trials, advice)
 
 
 def nodal_trials(trial: Trial) -> Iterator[Trial]:
@@ -51,11 +58,10 @@ def correction(trial: Trial) -> float:
 
 
 def _flows_per_head(trial: Trial) -> Floats:
-    """Q/h of each pipe. A still pipe's is 0/0, and is left out."""
+    """Q/h of each pipe. A still pipe's is 0/0, so it is taken at 1 m/s, as its R is."""
     losses, branches = trial.losses, trial.branches
-    if not losses.any():  # with every pipe still, take each at 1 m/s to get a step at all
-        return branches.equations.losses.first_flows ** (1 - branches.exponents) / trial.resistances
-    return np.divide(trial.inflows, losses, out=np.zeros(len(losses)), where=losses != 0)
+    assumed = branches.equations.losses.first_flows ** (1 - branches.exponents) / trial.resistances
+    return np.divide(trial.inflows, losses, out=assumed, where=np.abs(losses) > _STILL)
 
 
 def nodal_table(trials: Sequence[Trial]) -> pd.DataFrame:

@@ -119,14 +119,15 @@ def _above_datum(branches: Branches, pivot: int) -> bool:
 
 def _advice(branches: Branches, pivot: int, alpha: float) -> str:
     answer = balanced_trial(branches)
-    best = best_alpha(answer, pivot)
-    flattest = int(branches.slopes(answer.inflows).argmin())
+    if backwards := branches.equations.backward_flows(answer.flows):
+        return "\n".join(backwards)
+    best, slopes = best_alpha(answer, pivot), branches.slopes(answer.inflows)
     if best < 1e-3:
         remedy = "Almost no α suits this pivot."
-    elif alpha >= 2 * best:
+    elif alpha >= 1.999 * best:
         remedy = f"With this pivot α must be below {2 * best:.3g}, and the best is {best:.3g}."
     else:
         remedy = f"The best α for this pivot is {best:.3g}. Try it, or allow more trials."
-    if flattest != pivot:
-        remedy += f" Pipe '{branches.names[flattest]}' is a safer pivot."
+    if slopes.min() < 0.9 * slopes[pivot]:
+        remedy += f" Pipe '{branches.names[slopes.argmin()]}' is a safer pivot."
     return remedy

@@ -71,7 +71,8 @@ def next_guess(trials: Sequence[Trial], strategy: Strategy) -> float:
         return head + direction * max(10.0, -float(distances.min()))
     low, high = max(too_low), min(too_high)
     before, last = trials[-2:]
-    stalled = len(trials) > 2 and abs(last.imbalance) > abs(trials[-3].imbalance) / 2
+    sizes = [abs(trial.imbalance) for trial in trials]
+    stalled = len(sizes) > 3 and min(sizes[-2:]) > min(sizes[:-2]) / 2
     if strategy == "interpolation" and not stalled and last.imbalance != before.imbalance:
         slope = (last.imbalance - before.imbalance) / (last.head - before.head)
         if low < (head := last.head - last.imbalance / slope) < high:

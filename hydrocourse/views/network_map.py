@@ -155,9 +155,9 @@ class NetworkMap:
         lengths = np.hypot(*(self.corners[:, -1] - self.corners[:, 0]).T) / self._pixel
         for i, (link, corners) in enumerate(zip(links, self.corners, strict=True)):
             has_symbol = not isinstance(link, Pipe) or link.pump is not None
-            has_arrow = lengths[i] > self._arrow_size * (4 if has_symbol else 2)
+            has_arrow = lengths[i] > self._arrow_size * (6 if has_symbol else 2)
             if has_symbol:
-                at, angle = _along(corners, _PUMP_AT if has_arrow else 0.5), self._angle(corners)
+                at, angle = _along(corners, _PUMP_AT if has_arrow else 0.55), self._angle(corners)
                 if isinstance(link, Valve):
                     marks = symbols.valve(self.ax, tuple(at), angle, link.name in closed)
                 elif pump_curve(link):
@@ -232,4 +232,4 @@ def _along(corners: Floats, share: float) -> Floats:
 
 
 def _arrowhead(angle: float) -> Path:
-    return symbols._ARROW.transformed(Affine2D().rotate_deg(angle).scale(0.5))
+    return symbols.ARROW.transformed(Affine2D().rotate_deg(angle).scale(0.5))

@@ -96,7 +96,7 @@ def plot_moody(formula: str = "colebrook") -> Picture:
     ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.set_yticks([], minor=True)
     ax.grid(which="minor", lw=0.4)
-    ax.legend(loc="lower left")
+    ax.legend(loc="lower left", bbox_to_anchor=(0.17, 0))
     return figure
 
 
@@ -114,7 +114,7 @@ def explore_duty_point(net: Network) -> Explorer:
     figure, ax = chart(units.heading("Flow", "flow"), units.heading("Head", "head"), height=3.4)
     figure.description = "a pump curve, a system curve and their duty point"
     ax.plot(flows / flow, [curve.head(q) / head for q in flows], color=BLUE, label="Pump")
-    (system,) = ax.plot([], [], color=RED, label="System")
+    (system,) = ax.plot([], [], "--", color=RED, label="System")
     (duty,) = ax.plot([], [], "o", color=INK, ms=7, label="Duty point", zorder=5)
     ax.set(xlim=(0, flows[-1] / flow), ylim=(0, 1.5 * shutoff))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)

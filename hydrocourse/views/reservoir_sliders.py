@@ -108,12 +108,14 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
     branches, first = system.branches, pivot_place(system.branches, pivot)
     figure = Picture("RHRM's trials, and how fast each α shrinks the error", height=3.4)
     left, right = figure.subplots(1, 2)
-    margin = 0.2 * (system.high - system.low)
-    low, high = (system.low - margin) / system.head, (system.high + margin) / system.head
-    history = system.history_axes(left, low, high)
+    centre, margin = (
+        system.answer.head / system.head,
+        0.4 * (system.high - system.low) / system.head,
+    )
+    history = system.history_axes(left, centre - margin, centre + margin)
     right.set(xlabel="α", ylabel="Error after a trial ÷ error before", xlim=(0, 2), ylim=(0, 2))
     right.axhspan(1, 2, color=RED, alpha=0.07, lw=0)
-    right.text(1.97, 1.04, "diverges", ha="right", color=RED, size=9)
+    right.text(1.0, 1.87, "the error grows", ha="left", color=RED, size=9)
     (factor,) = right.plot([], [], color=INK, lw=1.3)
     marks = [
         right.axvline(0, color=colour, ls=dashes, lw=1.5, label=label)
@@ -159,7 +161,7 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
 def explore_nodal(net: Network) -> Explorer:
     """A slider for the nodal method's initial head, with each trial's tangent on the ΣQ curve."""
     system = _System(net, "explore_nodal")
-    slider = system.head_slider("Initial head", beyond=0.5)
+    slider = system.head_slider("Initial head", beyond=1.2)
     figure = Picture("the nodal method's steps along the ΣQ curve, and its trials", height=3.4)
     left, right = figure.subplots(1, 2)
     left.plot(*system.curve(slider), color=GREY, label="ΣQ")

@@ -7,7 +7,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from hydrocourse.formatting import fixed
 from hydrocourse.network import Network
 from hydrocourse.steady.junction import Branches, Trial
 from hydrocourse.steady.solution import Solution
@@ -17,8 +16,8 @@ from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, plain
 __all__ = ["draw_reservoirs"]
 
 _TANK_WIDTH = 0.26
-_LABEL_WIDTH = 0.75
-_PUMP_AT, _NAME_AT, _ARROW_AT = 0.15, 0.36, 0.56  # fractions of a pipe, from its reservoir
+_LABEL_WIDTH = 0.8
+_PUMP_AT, _NAME_AT, _ARROW_AT = 0.13, 0.3, 0.62  # fractions of a pipe, from its reservoir
 
 
 class ReservoirDrawing:
@@ -70,16 +69,15 @@ class ReservoirDrawing:
             )
             symbols.turn_arrow(self.arrows[i], self.angles[i] + 180 * (inflow < 0))
             self.arrows[i].set_visible(abs(inflow) > 1e-9)
-            self.flow_labels[i].set_text(self.flow_text(inflow))
+            self.flow_labels[i].set_text(self._flow_text(inflow))
         self.standpipe.set_data([0, 0], [self.junction[1], head])
         self.head_label.xy = (0, head)
         self.head_label.set_text(f"{head:z.2f} {self.units.head}")
 
-    def flow_text(self, inflow: float) -> str:
-        value = abs(inflow) / self.units.size("flow")
-        size = fixed(value, 4 if self.units.flow in ("m³/s", "cfs") else 1)
-        direction = "" if abs(inflow) <= 1e-9 else " out" if inflow > 0 else " in"
-        return f"{size} {self.units.flow}{direction}"
+    def _flow_text(self, inflow: float) -> str:
+        decimals = 4 if self.units.flow in ("m³/s", "cfs") else 1
+        value = f"{inflow / self.units.size('flow'):+z.{decimals}f}"
+        return f"{value.replace('-', '−')} {self.units.flow}"
 
     def _along(self, i: int, share: float) -> symbols.Point:
         x = self.x[i] - np.sign(self.x[i]) * _TANK_WIDTH / 2
@@ -139,7 +137,7 @@ def draw_reservoirs(net: Network, solution: Solution | None = None) -> Picture:
         return figure
     (junction,) = net.junctions
     head = float(solution.heads[junction])
-    inflows = branches.inward * solution.flows[branches.names].to_numpy()
+    inflows = np.multiply(branches.inward, solution.flows[branches.names].to_numpy(), dtype=float)
     pump_heads = branches.pump_heads(inflows) * (inflows != 0)
     trial = Trial(branches, head, branches.resistances(inflows), pump_heads, inflows)
     peaks = branches.levels + branches.inward * pump_heads - _PUMP_AT * trial.losses

@@ -13,8 +13,8 @@ from hydrocourse.views.style import BLUE, INK, WATER
 
 Point = tuple[float, float]
 
-_ARROW = Path([(1, 0), (-0.8, 0.65), (-0.35, 0), (-0.8, -0.65), (1, 0)], closed=True)
-_IMPELLER = Path([(1, 0), (-0.5, 0.87), (-0.5, -0.87), (1, 0)], closed=True)
+ARROW = Path([(1, 0), (-0.8, 0.65), (-0.35, 0), (-0.8, -0.65), (1, 0)], closed=True)
+_IMPELLER = Path([(1, 0), (-0.75, 0.55), (-0.75, -0.55), (1, 0)], closed=True)
 _VALVE = Path([(-1, -0.65), (-1, 0.65), (1, -0.65), (1, 0.65), (-1, -0.65)], closed=True)
 
 
@@ -51,7 +51,7 @@ def arrow(ax: Axes, at: Point, angle: float, colour: str = BLUE, size: float = 1
 
 
 def turn_arrow(head: Line2D, angle: float) -> None:
-    head.set_marker(_turned(_ARROW, angle))
+    head.set_marker(_turned(ARROW, angle))
 
 
 def page_angle(ax: Axes, start: Point, end: Point) -> float:
