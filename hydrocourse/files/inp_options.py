@@ -17,7 +17,7 @@ from hydrocourse.network import Network
 from hydrocourse.physics.curves import Points
 
 DAY = 86_400
-_LEAST_PRESSURE_RANGE = 0.1
+LEAST_PRESSURE_RANGE = 0.1
 # Options by the stem of their first word, and of their second where they have one.
 _TWO_WORDS = {"SPEC": "", "EMIT": "BACK", "DEMAND": "MODEL", "MINI": "", "REQ": "", "BACK": ""}
 _ONE_WORD = ("UNIT", "HEADL", "PRESSURE", "PATT", "VISC")
@@ -100,8 +100,8 @@ class Options:
         if self._choice("MODEL", "the demand model", ["DDA", "PDA"], "DDA") == "DDA":
             return net
         minimum = self._value("MINI", "the minimum pressure", 0.0)
-        required = self._value("REQ", "the required pressure", _LEAST_PRESSURE_RANGE)
-        if required == _LEAST_PRESSURE_RANGE:
+        required = self._value("REQ", "the required pressure", LEAST_PRESSURE_RANGE)
+        if required == LEAST_PRESSURE_RANGE:
             required += minimum
         if required <= minimum:
             raise self._given["REQ"].error("the required pressure must be above the minimum.")

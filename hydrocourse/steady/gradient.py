@@ -30,7 +30,8 @@ __all__ = ["solve"]
 _LEAST_SLOPE = 1e-7
 _EAGER_TRIALS = 12
 _SETTLED = 1e-6  # m
-_RUNAWAY = 1e30
+_RUNAWAY = 1e100
+_ROUND_OFF = 1e-14
 
 
 def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> Solution:
@@ -103,7 +104,8 @@ def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Tr
         loss, slope = system.at(flows)
         errors = np.where(states == FREE, np.abs(system.drops(heads) - loss), 0)
         imbalance = np.abs(system.imbalance(flows)[system.unknown]).max(initial=0)
-        error = max(errors.max() - 1e-14 * np.abs(heads).max(), imbalance)  # less the round-off
+        round_off = _ROUND_OFF * (np.abs(heads[system.start]) + np.abs(heads[system.end]))
+        error = max((errors - round_off).max(), imbalance)
         due = number <= _EAGER_TRIALS or error <= max(tolerance, _SETTLED) or switch.overdue
         agreed = switch.review(heads, flows, loss, number > _EAGER_TRIALS) if due else switch.wait()
         final = agreed and error <= tolerance

@@ -43,6 +43,7 @@ def solution(given: Network, system: System, statuses: Statuses, taken: list[Tri
         *_changes(given, net),
         *_closures(system, statuses, switched),
         *_overruled(system, last, unmet),
+        *_starved(system, last),
     ]
     return Solution(
         network=net,
@@ -148,6 +149,16 @@ def _overruled(system: System, last: Trial, unmet: np.ndarray) -> Iterator[str]:
                 f"{valve.label} keeps its pressure drop against a backward flow, as in EPANET. "
                 "No real valve can: check its direction."
             )
+
+
+def _starved(system: System, last: Trial) -> Iterator[str]:
+    drawing = np.flatnonzero(system.demands > 0)
+    elevations = np.array([system.nodes[i].elevation for i in drawing.tolist()])
+    if (starved := drawing[last.heads[drawing] < elevations - 1e-6]).size:
+        yield (
+            f"The pressure is negative at {listed(system.nodes[i].name for i in starved)}: "
+            "in fact the demand there cannot be met."
+        )
 
 
 def failure(system: System, taken: Sequence[Trial]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,8 +16,41 @@ from hydrocourse.physics.laws import area
 _MOST_ROWS = 40
 
 
+class Report(ABC):
+    """A summary, a table of nodes and a table of links, shown alike as text and as HTML."""
+
+    @property
+    @abstractmethod
+    def summary(self) -> str: ...
+    @property
+    @abstractmethod
+    def node_table(self) -> pd.DataFrame: ...
+    @property
+    @abstractmethod
+    def link_table(self) -> pd.DataFrame: ...
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, self._parts()))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(
+            part._repr_html_()
+            if isinstance(part, Table)
+            else "<p>" + escaped(part).replace("\n", "<br>") + "</p>"
+            for part in self._parts()
+        )
+
+    def _parts(self) -> list[str | Table]:
+        parts: list[str | Table] = [self.summary]
+        for name, table in ("node_table", self.node_table), ("link_table", self.link_table):
+            parts.append(show(table.head(_MOST_ROWS).dropna(axis=1, how="all")))
+            if len(table) > _MOST_ROWS:
+                parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}.")
+        return parts
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class Solution:
+class Solution(Report):
     """Heads (m), flows (m³/s, positive from a link's start to its end), and how they were found.
 
     Unless `converged`, the heads and flows are those of the last trial, and `notes` says why.
@@ -102,25 +136,6 @@ class Solution:
         else:
             outcome = f"{self.method} DID NOT CONVERGE in {trials}: these values are not an answer."
         return "\n".join([outcome, *self.notes])
-
-    def __repr__(self) -> str:
-        return "\n\n".join(map(str, self._parts()))
-
-    def _repr_html_(self) -> str:
-        return "\n".join(
-            part._repr_html_()
-            if isinstance(part, Table)
-            else "<p>" + escaped(part).replace("\n", "<br>") + "</p>"
-            for part in self._parts()
-        )
-
-    def _parts(self) -> list[str | Table]:
-        parts: list[str | Table] = [self.summary]
-        for name, table in ("node_table", self.node_table), ("link_table", self.link_table):
-            parts.append(show(table.head(_MOST_ROWS).dropna(axis=1, how="all")))
-            if len(table) > _MOST_ROWS:
-                parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}.")
-        return parts
 
     def _in_units(self, *columns: tuple[str, str, pd.Series[float]]) -> pd.DataFrame:
         units = self.network.units
