@@ -1,13 +1,18 @@
 """The tables that describe a network: their columns, and which table is which."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
 
-from hydrocourse.errors import InputError, warn
+import pandas as pd
+
+from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files import settings
 from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes
-from hydrocourse.files.sheets import Sheet
+from hydrocourse.files.sheets import Sheet, Source, read_sheets
 from hydrocourse.files.table import Meaning, Table, header_of, synonyms
+from hydrocourse.files.text import as_path
 
 _NAMES = "id, no, number, label"
 COLUMNS = {
@@ -82,11 +87,11 @@ def _pipe_column(heading: Heading) -> str | None:
 _MEANINGS: dict[str, Meaning] = _SYNONYMS | {"pipes": _pipe_column}
 
 
-def role_by_name(name: str) -> str | None:
+def _role_by_name(name: str) -> str | None:
     return _role_named(Heading(name, name, ""))
 
 
-def role_by_header(sheet: Sheet) -> str | None:
+def _role_by_header(sheet: Sheet) -> str | None:
     """Which table a sheet holds, if its header has columns that only that table has."""
     for role, telling in (
         ("pipes", [{"start", "end"}, {"length", "diameter"}]),
@@ -131,18 +136,18 @@ def _resembles(heading: Heading, role: str, absent: Iterable[str]) -> str | None
     return None
 
 
-def sort_sheets(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
+def _sorted(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
     """The sheet for each table. Each comes with the role that its place in the call suggests.
 
     A sheet that is named for its table displaces one that only looks like it, such as results.
     """
     found: dict[str, list[Sheet]] = {}
     for sheet, suggested in sheets:
-        if role := role_by_header(sheet) or suggested or role_by_name(sheet.name):
+        if role := _role_by_header(sheet) or suggested or _role_by_name(sheet.name):
             found.setdefault(role, []).append(sheet)
     chosen = {}
     for role, rivals in found.items():
-        named = [sheet for sheet in rivals if role_by_name(sheet.name) == role]
+        named = [sheet for sheet in rivals if _role_by_name(sheet.name) == role]
         in_workbook = all(sheet.name and not sheet.separator for sheet in rivals)
         first, *others = named if named and in_workbook else rivals
         if others:
@@ -151,4 +156,35 @@ def sort_sheets(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
                 f"Give only one, or in a workbook name the right sheet '{role.capitalize()}'."
             )
         chosen[role] = first
+    return chosen
+
+
+def tables_in(folder: Path) -> list[Path]:
+    """The CSV files of a folder that are named for a table, as nodes.csv is."""
+    files = sorted(folder.iterdir())
+    return [file for file in files if file.suffix.lower() == ".csv" and _role_by_name(file.stem)]
+
+
+def find_sheets(sources: Sequence[Source | None], encoding: str | None) -> dict[str, Sheet]:
+    found: list[tuple[Sheet, str | None]] = []
+    for role, source in zip(COLUMNS, sources, strict=True):
+        if source is None:
+            continue
+        if isinstance(source, pd.DataFrame):
+            found.append((replace(read_sheets(source)[0], label=f"The {role} DataFrame"), role))
+        elif (folder := as_path(source)).is_dir():
+            for file in tables_in(folder):
+                found += [(sheet, None) for sheet in read_sheets(file, encoding=encoding)]
+        else:
+            sheets = read_sheets(source, encoding=encoding)
+            filled = [sheet for sheet in sheets if sheet.lines] or sheets
+            found += [(sheet, role if len(filled) == 1 else None) for sheet in filled]
+    chosen = _sorted(found)
+    for role, example in ("nodes", "Node, Elevation (m)"), ("pipes", "Pipe, From, To"):
+        if role not in chosen:
+            given = ["a DataFrame" if isinstance(s, pd.DataFrame) else s for s in sources]
+            raise InputError(
+                f"There is no table of {role} in {listed(filter(None, given))}. Give one, headed "
+                f"'{example}, …', as the file {role}.csv or as a sheet of the workbook."
+            )
     return chosen

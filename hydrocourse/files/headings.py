@@ -51,7 +51,7 @@ def _unit_key(text: str) -> str:
 
 
 _UNITS = {
-    _unit_key(unit): unit for units in (*_SIZES.values(), _RESISTANCE_UNITS) for unit in units
+    _unit_key(unit): unit for units in [*_SIZES.values(), list(_RESISTANCE_UNITS)] for unit in units
 }
 _UNITS |= {other: unit for unit, others in _OTHER_SPELLINGS.items() for other in others.split()}
 
@@ -109,6 +109,8 @@ class Heading(NamedTuple):
             return cls(text, text, "")
         if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]][*:]?", text):
             unit = unit_named(bracketed[2])
+            if unit is None and key(bracketed[1]) in ("sum", "s", ""):  # Σ(Q/h), in any code page
+                return cls(text, text, "")
             return cls(text, bracketed[1], bracketed[2].strip() if unit is None else unit)
         for gap in re.finditer(r",? in |[ ,_/]+", text):
             unit = unit_named(text[gap.end() :])

@@ -18,6 +18,13 @@ Rows = Iterable[Sequence[object]]
 FORMULA_START = re.compile(r"'*\s*[=+\-@]")
 
 
+def file_format(path: FilePath) -> str:
+    file = as_path(path)
+    if file.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"A table cannot be saved as '{file.name}'. End it with .xlsx or .csv.")
+    return file.suffix.lower()
+
+
 def check_writable(path: FilePath, overwrite: bool) -> Path:
     file = as_path(path)
     try:

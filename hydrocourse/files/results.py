@@ -5,18 +5,18 @@ from pathlib import Path
 import pandas as pd
 
 from hydrocourse.errors import InputError
-from hydrocourse.files.output import csv_bytes, frame_rows, write_file, xlsx_bytes
-from hydrocourse.files.text import FilePath, as_path
+from hydrocourse.files.output import (
+    Rows,
+    csv_bytes,
+    file_format,
+    frame_rows,
+    write_file,
+    xlsx_bytes,
+)
+from hydrocourse.files.text import FilePath
 from hydrocourse.steady.solution import Solution
 
 __all__ = ["write_results"]
-
-
-def results_format(path: FilePath) -> str:
-    file = as_path(path)
-    if file.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"Results cannot be saved as '{file.name}'. End it with .xlsx or .csv.")
-    return file.suffix.lower()
 
 
 def write_results(solution: Solution, path: FilePath, *, overwrite: bool = False) -> Path:
@@ -33,11 +33,11 @@ def write_results(solution: Solution, path: FilePath, *, overwrite: bool = False
     nodes, links = solution.node_table.rename_axis("Node"), solution.link_table.rename_axis("Link")
     if not solution.converged:  # a table is soon parted from its summary
         nodes, links = (t.assign(Warning="Not converged: not an answer") for t in (nodes, links))
-    if results_format(path) == ".csv":
+    if file_format(path) == ".csv":
         both = pd.concat({"node": nodes, "link": links}, names=["Element", "Name"])
         return write_file(path, csv_bytes(frame_rows(both)), overwrite=overwrite)
     lines = filter(None, [solution.network.title, *solution.summary.split("\n")])
-    sheets = {
+    sheets: dict[str, Rows] = {
         "Nodes": frame_rows(nodes),
         "Links": frame_rows(links),
         "Trials": frame_rows(solution.trials),

@@ -63,7 +63,7 @@ class Table:
             raise InputError(f"{sheet.label} is empty. Give a header row, and rows under it.")
         self.sheet, self._names, self._decimal = sheet, names, decimal
         (self.header_row, cells), *lines = sheet.lines[header_of(sheet, meaning)[1] :]
-        self.headings = [Heading.of(cell) for cell in cells]
+        self.header_cells, self.headings = cells, [Heading.of(cell) for cell in cells]
         if lines and self._take_units(lines[0][1]):
             del lines[0]
         self.places: dict[str, int] = {}

@@ -1,0 +1,99 @@
+"""`hydrocourse solve`: read a network from its files, solve it, and print or save the results."""
+
+import argparse
+import importlib
+from pathlib import Path
+
+from hydrocourse.errors import InputError, listed
+
+# Each method's name on the command line, and its module and function in `steady`.
+METHODS = {
+    "solve": "gradient.solve",
+    "trial-and-error": "trial_and_error.trial_and_error",
+    "rhrm": "rhrm.rhrm",
+    "nodal": "nodal.nodal",
+    "branched": "branched.branched",
+    "hardy-cross": "hardy_cross.hardy_cross",
+    "newton-loops": "newton.newton_loops",
+    "newton-heads": "newton.newton_heads",
+    "linear-theory": "linear_theory.linear_theory",
+}
+_MOST_TABLES = 4
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="an EPANET .inp file, a workbook, a folder of CSV files, or the CSV files themselves "
+        "(nodes and pipes, and perhaps settings and pumps)",
+    )
+    parser.add_argument(
+        "--method",
+        default="solve",
+        metavar="NAME",
+        type=lambda text: "-".join(text.lower().replace("_", " ").split()),
+        choices=METHODS,
+        help=f"{', '.join(METHODS)}; the first is the default, and suits any network",
+    )
+    parser.add_argument("--out", metavar="FILE", help="save the results as .xlsx or .csv")
+    parser.add_argument("--overwrite", action="store_true", help="let --out replace a file")
+    parser.add_argument("--trials", action="store_true", help="print the table of trials too")
+    parser.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the tables' decimal mark, . or ,"
+    )
+    parser.add_argument("--encoding", metavar="NAME", help="the files' code page, such as cp1251")
+
+
+def run(args: argparse.Namespace) -> int:
+    from hydrocourse.files.inp_read import read_inp
+    from hydrocourse.files.results import write_results
+    from hydrocourse.files.tables import read_tables
+    from hydrocourse.formatting import show
+
+    _check_files(args)
+    if _is_inp(args.files[0]):
+        net = read_inp(args.files[0], encoding=args.encoding)
+    else:
+        net = read_tables(*args.files, decimal=args.decimal, encoding=args.encoding)
+    module, function = METHODS[args.method].split(".")
+    solution = getattr(importlib.import_module(f"hydrocourse.steady.{module}"), function)(net)
+    parts = ["\n".join(filter(None, [net.title, solution.summary]))]
+    if args.trials:
+        parts.append(str(show(solution.trials)))
+    if args.out:
+        parts.append(f"Saved {write_results(solution, args.out, overwrite=args.overwrite)}")
+    else:
+        tables = solution.node_table, solution.link_table
+        parts += [str(show(table.dropna(axis=1, how="all"))) for table in tables]
+    print("\n\n".join(parts))
+    return 0 if solution.converged else 1
+
+
+def _is_inp(file: str) -> bool:
+    return Path(file).suffix.lower() == ".inp"
+
+
+def _check_files(args: argparse.Namespace) -> None:
+    """Refuse before any work is done, and never let the results replace their own input."""
+    from hydrocourse.files.columns import tables_in
+    from hydrocourse.files.output import check_writable, file_format
+
+    if len(args.files) > (1 if any(map(_is_inp, args.files)) else _MOST_TABLES):
+        raise InputError(
+            f"{listed(args.files)} are more than one network. Give one .inp file, one workbook, "
+            "or the tables of nodes, pipes, settings and pumps."
+        )
+    if any(Path(file).suffix.lower() == ".net" for file in args.files):
+        raise InputError("A .net file is EPANET's own. In EPANET, use File > Export > Network.")
+    if not args.out:
+        return
+    file_format(args.out)
+    if (out := check_writable(args.out, overwrite=True)).exists():
+        inputs = [Path(file) for file in args.files]
+        inputs += [f for folder in inputs if folder.is_dir() for f in tables_in(folder)]
+        if any(file.exists() and out.samefile(file) for file in inputs):
+            raise InputError(f"{out} is one of the files to be read. Choose another for --out.")
+        if not args.overwrite:
+            raise InputError(f"{out} exists already. Choose another name, or add --overwrite.")

@@ -1,0 +1,1 @@
+"""Checking a table of trials that was worked by hand."""

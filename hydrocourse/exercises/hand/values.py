@@ -1,0 +1,106 @@
+"""Arithmetic on rounded numbers.
+
+A cell that shows 0.36 stands for anything from 0.355 to 0.365, so what follows from it is a span.
+After a slip there are two spans: later work may rest on the slip, or the slip may be only in the
+copying. A value with no span at all is unknown, and so is whatever is worked from it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import NamedTuple
+
+_MOST_SPANS = 64
+
+
+class Span(NamedTuple):
+    low: float
+    mid: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Value:
+    """The spans in which a quantity may lie, the likeliest first.
+
+    >>> (about(2, 0.5) * 3 - 1).spans
+    (Span(low=3.5, mid=5.0, high=6.5),)
+    """
+
+    spans: tuple[Span, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.spans)
+
+    @property
+    def mid(self) -> float:
+        return self.spans[0].mid
+
+    def __or__(self, other: "Value") -> "Value":
+        return Value(tuple(dict.fromkeys(self.spans + other.spans)))
+
+    def __add__(self, other: "Value | float") -> "Value":
+        return worked(lambda a, b: a + b, self, other)
+
+    def __sub__(self, other: "Value | float") -> "Value":
+        return worked(lambda a, b: a - b, self, other)
+
+    def __mul__(self, other: "Value | float") -> "Value":
+        return worked(lambda a, b: a * b if a and b else 0.0, self, other)
+
+    def __truediv__(self, other: "Value") -> "Value":
+        """For a divisor that is not negative."""
+        inverses = (
+            Span(1 / high, 1 / mid, 1 / low if low > 0 else math.inf)
+            for low, mid, high in other.spans
+            if mid > 0
+        )
+        return self * Value(tuple(inverses))
+
+    def __neg__(self) -> "Value":
+        return self * -1
+
+    def __abs__(self) -> "Value":
+        return Value(tuple(Span(max(a, -b, 0), abs(mid), max(-a, b)) for a, mid, b in self.spans))
+
+    def overlaps(self, other: "Value") -> bool:
+        return any(a.low <= b.high and b.low <= a.high for a in self.spans for b in other.spans)
+
+    def power(self, exponent: float) -> "Value":
+        """The size to a power, with the sign kept: Q|Q|ⁿ⁻¹."""
+        return worked(lambda x: math.copysign(abs(x) ** exponent, x), self)
+
+    def within(self, fraction: float = 0.0, amount: float = 0.0) -> "Value":
+        """Widened, for rounding in a step that the table does not show."""
+        spans = ((span, fraction * abs(span.mid) + amount) for span in self.spans)
+        return Value(tuple(Span(s.low - by, s.mid, s.high + by) for s, by in spans))
+
+
+UNKNOWN = Value()
+
+
+def about(number: float, error: float = 0.0) -> Value:
+    number = float(number)
+    return Value((Span(number - error, number, number + error),))
+
+
+def total(values: list[Value]) -> Value:
+    return sum(values, about(0))
+
+
+def worked(formula: Callable[..., float], *arguments: Value | float) -> Value:
+    """A formula that is monotonic in each argument, so that its extremes are at the corners."""
+    values = [value if isinstance(value, Value) else about(value) for value in arguments]
+    results = []
+    for spans in islice(product(*(value.spans for value in values)), _MOST_SPANS):
+        try:
+            mid = float(formula(*(span.mid for span in spans)))
+            ends = [float(formula(*end)) for end in product(*({s.low, s.high} for s in spans))]
+        except ArithmeticError:
+            continue
+        if any(map(math.isnan, ends)):
+            ends = [-math.inf, math.inf]
+        if math.isfinite(mid):
+            results.append(Span(min(mid, *ends), mid, max(mid, *ends)))
+    return Value(tuple(dict.fromkeys(results)))

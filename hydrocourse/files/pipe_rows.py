@@ -1,0 +1,155 @@
+"""Pipes, pumps and valves from the rows of a pipe table."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from hydrocourse.errors import unknown
+from hydrocourse.files.rows import choice, located, measure, named_rows
+from hydrocourse.files.table import Row, Table
+from hydrocourse.network import Network
+from hydrocourse.physics.laws import DarcyWeisbach
+from hydrocourse.physics.pumps import PumpCurve
+
+_LINK_TYPES = {"pipe": "", "pump": "", "valve": "TCV"}
+_STATUSES = {"open": "", "closed": "shut", "check valve": "CV, non-return valve, NRV"}
+_PUMP_COLUMNS = ("pump head", "pump flow", "pump coefficient", "pump exponent")
+_WALL_COLUMNS = ("roughness", "C", "Manning n", "friction factor", "resistance")
+
+
+class _Names:
+    """Finds a name as typed, or the only one that differs just as J1 does from j-1."""
+
+    def __init__(self, kind: str, names: Sequence[str]) -> None:
+        self._kind, self._exact = kind, dict.fromkeys(names)
+        self._alike: dict[str, list[str]] = {}
+        for name in names:
+            self._alike.setdefault(self._loosely(name), []).append(name)
+
+    @staticmethod
+    def _loosely(name: str) -> str:
+        return re.sub(r"(?<=[^\W\d_])[\s_–-]+(?=\w)", "", name.casefold())
+
+    def find(self, row: Row, column: str) -> str:
+        if (name := row.text(column)) in self._exact:
+            return name
+        if not name:
+            raise row.error(f"the cell is empty. Give the name of a {self._kind}.", column)
+        if len(alike := self._alike.get(self._loosely(name), [])) == 1:
+            return alike[0]
+        raise unknown(self._kind, name, alike or self._exact, row.table.where(row.line, column))
+
+
+def add_links(net: Network, table: Table, pumps: Table | None) -> None:
+    rows = dict(named_rows(table))
+    nodes = _Names("node", list(net.nodes))
+    curves = _curves(net, pumps, _Names("pipe", list(rows))) if pumps else {}
+    for name, row in rows.items():
+        with located(row):
+            ends = name, nodes.find(row, "start"), nodes.find(row, "end")
+            _add_link(net, ends, row, _pump(net, row, curves.get(name)))
+
+
+def _add_link(net: Network, ends: tuple[str, str, str], row: Row, pump: PumpCurve | None) -> None:
+    kind, status = choice(row, "type", _LINK_TYPES) or "pipe", choice(row, "status", _STATUSES)
+    length, diameter = (_dimension(net, row, column) for column in ("length", "diameter"))
+    minor = row.number("minor loss") if row.has("minor loss") else 0.0
+    closed, speed = status == "closed", row.number("speed") if row.has("speed") else 1.0
+    if kind == "pump" and pump is None:
+        raise row.error("the pump has no curve. Give its 'Pump head', or a table of pumps.")
+    if kind == "valve":
+        if pump or length or status == "check valve" or not diameter or not row.has("minor loss"):
+            raise row.error(
+                "a valve takes a diameter, and its K under 'Minor loss'. A length, a pump or a "
+                "check valve belongs to a pipe."
+            )
+        net.add_valve(*ends, diameter, minor, closed=closed)
+    elif pump and kind == "pump" and not (length or minor or row.has("resistance")):
+        net.add_pump(*ends, pump, speed=speed, closed=closed)
+    else:
+        net.add_pipe(
+            *ends,
+            length,
+            diameter,
+            minor_loss=minor,
+            pump=pump.at_speed(speed) if pump and speed != 1 else pump,
+            check_valve=status == "check valve",
+            closed=closed,
+            **_wall(net, row),
+        )
+
+
+def _dimension(net: Network, row: Row, column: str) -> float | None:
+    if not row.has(column):
+        return None
+    if (value := row.number(column)) <= 0:
+        raise row.error(f"the {column} is {value:g}. Give a number above zero.", column)
+    return measure(net, row, column, column)
+
+
+def _wall(net: Network, row: Row) -> dict[str, Any]:
+    """What sets a pipe's friction, as arguments of `add_pipe`."""
+    wall = {}
+    for column in filter(row.has, _WALL_COLUMNS):
+        if (value := row.number(column)) < 0:
+            raise row.error(f"it is {value:g}. It cannot be negative.", column)
+        if column == "resistance":
+            exponent = row.number("exponent") if row.has("exponent") else net.law.exponent
+            unit = row.table.heading(column).unit
+            if not 1 <= exponent <= 3 or (unit.startswith("s²") and not row.has("exponent")):
+                exponent = wall["exponent"] = 2.0
+            wall["resistance"] = value * row.table.coefficient_size(column, exponent)
+        elif column == "friction factor":
+            wall["friction_factor"] = value
+        elif column == "roughness" and isinstance(net.law, DarcyWeisbach):
+            if not row.table.heading(column).unit:
+                raise row.table.error(
+                    f"the unit is missing. Write 'Roughness ({net.units.roughness})' for a "
+                    "height, 'C' for Hazen-Williams, or 'Manning n'.",
+                    column,
+                )
+            wall["roughness"] = measure(net, row, column, "roughness")
+        else:
+            wall["roughness"] = value
+    return wall | ({"exponent": row.number("exponent")} if row.has("exponent") else {})
+
+
+def _pump(net: Network, row: Row, from_points: PumpCurve | None) -> PumpCurve | None:
+    given = [column for column in _PUMP_COLUMNS if row.has(column) and row.number(column)]
+    if not given:
+        return from_points
+    if from_points:
+        raise row.error("this pump is in the table of pumps too. Keep one of them.", given[0])
+    if "pump head" not in given:
+        raise row.error("the pump has no head. Give it under 'Pump head'.", given[0])
+    head = measure(net, row, "pump head", "head")
+    if "pump flow" in given:
+        if len(given) > 2:
+            raise row.error("give the pump a duty flow or a formula, not both.", given[-1])
+        return PumpCurve.fit([(measure(net, row, "pump flow", "flow"), head)])
+    if "pump coefficient" not in given:
+        return PumpCurve(head)
+    exponent = row.number("pump exponent") if row.has("pump exponent") else 2.0
+    if not 0 < exponent < 20:
+        raise row.error(f"it is {exponent:g}. A pump's exponent is near 2.", "pump exponent")
+    size = row.table.coefficient_size("pump coefficient", exponent)
+    return PumpCurve(head, row.number("pump coefficient") * size, exponent)
+
+
+def _curves(net: Network, table: Table, links: _Names) -> dict[str, PumpCurve]:
+    if "name" not in table:
+        raise table.error("add a column 'Pipe' that names, in each row, the pipe with this pump.")
+    table.require("flow", f"Flow ({net.units.flow})")
+    table.require("head", f"Head ({net.units.head})")
+    groups: dict[str, list[Row]] = {}
+    name = ""
+    for row in table.rows:
+        if row.cell("name") or not name:  # a name need only be beside its first point
+            name = links.find(row, "name")
+        groups.setdefault(name, []).append(row)
+    curves = {}
+    for name, rows in groups.items():
+        points = [(measure(net, r, "flow", "flow"), measure(net, r, "head", "head")) for r in rows]
+        with located(rows[0]):
+            curves[name] = PumpCurve.fit(points)
+    return curves
