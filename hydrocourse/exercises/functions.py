@@ -1,0 +1,150 @@
+"""Questions that are answered with a function, which is tried on several cases."""
+
+import copy
+import inspect
+import re
+import reprlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hydrocourse.exercises.marking import Mistake, Verdict, blank, unreadable, wrong
+from hydrocourse.exercises.page import Block, Verbatim
+
+# The lessons use no type annotations, so a model answer is shown without its own.
+_ANNOTATION = r"(: | -> )(float|Any|list\[float\]|tuple\[float, float\])"
+
+
+@dataclass(frozen=True)
+class Write:
+    """A function to write. It must agree with `model`, which the solution prints, on each case.
+
+    Each of `mistakes` is the function as it would be with that mistake in it.
+    """
+
+    model: Callable[..., Any]
+    returns: str
+    cases: Sequence[tuple[Any, ...]]
+    mistakes: Mapping[Mistake, Any]
+    reasons: Sequence[Block]
+    tolerance: float = 0.01
+    kind: ClassVar[str] = "write"
+
+    @property
+    def _parameters(self) -> list[str]:
+        return list(inspect.signature(self.model).parameters)
+
+    @property
+    def signature(self) -> str:
+        return f"{self.model.__name__}({', '.join(self._parameters)})"
+
+    def prompt(self) -> list[Block]:
+        return [f"**Write the function** `{self.signature}`, which returns {self.returns}."]
+
+    def solution(self) -> list[Block]:
+        source = re.sub(_ANNOTATION, "", inspect.getsource(self.model))
+        body = source.partition(":\n")[2]
+        result = _shown(self.model(*self.cases[0]))
+        return [
+            *self.reasons,
+            Verbatim(f"def {self.signature}:\n{body.rstrip()}"),
+            "On the first case:",
+            Verbatim(f"{self._arguments(self.cases[0])}\nreturns {result}"),
+        ]
+
+    def key(self) -> str:
+        return f"a function that agrees with `{self.model.__name__}` in the worked solution"
+
+    def mark(self, answer: object) -> Verdict:
+        unwritten = "Write the function, end it with `return` and its result, and run it again."
+        if answer is None:
+            return blank(unwritten)
+        if not callable(answer):
+            return unreadable(answer, "`check` needs the function's name, with no brackets.")
+        results = [_call(answer, case) for case in self.cases]
+        if all(result is None or result is ... for result in results):
+            return blank(f"The function returns nothing so far. {unwritten}")
+        failed = self._first_failure(results, self.model)
+        if failed is None:
+            return Verdict(f"**Correct** on all {len(self.cases)} cases.", ok=True)
+        case, result = self.cases[failed], results[failed]
+        outcome = "raised  " if isinstance(result, BaseException) else "returned"
+        opening: list[Block] = [
+            f"**Not yet:** case {failed + 1} of {len(self.cases)} is the first that fails.",
+            Verbatim(
+                f"{self._arguments(case)}\n\n{outcome} {_shown(result)}\n"
+                f"expected {_shown(self.model(*case))}"
+            ),
+        ]
+        if isinstance(result, BaseException):
+            return Verdict(*opening, "Call it yourself with these values to see the line.")
+        if _lost_root(result):
+            return wrong(opening, [NEGATIVE_ROOT])
+        matches = [m for m, f in self.mistakes.items() if self._first_failure(results, f) is None]
+        return wrong(opening, matches)
+
+    def _arguments(self, case: tuple[Any, ...]) -> str:
+        pairs = zip(self._parameters, case, strict=True)
+        return "\n".join(f"{name} = {value!r}" for name, value in pairs)
+
+    def _first_failure(self, results: list[object], function: Callable[..., Any]) -> int | None:
+        for place, (case, result) in enumerate(zip(self.cases, results, strict=True)):
+            got, wanted = _floats(result), np.ravel(function(*case))
+            # A value near zero among larger ones is allowed their round-off.
+            allowed = self.tolerance * np.maximum(np.abs(wanted), np.abs(wanted).max() / 100)
+            if got.shape != wanted.shape or not np.all(np.abs(got - wanted) <= allowed + 1e-9):
+                return place
+        return None
+
+
+def overruled(model: Callable[..., Any], **values: object) -> Callable[..., Any]:
+    """The model with some arguments replaced, as when a student leaves a term out."""
+    names = inspect.signature(model).parameters
+    return lambda *case: model(**dict(zip(names, case, strict=True)) | values)
+
+
+NEGATIVE_ROOT = Mistake(
+    "the root of a negative number",
+    "It is the usual source of NaN or a complex result. Take the power of the size, with `abs`, "
+    "and put the sign back afterwards.",
+)
+
+
+def _call(function: Callable[..., Any], case: tuple[Any, ...]) -> object:
+    """What a student's function returns, or the exception that it raises."""
+    try:
+        with np.errstate(all="ignore"):
+            return function(*copy.deepcopy(case))
+    except (Exception, SystemExit) as error:
+        return error
+
+
+def _array(result: object) -> np.ndarray[Any, Any]:
+    """A result as a flat array of real or complex numbers, empty if it is anything else."""
+    try:
+        values = np.ravel(np.asarray(result))
+    except (TypeError, ValueError):
+        return np.array([])
+    return values if values.dtype.kind in "iufc" else np.array([])
+
+
+def _floats(result: object) -> np.ndarray[Any, Any]:
+    return np.array([]) if _lost_root(result) else _array(result).astype(float)
+
+
+def _lost_root(result: object) -> bool:
+    values = _array(result)
+    return values.dtype.kind == "c" or bool(np.isnan(values).any())
+
+
+def _shown(result: object) -> str:
+    if isinstance(result, BaseException):
+        return f"{type(result).__name__}: {result}"
+    values = _floats(result)
+    if not 0 < len(values) <= 20:
+        return reprlib.repr(result)
+    text = ", ".join(f"{value:z.5g}" for value in values)
+    return text if isinstance(result, Real) else f"[{text}]"

@@ -1,0 +1,233 @@
+"""Head loss."""
+
+import math
+
+from hydrocourse.exercises.diagram import Diagram, Line, Link, note, reservoir
+from hydrocourse.exercises.marking import (
+    Calculate,
+    Choose,
+    Design,
+    Mistake,
+    Option,
+    Way,
+    Working,
+)
+from hydrocourse.exercises.page import Columns, Lines, fig
+from hydrocourse.exercises.problem import Problem
+from hydrocourse.exercises.problems import common as usual
+from hydrocourse.exercises.variants import Draw
+from hydrocourse.physics import GRAVITY
+from hydrocourse.physics.friction import FORMULAS, friction_factor
+from hydrocourse.physics.laws import area
+
+NO_LIFT = Mistake("the static lift left out", "The pump must supply the lift as well as the loss.")
+STOCK = 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600
+
+
+def pipe_head_loss(draw: Draw) -> Problem:
+    length, bore = draw("L", 150, 400, 10), draw.pick("D", 200, 250, 300)
+    flow = draw("Q", 1000 * area(bore / 1000), 2200 * area(bore / 1000), 5)
+    roughness, minor = draw.pick("ε", 0.05, 0.1, 0.15), draw("ΣK", 5, 9, 0.5)
+
+    def work(way: Way) -> Working:
+        diameter, q = bore / 1000, way(flow / 1000, {usual.LITRES: flow})
+        section = area(way(diameter, {usual.RADIUS: 2 * diameter}))
+        velocity = q / section
+        reynolds = velocity * diameter / 1e-6
+        relative = way(roughness / bore, {usual.MILLIMETRES: roughness / diameter})
+        yield "Work in metres and m³/s."
+        yield Lines(
+            f"A = πD²/4 = π × {diameter}²/4 = {fig(section)} m²",
+            f"V = Q/A = {q} / {fig(section)} = {fig(velocity)} m/s",
+            f"Re = VD/ν = {fig(velocity)} × {diameter} / 10⁻⁶ = {fig(reynolds)}",
+            f"ε/D = {roughness} / {bore} = {fig(relative)}",
+        )
+        f = friction_factor(reynolds, relative, way.friction)
+        yield f"Colebrook's formula gives f = {fig(f)}. The explicit ones are within 2 % of it."
+        friction = way(f, {usual.FANNING: f / 4}) * length / diameter
+        velocity_head = velocity**2 / (2 * GRAVITY)
+        loss = (friction + way(minor, {usual.NO_MINOR_LOSS: 0})) * velocity_head
+        yield Lines(
+            f"V²/2g = {fig(velocity_head)} m",
+            f"h = (f L/D + ΣK) V²/2g = ({fig(friction)} + {minor}) × {fig(velocity_head)} "
+            f"= {fig(loss)} m",
+        )
+        return loss
+
+    return Problem(
+        "The head lost between two tanks",
+        [
+            f"A pipe {length} m long and {bore} mm in diameter, with roughness ε = {roughness} mm, "
+            f"carries {flow} L/s from one tank to another. Its entry, bends, valve and exit add up "
+            f"to ΣK = {minor}. Take ν = 1.0 × 10⁻⁶ m²/s, and f from Colebrook, Haaland or "
+            "Swamee-Jain."
+        ],
+        Diagram(
+            "A pipe with a valve between two tanks at different levels",
+            reservoir((1.2, 0.9), "Upper tank"),
+            reservoir((6.2, 0), "Lower tank", "below"),
+            Link((1.2, 0.8), (4.4, 0), f"{length} m, {bore} mm, {flow} L/s", "below"),
+            Link((4.4, 0), (6.2, 0), symbol="valve"),
+            Line(((1.6, 1.1), (7, 1.1))),
+            Line(((6.6, 0.2), (7, 0.2))),
+            Line(((6.9, 1.1), (6.9, 0.26)), "force"),
+            note((6.9, 0.65), "h = ?", "right"),
+        ),
+        Calculate("How far apart are the two water levels?", "m", work, frictions=list(FORMULAS)),
+        [
+            "Both surfaces are at rest and at atmospheric pressure, so the difference in level is "
+            "the whole head loss.",
+            "Find V = Q/A, then Re and ε/D, then f. Work in metres and m³/s.",
+            "h = (f L/D + ΣK) V²/2g.",
+        ],
+    )
+
+
+def parallel_pipes(draw: Draw) -> Problem:
+    first, second = draw("R1", 500, 900, 50), draw("R2", 100, 400, 50)
+    equivalent = (first**-0.5 + second**-0.5) ** -2
+    series = Mistake(
+        "the rule for pipes in series", "Resistances add only when one flow is shared."
+    )
+    average = Mistake(
+        "averaging the pipes", "Does opening pipe 1 beside pipe 2 make it harder for water to pass?"
+    )
+    one_path = Mistake(
+        "sending all the water down the easier pipe",
+        "The same head drives both pipes, so both carry water.",
+    )
+    options = [
+        Option("R_1 > R_2 > R_e"),
+        Option("R_1 > R_e > R_2", average),
+        Option("R_e > R_1 > R_2", series),
+        Option("R_1 > R_2 = R_e", one_path),
+    ]
+    return Problem(
+        "One pipe in place of two",
+        [
+            f"Two pipes join A to B. Each loses h = RQ², with R_1 = {first} and R_2 = {second} "
+            "s²/m⁵. A model is to replace them by one pipe of resistance R_e, which loses the same "
+            "head at the same total flow."
+        ],
+        usual.in_parallel("Q", first, second),
+        Choose(
+            "Which order is right?",
+            draw.shuffled(options),
+            [
+                "Both pipes lose the same head h, and their flows add.",
+                Lines(
+                    "√(h/R_e) = √(h/R_1) + √(h/R_2)",
+                    f"1/√R_e = 1/√{first} + 1/√{second} = {fig(equivalent**-0.5)}",
+                    f"R_e = {fig(equivalent)} s²/m⁵",
+                ),
+                "The sum is larger than either of its terms, so R_e is below the smaller "
+                "resistance. That holds for any two pipes, and for any exponent n in h = RQⁿ.",
+            ],
+        ),
+        [
+            "What do pipes in parallel share: the flow, or the head loss?",
+            "Write each flow as √(h/R), and add the two.",
+        ],
+    )
+
+
+def pump_duty_point(draw: Draw) -> Problem:
+    lift = draw("lift", 15, 30)
+    shutoff = draw("H0", lift + 15, lift + 30, 5)
+    coefficient = draw("c", 1000, 2000, 100)
+    length, f, minor = draw("L", 150, 300, 10), draw("f", 0.018, 0.024, 0.001), draw("ΣK", 8, 12)
+    bore = draw.pick("D", 150, 200)
+
+    def work(way: Way) -> Working:
+        resistance = usual.darcy_resistance(way, f, length, bore, minor)
+        yield "The system asks for the lift and the loss, H = Δz + RQ²."
+        yield Lines(
+            f"A = πD²/4 = {fig(area(bore / 1000))} m²",
+            f"R = (f L/D + ΣK) / (2gA²) = ({fig(f * length / bore * 1000)} + {minor}) / "
+            f"(2 × 9.81 × {fig(area(bore / 1000))}²) = {fig(resistance)} s²/m⁵",
+        )
+        flow = math.sqrt((shutoff - way(lift, {NO_LIFT: 0})) / (coefficient + resistance))
+        yield "The pump runs where its curve meets the system's."
+        yield Lines(
+            f"{shutoff} − {coefficient} Q² = {lift} + {fig(resistance)} Q²",
+            f"Q = √({shutoff - lift} / {fig(coefficient + resistance)}) = {fig(flow)} m³/s",
+        )
+        return way(1000 * flow, {usual.LITRES: flow})
+
+    return Problem(
+        "A pump's duty point",
+        [
+            f"A pump with the curve H_p = {shutoff} − {coefficient} Q² (m, m³/s) lifts water from "
+            f"a sump to a tank whose surface is {lift} m higher. The pipe is {length} m long and "
+            f"{bore} mm in diameter, with a Darcy friction factor of {f} and ΣK = {minor}."
+        ],
+        Diagram(
+            "A pump lifting water from a sump to a tank",
+            reservoir((1.2, 0), "Sump"),
+            reservoir((6.6, 1.1), f"Tank, {lift} m higher"),
+            Link((1.2, 0), (3.4, 0), "Pump", "below", "pump"),
+            Link((3.4, 0), (6.6, 1.1), f"{length} m, {bore} mm", "below"),
+        ),
+        Calculate("What flow does the pump deliver?", "L/s", work, tolerance=0.01),
+        [
+            "At the duty point the pump's head equals the lift plus the losses.",
+            "Write the losses as RQ², with R = (f L/D + ΣK) / (2gA²).",
+            "Both sides are now in Q², so no trials are needed.",
+        ],
+    )
+
+
+def size_a_main(draw: Draw) -> Problem:
+    length, f = draw("L", 2000, 5000, 100), draw("f", 0.016, 0.022, 0.001)
+    aim = draw.unstated("size", 200, 250, 300, 350)
+    flow = draw("Q", 1000 * area(aim / 1000), 1500 * area(aim / 1000), 5)
+
+    def loss(bore: float, way: Way) -> float:
+        return usual.darcy_resistance(way, f, length, bore) * (flow / 1000) ** 2
+
+    # Clear of both neighbouring sizes, so that rounding cannot change the choice.
+    fall = draw("fall", 1.1 * loss(aim, Way()), 1.9 * loss(aim, Way()))
+
+    def work(way: Way) -> Working:
+        needed = (loss(1000, way) / fall) ** 0.2
+        yield "Put A = πD²/4 into the Darcy-Weisbach equation, and let the loss be the whole fall."
+        yield Lines(
+            "h = 8 f L Q² / (π² g D⁵)",
+            f"D⁵ = 8 × {f} × {length} × {flow / 1000}² / (π² × 9.81 × {fall}) = {fig(needed**5)}",
+            f"D = {fig(needed)} m",
+        )
+        bore = usual.smallest(way, STOCK, lambda size: loss(size, way) <= fall)
+        near = [size for size in STOCK if size <= bore][-2:]
+        yield "Round up to a stock size, and check it and the one below."
+        yield Columns({"D (mm)": near, "h (m)": [loss(size, way) for size in near]})
+        return bore
+
+    return Problem(
+        "Sizing a gravity main",
+        [
+            f"A main {length} m long must carry at least {flow} L/s between two reservoirs whose "
+            f"levels differ by {fall} m. Take a Darcy friction factor of {f}, and neglect minor "
+            f"losses. The stock diameters are {', '.join(map(str, STOCK))} mm."
+        ],
+        Diagram(
+            "A main falling from one reservoir to another",
+            reservoir((1.2, 1), "Source"),
+            reservoir((6.6, 0), f"Town, {fall} m lower"),
+            Link((1.2, 0.9), (6.6, 0), f"{length} m, {flow} L/s, D = ?", "below"),
+        ),
+        Design(
+            "What is the smallest stock diameter that will do?",
+            "mm",
+            work,
+            tolerance=0,
+            effect=lambda bore: f"It would need {fig(loss(bore, Way()), 3)} m of the {fall} m.",
+        ),
+        [
+            "The pipe is large enough if its loss at the required flow is no more than the fall.",
+            "With f fixed, h = 8 f L Q² / (π² g D⁵). Solve it for D.",
+            "A pipe a little too small does not deliver the flow, so round up.",
+        ],
+    )
+
+
+PROBLEMS = pipe_head_loss, parallel_pipes, pump_duty_point, size_a_main

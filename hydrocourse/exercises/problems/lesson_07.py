@@ -1,0 +1,248 @@
+"""Newton's method and linear theory."""
+
+import math
+from typing import Any
+
+from hydrocourse.exercises.diagram import Diagram, Link, Node, Part, Side, note, reservoir
+from hydrocourse.exercises.functions import Write, overruled
+from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Way, Working
+from hydrocourse.exercises.page import Columns, Lines, fig, term
+from hydrocourse.exercises.problem import Problem
+from hydrocourse.exercises.problems import common as usual
+from hydrocourse.exercises.problems.lesson_06 import NO_FALL, TwoLoops
+from hydrocourse.exercises.variants import Draw
+
+DIAGONAL = Mistake(
+    "the off-diagonal terms left out", "That is Hardy Cross. The shared pipe couples the loops."
+)
+COUPLING_SIGN = Mistake(
+    "the off-diagonal terms with the wrong sign",
+    "The loops run through the shared pipe in opposite directions, so these terms are −h′.",
+)
+NO_AVERAGE = Mistake(
+    "the averaging left out", "Without it the flows swing between two values for ever."
+)
+ONE_TRIAL = Mistake("stopping after one trial", "Linearise again about the mean, and solve again.")
+
+
+def hardy_cross_or_newton(draw: Draw) -> Problem:
+    net = TwoLoops(draw)
+    (_, _, first), (_, _, second) = net.tables()
+    shared = fig(-2 * net.resistances[2] * net.litres[2] / 1000)
+    equations = Mistake(
+        "taking a different method for different equations",
+        "Both stop only when the losses round every loop add up to zero.",
+    )
+    continuity = Mistake(
+        "forgetting what a loop correction preserves",
+        "A ΔQ round a loop enters and leaves each node on it, whichever method found it.",
+    )
+    derivative = Mistake("overlooking Σh′", "Hardy Cross's denominator is itself a derivative.")
+    options = [
+        Option(
+            "Newton finds all the corrections together, allowing for each one's effect on the "
+            "neighbouring loops. Hardy Cross finds each as if the others were zero."
+        ),
+        Option("Hardy Cross converges on approximate flows, and Newton on exact ones.", equations),
+        Option("Hardy Cross keeps continuity in every trial, and Newton does not.", continuity),
+        Option("Newton uses the slopes of the losses, and Hardy Cross needs none.", derivative),
+    ]
+    return Problem(
+        "Hardy Cross or Newton?",
+        [*net.story(), "The two ΔQ equations can be solved by Hardy Cross or by Newton's method."],
+        net.diagram(),
+        Choose(
+            "What is the chief difference?",
+            draw.shuffled(options),
+            [
+                "Both linearise the same equations, Σh = 0 round each loop. Here the Jacobian is",
+                Columns(
+                    {
+                        "Loop": ["I", "II"],
+                        "∂Σh/∂ΔQ_I": [first, shared],
+                        "∂Σh/∂ΔQ_II": [shared, second],
+                    }
+                ),
+                f"Hardy Cross keeps the diagonal and drops the {shared} of the shared pipe. That "
+                "leaves one division for each loop, which suits a calculator, but each correction "
+                "upsets the next loop and the error falls only by a steady factor. Newton solves a "
+                "linear system in every trial, and near the answer doubles its correct digits each "
+                "time. Both keep continuity, and both end at the same flows.",
+            ],
+        ),
+        [
+            "If the flow round loop II changes, does Σh round loop I change?",
+            "Write the 2 × 2 Jacobian. Which of its terms appear in ΔQ = −Σh / Σh′?",
+        ],
+    )
+
+
+def newton_step(draw: Draw) -> Problem:
+    net = TwoLoops(draw)
+
+    def work(way: Way) -> Working:
+        (table_1, error_1, slope_1), (table_2, error_2, slope_2) = net.tables()
+        yield from ("Loop I:", table_1, "Loop II:", table_2)
+        shared = 2 * net.resistances[2] * net.litres[2] / 1000
+        cross = way(-shared, {DIAGONAL: 0, COUPLING_SIGN: shared})
+        yield (
+            "The Jacobian has each loop's Σh′ on its diagonal. Off the diagonal is the shared "
+            "pipe's h′, negative because the loops run through it in opposite directions."
+        )
+        determinant = slope_1 * slope_2 - cross**2
+        first = (-error_1 * slope_2 + error_2 * cross) / determinant
+        yield Lines(
+            f"{fig(slope_1)} ΔQ_I − {fig(shared)} ΔQ_II = {fig(-error_1)}",
+            f"−{fig(shared)} ΔQ_I + {fig(slope_2)} ΔQ_II = {fig(-error_2)}",
+            f"ΔQ_I = ({fig(-error_1)} × {fig(slope_2)} + {fig(shared)} × {term(-error_2)}) / "
+            f"({fig(slope_1)} × {fig(slope_2)} − {fig(shared)}²) = {fig(first)} m³/s",
+        )
+        return way(1000 * first, {usual.SIGN: -1000 * first, usual.LITRES: first})
+
+    return Problem(
+        "One step of Newton's method",
+        net.story(),
+        net.diagram(),
+        Calculate("What is Newton's first correction to loop I, with its sign?", "L/s", work, 0.02),
+        [
+            "Find Σh and Σh′ for each loop, as for Hardy Cross.",
+            "A correction to loop II changes Σh of loop I by −h′_BC ΔQ_II, and vice versa.",
+            "Solve the two equations J ΔQ = −Σh together.",
+        ],
+    )
+
+
+def linear_theory_trials(draw: Draw) -> Problem:
+    resistances = [draw("R1", 1800, 3000, 100), draw("R2", 100, 200, 10)]
+    demand = draw("q", 100, 300, 20)
+
+    def split(first: float) -> tuple[float, float, float]:
+        one, two = resistances[0] * first / 1000, resistances[1] * (demand - first) / 1000
+        return one, two, demand * two / (one + two)
+
+    def work(way: Way) -> Working:
+        yield (
+            "With c = R|Q| held at the assumed flows, equal losses mean c_1 Q_1 = c_2 Q_2. With "
+            f"Q_1 + Q_2 = {demand} L/s this gives Q_1 = {demand} c_2 / (c_1 + c_2)."
+        )
+        start = demand / 2
+        first = split(start)
+        mean = way((start + first[2]) / 2, {NO_AVERAGE: first[2]})
+        second = split(mean)
+        headings = "c_1", "c_2", "Solved Q_1 (L/s)"
+        results = dict(zip(headings, zip(first, second, strict=True), strict=True))
+        yield Columns({"Trial": ["1", "2"], "Assumed Q_1 (L/s)": [start, mean], **results})
+        exact = demand / (1 + math.sqrt(resistances[0] / resistances[1]))
+        yield (
+            f"The true flow, {fig(exact)} L/s, lies between the assumed and the solved flow in "
+            "both trials. That is why averaging works."
+        )
+        return way(second[2], {ONE_TRIAL: first[2], usual.LITRES: second[2] / 1000})
+
+    return Problem(
+        "Two trials of linear theory",
+        [
+            f"Two pipes in parallel share {demand} L/s. Each loses h = RQ|Q|, with R_1 = "
+            f"{resistances[0]} and R_2 = {resistances[1]} s²/m⁵. Trial 1 of linear theory assumes "
+            "equal flows. Trial 2 assumes the mean of the flows that trial 1 assumed and found."
+        ],
+        usual.in_parallel(f"{demand} L/s", *resistances),
+        Calculate("What flow in pipe 1 do trial 2's linear equations give?", "L/s", work),
+        [
+            "Replace each loss by cQ, with c = R|Q| from the assumed flow.",
+            "The linear equations are c_1 Q_1 = c_2 Q_2 and Q_1 + Q_2 = q.",
+            "Average, work out both c again, and solve once more. Do not average that result.",
+        ],
+    )
+
+
+def my_network_flows(
+    resistances: list[float], demands: list[float], lift: float, shutoff: float, c: float
+) -> list[float]:
+    from scipy.optimize import root
+
+    qa, qb, qc, qd, qe, qf = demands
+
+    def flows(q1: float, q2: float, q3: float) -> list[float]:
+        q4, q5, q6 = q1 - qb - q2, q2 - qc, q3 - qd
+        q7 = q4 + q6 - qe
+        return [q1, q2, q3, q4, q5, q6, q7, q5 + q7 - qf]
+
+    def errors(free: Any) -> list[float]:
+        pipes = zip(resistances, flows(*free), strict=True)
+        h1, h2, h3, h4, h5, h6, h7, h8 = (r * q * abs(q) for r, q in pipes)
+        pumped = qa + free[0] + free[2]
+        pump_head = shutoff - c * pumped * abs(pumped)
+        return [h1 + h4 - h6 - h3, h2 + h5 - h7 - h4, h1 + h2 + h5 + h8 + lift - pump_head]
+
+    return flows(*root(errors, [0.1, 0.05, 0.1], method="lm").x)
+
+
+def eight_node_network(draw: Draw) -> Problem:
+    resistances = draw.each("R", range(1, 9), 200, 900, 50)
+    demands, lift = draw.each("q", "ABCDEF", 0.01, 0.03, 0.005), draw("lift", 25, 35)
+    model, ends = my_network_flows, ["AB", "BC", "AD", "BE", "CF", "DE", "EF", "FT"]
+    at = {"S": (0.7, 1.3), "T": (7.2, 0)}
+    at |= {name: (2.3 + 1.65 * (i % 3), 1.3 * (i < 3)) for i, name in enumerate("ABCDEF")}
+    parts: list[Part] = [reservoir(at["S"], "Sump S"), reservoir(at["T"], "Tank T, higher")]
+    parts.append(Link(at["S"], at["A"], "Pump", symbol="pump"))
+    for number, (start, end) in enumerate(map(tuple, ends), 1):
+        side: Side = "left" if at[start][0] == at[end][0] else "above"
+        parts.append(Link(at[start], at[end], str(number), side))
+    for name in "ABCDEF":
+        side = "above" if name in "ABC" else "below"
+        parts.append(Node(at[name], draw_off=side))
+        parts.append(note((at[name][0] + 0.14, at[name][1]), name, side))
+    return Problem(
+        "Eight nodes, eight pipes and a pump",
+        [
+            "A pump with H_p = `shutoff` − `c` Q² draws from sump S and delivers straight to A. "
+            "The surface of tank T is `lift` metres above the sump's. `demands` lists the "
+            "outflows at A to F (m³/s), and `resistances` lists R in h = RQ|Q| for pipes 1 to 8.",
+            Columns(
+                {"Pipe": list("12345678"), "From": [e[0] for e in ends], "To": [e[1] for e in ends]}
+            ),
+            "Write down the equations, in ΔQ, H or Q as you prefer, and solve them with your own "
+            "Newton loop or with `scipy.optimize.root`.",
+        ],
+        Diagram("A pump feeding two loops of six junctions, with a tank at the far end", *parts),
+        Write(
+            model,
+            "a list of the flows in pipes 1 to 8, in m³/s and positive from From to To",
+            [
+                (resistances, demands, lift, 90, 300),
+                (resistances[::-1], [0.06] * 6, lift + 20, 70, 300),
+            ],
+            {
+                NO_FALL: overruled(model, lift=0),
+                usual.NO_DEMAND: overruled(model, demands=[0] * 6),
+                Mistake("the pump held at its shut-off head", "H_p falls as the flow rises."): (
+                    overruled(model, c=0)
+                ),
+                usual.SIGN_LOST: lambda *case: [abs(flow) for flow in model(*case)],
+            },
+            [
+                "There are nine flows, the pump's included, and six junctions. Take Q_1, Q_2 and "
+                "Q_3 as free, and continuity at A to F gives the rest.",
+                Lines(
+                    "Q_p = q_A + Q_1 + Q_3,  Q_4 = Q_1 − q_B − Q_2,  Q_5 = Q_2 − q_C",
+                    "Q_6 = Q_3 − q_D,  Q_7 = Q_4 + Q_6 − q_E,  Q_8 = Q_5 + Q_7 − q_F",
+                ),
+                "Two loops and the pseudo-loop from S to T give three equations for them.",
+                Lines(
+                    "h_1 + h_4 − h_6 − h_3 = 0",
+                    "h_2 + h_5 − h_7 − h_4 = 0",
+                    "h_1 + h_2 + h_5 + h_8 + lift − H_p = 0",
+                ),
+            ],
+        ),
+        [
+            "Nine flows less six continuity equations leaves three: two loops and a pseudo-loop.",
+            "Choose three flows, such as Q_1, Q_2 and Q_3, and write the other six from them.",
+            "Write a function that returns the three errors in head, and find its root. Use Q|Q|: "
+            "in one of the cases the tank feeds the network.",
+        ],
+    )
+
+
+PROBLEMS = hardy_cross_or_newton, newton_step, linear_theory_trials, eight_node_network

@@ -1,0 +1,236 @@
+"""Real networks."""
+
+from hydrocourse.exercises.diagram import Diagram, Line, Link, Node, note, reservoir
+from hydrocourse.exercises.functions import Write, overruled
+from hydrocourse.exercises.marking import Calculate, Choose, Design, Mistake, Option, Way, Working
+from hydrocourse.exercises.page import Columns, Lines, fig
+from hydrocourse.exercises.problem import Problem
+from hydrocourse.exercises.problems import common as usual
+from hydrocourse.exercises.variants import Draw
+
+HAZEN_WILLIAMS = "h = 10.67 L Q^1.852 / (C^1.852 D^4.871), in m and m³/s"
+
+ALWAYS_ACTIVE = Mistake(
+    "the valve taken to hold its setting", "A valve cannot add head. Check what arrives at it."
+)
+NEVER_ACTIVE = Mistake(
+    "the valve left out", "More head arrives than the setting allows, so the valve throttles."
+)
+SETTING_AS_HEAD = Mistake(
+    "the setting taken for a head", "It is a pressure head: add the valve's elevation."
+)
+NO_BASE_DEMAND = Mistake(
+    "the ordinary demand left out", "The main carries the fire flow on top of the ordinary demand."
+)
+
+
+def _resistance(length: float, bore: float, c: float) -> float:
+    return 10.67 * length / (c**1.852 * (bore / 1000) ** 4.871)
+
+
+def _main_to_a_hydrant(level: float, pipe: str, end: str) -> Diagram:
+    return Diagram(
+        "A main from a tank to a hydrant",
+        reservoir((1.2, 0.9), f"Tank, {level} m"),
+        Link((1.2, 0.8), (5.6, 0), pipe, "below"),
+        Node((5.6, 0), draw_off="right", outflow=end),
+    )
+
+
+def reducing_valve(draw: Draw) -> Problem:
+    valve, town, setting = draw("zV", 60, 70), draw("zT", 35, 45), draw("setting", 30, 40, 5)
+    flow, second = draw("q", 50, 70, 5), draw("R2", 1000, 2000, 100)
+    first, active = draw("R1", 4000, 5000, 100), draw.unstated("valve is active", True, False)
+    low, high = (35, 50) if active else (2, 6)
+    level = draw("H", valve + setting + low, valve + setting + high)
+
+    def work(way: Way) -> Working:
+        q = flow / 1000
+        arriving, held = level - first * q**2, way(valve + setting, {SETTING_AS_HEAD: setting})
+        yield "Compare the head that arrives at the valve with the head that it is set to hold."
+        yield Lines(
+            f"Arriving: {level} − {first} × {q}² = {fig(arriving)} m",
+            f"Setting: {valve} + {setting} = {held} m",
+        )
+        slip = {NEVER_ACTIVE: arriving} if active else {ALWAYS_ACTIVE: held}
+        head = way(min(arriving, held), slip)
+        yield (
+            f"The valve is active, and throttles away {fig(arriving - held)} m."
+            if active
+            else "Too little arrives, so the valve stands fully open and loses nothing."
+        )
+        pressure = head - second * q**2 - way(town, {usual.NO_ELEVATION: 0})
+        yield Lines(f"H − z = {fig(head)} − {second} × {q}² − {town} = {fig(pressure)} m")
+        return pressure
+
+    return Problem(
+        "Below a pressure-reducing valve",
+        [
+            f"A reservoir at {level} m supplies {flow} L/s to a town at an elevation of {town} m. "
+            f"On the way, at {valve} m, is a pressure-reducing valve set to a pressure head of "
+            f"{setting} m. The pipes lose h = RQ², with R = {first} s²/m⁵ above the valve and "
+            f"{second} s²/m⁵ below it. When fully open the valve loses nothing."
+        ],
+        Diagram(
+            "A main from a reservoir through a pressure-reducing valve to a town",
+            reservoir((1, 1.2), f"{level} m"),
+            Link((1, 1.1), (3.1, 0.5), f"R = {first}", "below"),
+            Link((3.1, 0.5), (3.9, 0.5), f"PRV, set to {setting} m\nz = {valve} m", symbol="valve"),
+            Link((3.9, 0.5), (6, 0), f"R = {second}", "below"),
+            Node((6, 0), draw_off="right", outflow=f"Town, {flow} L/s\nz = {town} m"),
+        ),
+        Calculate("What is the pressure head in the town?", "m", work, tolerance=0.01),
+        [
+            "The valve either holds its setting or stands open. Find out which.",
+            "Just below the valve the head is the lower of two: the head that arrives, and the "
+            "valve's elevation plus its setting.",
+        ],
+    )
+
+
+def fire_flow(draw: Draw) -> Problem:
+    level, ground = draw("H", 90, 110, 5), draw("z", 40, 55)
+    length, bore = draw("L", 1000, 2000, 100), draw.pick("D", 150, 200)
+    c, demand = draw("C", 100, 130, 10), draw("q", 5, 10)
+    resistance = _resistance(length, bore, c)
+
+    def work(way: Way) -> Working:
+        spare = level - way(ground, {usual.NO_ELEVATION: 0}) - 14
+        flow = usual.flow_under(spare, resistance, way(1.852, {usual.SQUARE_LAW: 2}))
+        fire = 1000 * flow - way(demand, {NO_BASE_DEMAND: 0})
+        yield "At the limit, all of the head above the required pressure is lost in the main."
+        yield Lines(
+            f"h = {level} − {ground} − 14 = {spare} m",
+            f"R = 10.67 × {length} / ({c}^1.852 × {bore / 1000}^4.871) = {fig(resistance)}",
+            f"Q = (h/R)^(1/1.852) = {fig(flow)} m³/s",
+            f"Fire flow = {fig(1000 * flow)} − {demand} = {fig(fire)} L/s",
+        )
+        return way(fire, {usual.LITRES: fire / 1000})
+
+    def effect(fire: float) -> str:
+        left = level - ground - usual.loss(resistance, (fire + demand) / 1000, 1.852)
+        return f"The equations give a pressure head of {fig(left, 3)} m at that flow."
+
+    return Problem(
+        "The fire flow available",
+        [
+            f"A tank at {level} m feeds a village at {ground} m through {length} m of {bore} mm "
+            f"main, with C = {c}. The village goes on drawing {demand} L/s during a fire, and its "
+            f"pressure head must stay at 14 m or more. Use {HAZEN_WILLIAMS}."
+        ],
+        _main_to_a_hydrant(level, f"{length} m, {bore} mm", f"{demand} L/s + fire\nz = {ground} m"),
+        Design("What is the most that a hydrant there may draw?", "L/s", work, effect=effect),
+        [
+            "How much head may the main lose?",
+            "Find the flow for that loss. Not all of it is for the fire.",
+        ],
+    )
+
+
+def my_delivered(pressure: float, demand: float, minimum: float, required: float) -> float:
+    share = (pressure - minimum) / (required - minimum)
+    return demand * min(max(share, 0), 1) ** 0.5
+
+
+def pressure_driven_demand(draw: Draw) -> Problem:
+    demand, required, model = draw("q", 5, 25), draw("required", 20, 30), my_delivered
+    curve = tuple((3 + 2 * (i / 12) ** 2, 1.2 * i / 12) for i in range(13))
+    pressures = (12, 0), (required + 15, 0), (12, 5), (3, 5), (-8, 0)
+    return Problem(
+        "What a junction really gets",
+        [
+            "With pressure-driven demand, a junction gets nothing at or below the `minimum` "
+            "pressure, and its whole `demand` at or above the `required` pressure. Between them, "
+            "the flow goes as the square root of the pressure above the minimum."
+        ],
+        Diagram(
+            "Delivered flow against pressure: zero, then a square root, then the whole demand",
+            Line(((2, 1.5), (2, 0), (6.4, 0)), "outline"),
+            Line((*curve, (6.4, 1.2))),
+            Node(curve[0], "minimum", "below"),
+            Node(curve[-1], "required, demand"),
+            note((6.4, 0), "Pressure", "right"),
+            note((2, 1.45), "Flow"),
+        ),
+        Write(
+            model,
+            "the flow delivered, in the unit of `demand`",
+            [(pressure, demand, minimum, required) for pressure, minimum in pressures],
+            {
+                Mistake(
+                    "no cap at the demand", "Above the required pressure, people turn taps down."
+                ): (lambda p, q, low, high: q * (max(p - low, 0) / (high - low)) ** 0.5),
+                Mistake("a straight line for the root", "A tap is an orifice: Q goes as √p."): (
+                    lambda *case: model(*case) ** 2 / case[1]
+                ),
+                Mistake("the minimum left out", "Measure both pressures from the minimum."): (
+                    overruled(model, minimum=0)
+                ),
+            },
+            [
+                "Find how far the pressure lies from the minimum toward the required one. Hold "
+                "that share between 0 and 1 before taking its root."
+            ],
+        ),
+        [
+            "There are three ranges of pressure. Deal with the two flat ones first.",
+            "Between them the flow is demand × √[(p − minimum) / (required − minimum)].",
+        ],
+    )
+
+
+def calibration(draw: Draw) -> Problem:
+    level, length = draw("H", 80, 110, 5), draw("L", 800, 1500, 100)
+    night, fire = draw("night", 3, 5), draw("fire", 45, 60, 5)
+
+    def losses(c: float) -> list[float]:
+        return [usual.loss(_resistance(length, 250, c), q / 1000, 1.852) for q in (night, fire)]
+
+    def cause(name: str) -> Mistake:
+        return Mistake(name, "Work out the loss in the main at night, with C = 130 and C = 80.")
+
+    options = [
+        Option("Almost nothing about C. The test must be repeated at a high flow."),
+        Option("That C is close to 130.", cause("trusting a test that could not have failed")),
+        Option(
+            "That the model will also be right at a fire flow.",
+            cause("carrying a match at one flow over to another"),
+        ),
+        Option("That the main does not leak.", cause("reading too much into a small loss")),
+    ]
+    return Problem(
+        "Does the model match?",
+        [
+            f"A tank at {level} m feeds {length} m of old 250 mm main. A model gives it C = 130. "
+            f"At night, with {night} L/s flowing, the head at its end agrees with the model within "
+            f"the gauge's accuracy of 0.5 m. The model is wanted for a fire flow of {fire} L/s. "
+            f"Use {HAZEN_WILLIAMS}."
+        ],
+        _main_to_a_hydrant(level, f"{length} m, 250 mm, C = 130?", "Gauge"),
+        Choose(
+            "What has the test shown?",
+            draw.shuffled(options),
+            [
+                "Compare the model's main with a badly corroded one.",
+                Columns(
+                    {
+                        "Flow (L/s)": [night, fire],
+                        "h, C = 130 (m)": losses(130),
+                        "h, C = 80 (m)": losses(80),
+                    }
+                ),
+                f"At night the two differ by {fig(losses(80)[0] - losses(130)[0], 2)} m, which the "
+                f"gauge cannot see. In a fire they differ by "
+                f"{fig(losses(80)[1] - losses(130)[1], 2)} m. The night test checks the tank's "
+                "level and the gauge's elevation. Roughness shows only when the loss is large, "
+                "which is why hydrants are opened for a calibration.",
+            ],
+        ),
+        [
+            "How much head does the main lose at night?",
+            "Would the gauge have read differently if C were 80?",
+        ],
+    )
+
+
+PROBLEMS = reducing_valve, fire_flow, pressure_driven_demand, calibration
