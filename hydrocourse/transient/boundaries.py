@@ -94,7 +94,6 @@ def find_errors(
     parts: Sequence[Part],
     curves: Floats,
     dt: float,
-    cavities: bool,
 ) -> bool:
     """Set each part's error in energy and each joint's in continuity. True if all are nil."""
     balanced = True
@@ -118,7 +117,6 @@ def find_errors(
         balanced &= abs(error) <= 1e-12 * (100 + abs(start.head) + abs(end.head))
     for j in range(group.first_joint, group.end_joint):
         joint = joints[j]
-        joint.held = cavities and joint.head <= joint.vapour and joint.excess < 0
         balanced &= joint.held or abs(joint.excess) <= 1e-11 * (1 + abs(joint.supply))
     return balanced
 
@@ -184,12 +182,24 @@ def solve_group(
     cavities: bool,
 ) -> bool:
     """Newton's method, from the heads and flows of the step before. False if it fails."""
+    pipeless = False
+    for j in range(group.first_joint, group.end_joint):
+        joints[j].last_head = joints[j].head
+        pipeless |= joints[j].conductance == 0
     for trial in range(_MOST_TRIALS):
-        if find_errors(group, joints, parts, curves, dt, cavities) and trial > 0:
+        balanced = find_errors(group, joints, parts, curves, dt) and trial > 0
+        # A cavity that a trial opened wrongly may allow no balance, so do not wait long for one.
+        if (balanced or trial % 16 == 15) and close_cavities(group, joints):
+            balanced = False
+        if balanced and not pipeless:
             end_step(group, joints, parts, dt)
             return True
         assemble(group, joints, parts, ties)
         eliminate(group, joints, ties)
+        if balanced:
+            restore_pockets(group, joints)
+            pipeless = False
+            continue
         # Full corrections can cycle about a corner of a curve; ever smaller ones cannot.
         share = 1.0 if trial < 40 else 3 / math.sqrt(trial)
         for p in range(group.first_part, group.end_part):
@@ -200,16 +210,34 @@ def solve_group(
         for j in range(group.first_joint, group.end_joint):
             joint = joints[j]
             joint.head += share * joint.change
-            if cavities:
-                joint.head = max(joint.head, joint.vapour)
+            if cavities and joint.head < joint.vapour:
+                joint.head, joint.held = joint.vapour, True
     return False
+
+
+@compiled
+def restore_pockets(group: Group, joints: Sequence[Joint]) -> None:
+    """Water that shut valves enclose keeps its head, not the one that some trial left there."""
+    for j in range(group.first_joint, group.end_joint):
+        if joints[j].pivot == 0 and not joints[j].held:
+            joints[j].head = joints[j].last_head
+
+
+@compiled
+def close_cavities(group: Group, joints: Sequence[Joint]) -> bool:
+    """Free the head wherever more water arrives than the cavity can take. True if any is freed."""
+    closed = False
+    for j in range(group.first_joint, group.end_joint):
+        if joints[j].held and joints[j].excess > 1e-11:
+            joints[j].held, closed = False, True
+    return closed
 
 
 @compiled
 def end_step(group: Group, joints: Sequence[Joint], parts: Sequence[Part], dt: float) -> None:
     """Bring the volumes of cavities, tanks and vessels up to date."""
     for j in range(group.first_joint, group.end_joint):
-        joints[j].cavity = -joints[j].excess * dt if joints[j].held else 0.0
+        joints[j].cavity = max(-joints[j].excess, 0.0) * dt if joints[j].held else 0.0
     for p in range(group.first_part, group.end_part):
         part = parts[p]
         part.stored += dt * (part.last_flow + part.flow) / 2

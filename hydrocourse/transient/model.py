@@ -6,13 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from hydrocourse.elements import Junction, Link, Pipe, Reservoir, Valve, pump_curve
+from hydrocourse.elements import Junction, Link, Pipe, Valve, pump_curve
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
 from hydrocourse.steady.outlets import Outlet, outlets
 from hydrocourse.steady.solution import Solution
 from hydrocourse.transient import parts
 from hydrocourse.transient.grid import Division
+from hydrocourse.transient.route import end_levels
 from hydrocourse.transient.scenario import Scenario, no_loss_error
 from hydrocourse.transient.state import NONE, Group, Joint, Line, Part
 
@@ -41,12 +42,12 @@ class Model:
         links: list[Link],
         grid: Mapping[str, Division],
         scenario: Scenario,
-        elevations: Mapping[str, float],
+        inlets: Mapping[str, float],
         vapour_head: float,
         orifice_demands: bool,
     ) -> None:
         self.steady, self.net, self.grid, self.scenario = steady, steady.network, grid, scenario
-        self.vapour_head, self._elevations = vapour_head, elevations
+        self.vapour_head, self._inlets = vapour_head, inlets
         self.joints: list[Joint] = [Joint(0.0, fixed=True)]  # the datum
         self.parts: list[Part] = []
         self.lines: list[Line] = []
@@ -64,14 +65,7 @@ class Model:
         self.groups = self._form_groups()
 
     def end_levels(self, link: Link) -> tuple[float, float]:
-        """The elevations of a link's ends. It leaves a reservoir level, unless it must rise."""
-        ends = self.net.nodes[link.start], self.net.nodes[link.end]
-        levels = [self._elevations.get(node.name, node.elevation) for node in ends]
-        start, end = (
-            min(levels) if isinstance(node, Reservoir) and node.name not in self._elevations else z
-            for node, z in zip(ends, levels, strict=True)
-        )
-        return start, end
+        return end_levels(self.net, link, self._inlets)
 
     def _add_nodes(self) -> None:
         for node, head in zip(self.net.nodes.values(), self.steady.heads.tolist(), strict=True):

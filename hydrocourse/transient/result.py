@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from hydrocourse.elements import Link, Pipe, pump_curve
+from hydrocourse.elements import Pipe, pump_curve
 from hydrocourse.errors import InputError
-from hydrocourse.formatting import Table, escaped, show
-from hydrocourse.network import Network
+from hydrocourse.formatting import Report, Table, show
 from hydrocourse.physics import Floats
 from hydrocourse.transient import state
 from hydrocourse.transient.devices import SurgeTank
 from hydrocourse.transient.grid import grid_table
 from hydrocourse.transient.model import Model
+from hydrocourse.transient.route import route
 from hydrocourse.transient.simulation import Clock, simulate
 from hydrocourse.transient.state import Probe
 
@@ -25,7 +25,7 @@ __all__ = ["Transient"]
 _MOST_ROWS = 40
 
 
-class Transient:
+class Transient(Report):
     """A water hammer run. Histories are DataFrames in SI, with one row for each recorded time.
 
     `steady` is the Solution at t = 0, and `notes` holds the warnings given and more.
@@ -35,6 +35,7 @@ class Transient:
         self, model: Model, clock: Clock, cavities: bool, nodes: list[str], links: list[str]
     ) -> None:
         self.network, self.steady = model.net, model.steady
+        self.vapour_head = model.vapour_head
         self.notes: tuple[str, ...] = ()
         self._model, self._clock, self._cavities = model, clock, cavities
         self._nodes, self._links = nodes, links
@@ -151,17 +152,6 @@ class Transient:
         opening = f"Water hammer for {steps * dt:g} s: {steps:,} steps of {dt:g} s"
         return "\n".join([f"{opening} on {points:,} grid points.", *self.notes])
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(str, self._parts()))
-
-    def _repr_html_(self) -> str:
-        return "\n".join(
-            part._repr_html_()
-            if isinstance(part, Table)
-            else "<p>" + escaped(part).replace("\n", "<br>") + "</p>"
-            for part in self._parts()
-        )
-
     def _parts(self) -> list[str | Table]:
         table = self.node_table
         parts: list[str | Table] = [self.summary, show(table.head(_MOST_ROWS))]
@@ -242,44 +232,3 @@ def _probes(
             if isinstance(device, SurgeTank) == (kind == "tank"):
                 probes[kind, name] = Probe(state.STORED, model.device_of[name])
     return probes
-
-
-def route(net: Network, names: Sequence[str]) -> Iterator[tuple[Link, bool]]:
-    """Each link of a route, and whether the route runs from its start to its end."""
-    if len(names) == 1 and isinstance(names[0], list | tuple):
-        names = names[0]
-    links = [net.link(name) for name in names] or _single_line(net)
-    here = None
-    for link, following in zip(links, [*links[1:], None], strict=True):
-        ahead = (following.start, following.end) if following else ()
-        if here in (link.start, link.end):
-            forward = here == link.start
-        else:  # the first link, or the first after a valve or pump that was not named
-            if here is not None and not _bridged(net, here, link):
-                raise InputError(
-                    f"{link.label} does not go on from '{here}'. Name a route's links in order."
-                )
-            forward = link.end in ahead or link.start not in ahead
-        here = link.end if forward else link.start
-        yield link, forward
-
-
-def _bridged(net: Network, node: str, link: Link) -> bool:
-    gaps = [{k.start, k.end} for k in net.links.values() if not isinstance(k, Pipe)]
-    return {node, link.start} in gaps or {node, link.end} in gaps
-
-
-def _single_line(net: Network) -> list[Link]:
-    meeting: dict[str, list[Link]] = {}
-    for link in net.links.values():
-        for end in link.start, link.end:
-            meeting.setdefault(end, []).append(link)
-    ends = [node for node, links in meeting.items() if len(links) == 1]
-    if len(ends) != 2 or any(len(links) > 2 for links in meeting.values()):
-        raise InputError('The network is not one line. Name the pipes of a route: ("1", "2").')
-    here = next((node for node in ends if meeting[node][0].start == node), ends[0])
-    line: list[Link] = []
-    while onward := [link for link in meeting[here] if link not in line[-1:]]:
-        line.append(onward[0])
-        here = line[-1].end if line[-1].start == here else line[-1].start
-    return line

@@ -61,8 +61,9 @@ class Joint:
     lowest_at: int = 0
     boiled_at: int = NONE
     # Working values of Newton's method.
+    last_head: float = 0.0
     excess: float = 0.0
-    held: bool = False
+    held: bool = False  # at a fixed head, or at vapour head by a cavity
     grounding: float = 0.0
     pivot: float = 0.0
     change: float = 0.0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from hydrocourse.elements import Pipe, Reservoir
+from hydrocourse.elements import Pipe
 from hydrocourse.errors import InputError, finite, positive, warn, whole
 from hydrocourse.network import Network
 from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
@@ -13,6 +13,7 @@ from hydrocourse.transient.events import Event
 from hydrocourse.transient.grid import Division, divide, names_among
 from hydrocourse.transient.model import Model, working_links
 from hydrocourse.transient.result import Transient
+from hydrocourse.transient.route import checked_inlets
 from hydrocourse.transient.scenario import as_list, plan, starting_state
 from hydrocourse.transient.simulation import MOST_VALUES, Clock, simulate
 
@@ -22,6 +23,7 @@ MOST_STEPS = 10_000_000
 MOST_POINTS = 2_000_000
 MOST_UPDATES = 10**11  # grid points times steps: a few minutes
 _OWNER = "Water hammer"
+_RECHECK = "The pipe cannot run full there: check the elevations and demands."
 
 
 def water_hammer(
@@ -70,7 +72,7 @@ def water_hammer(
     working = working_links(steady)
     pipes = [link for link in working if isinstance(link, Pipe)]
     grid, warnings = divide(net, pipes, wave_speed, clock.time_step, rigid)
-    levels, vapour = _inlet_levels(net, inlet_levels), _vapour_head(net, vapour_head)
+    levels, vapour = checked_inlets(net, inlet_levels), _vapour_head(net, vapour_head)
     model = Model(steady, working, grid, scenario, levels, vapour, bool(orifice_demands))
     if cavities:
         _check_liquid(model, clock)
@@ -93,9 +95,6 @@ def water_hammer(
     opened = [f"The first cavity opens {later}."] if later and cavities else []
     run.notes = (*warnings, *findings, *opened, *cautions.assumptions(model))
     return run
-
-
-_RECHECK = "The pipe cannot run full there: check the elevations and demands."
 
 
 def _clock(duration: float, time_step: float, every: int, events: int) -> Clock:
@@ -132,23 +131,6 @@ def _recorded(net: Network, record: Iterable[str] | None) -> tuple[list[str], li
         return list(net.nodes), list(net.links)
     names = dict.fromkeys(names_among(record, {**net.nodes, **net.links}, "node or link", "record"))
     return [n for n in names if n in net.nodes], [n for n in names if n in net.links]
-
-
-def _inlet_levels(net: Network, given: Mapping[str, float] | None) -> dict[str, float]:
-    if given is None:
-        return {}
-    if not isinstance(given, Mapping):
-        raise InputError(f"{_OWNER}: inlet_levels is {given!r}. Give {{reservoir: elevation}}.")
-    reservoirs = {n: node for n, node in net.nodes.items() if isinstance(node, Reservoir)}
-    names = names_among(given, reservoirs, "reservoir", "inlet_levels")
-    levels = dict(zip(names, given.values(), strict=True))
-    for name, level in levels.items():
-        if finite(reservoirs[name].label, "the inlet level", level) > reservoirs[name].head:
-            raise InputError(
-                f"{reservoirs[name].label}: the inlet level, {level:g} m, is above the water. "
-                "Give the elevation at which the pipe meets the reservoir."
-            )
-    return levels
 
 
 def _vapour_head(net: Network, given: float | None) -> float:

@@ -1,0 +1,219 @@
+"""What water_hammer refuses, what it warns of, what it keeps, and where it runs."""
+
+import os
+import re
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import hydrocourse as hc
+from hydrocourse.transient import simulation
+
+SHUT = hc.ValveMovement("V", [(0, 1), (1, 0)])
+
+
+def line():
+    net = hc.Network()
+    net.add_reservoir("R", 200)
+    net.add_junction("J")
+    net.add_reservoir("out", 0)
+    net.add_pipe("P", "R", "J", 1000, 0.5, friction_factor=0.02)
+    net.add_valve("V", "J", "out", diameter=0.5, loss_coefficient=4000)
+    return net
+
+
+def with_stub(length):
+    net = line()
+    net.add_junction("end")
+    net.add_pipe("stub", "J", "end", length, 0.1, friction_factor=0.02)
+    return net
+
+
+def run(net=None, events=SHUT, **options):
+    options = {"duration": 6, "time_step": 0.1, "wave_speed": 1000} | options
+    return hc.water_hammer(net or line(), events, **options)
+
+
+def valve_to_a_demand():
+    net = line()
+    net.add_junction("tap", demand=0.1)
+    return net.with_link("V", end="tap")
+
+
+def with_a_bare_resistance():
+    net = line()
+    net.add_pipe("K", "R", "J", resistance=500)
+    return net
+
+
+REFUSED = {
+    "no link named 'v1'": lambda: run(events=hc.ValveMovement("v1", 0)),
+    "Pipe 'P' is not a valve": lambda: run(events=hc.ValveMovement("P", 0)),
+    "Valve 'V' has no pump": lambda: run(events=hc.PumpTrip("V", 1, 1450)),
+    "Reservoir 'R' is fixed": lambda: run(devices=hc.SurgeTank("R", 2)),
+    "'V' has one already": lambda: run(events=[SHUT, SHUT]),
+    "'V' is not an event": lambda: run(events="V"),
+    "opening is -0.05 at t = 2.1 s": lambda: run(events=hc.ValveMovement("V", lambda t: 1 - t / 2)),
+    "opening is 100 at t = 0 s": lambda: run(events=hc.ValveMovement("V", [(0, 100), (1, 0)])),
+    "power of a negative": lambda: run(events=hc.ValveMovement("V", lambda t: (1 - t) ** 1.5)),
+    "at t = 0 s is None": lambda: run(events=hc.ValveMovement("V", lambda t: None)),
+    "at t = 0 s is nan": lambda: run(events=hc.DemandChange("J", lambda t: np.nan)),
+    "two or more pairs": lambda: hc.ValveMovement("V", [1, 0.5, 0]),
+    "times are out of order": lambda: hc.ValveMovement("V", [(1, 0), (0, 1)]),
+    "loss_coefficient of 0": lambda: run(line().with_link("V", loss_coefficient=0)),
+    "fixed demand at 'tap'": lambda: run(valve_to_a_demand()),
+    "'tap' is cut off": lambda: run(valve_to_a_demand(), hc.ValveMovement("V", [(0, 0), (1, 1)])),
+    "rigid=['K']": lambda: run(with_a_bare_resistance()),
+    "time_step of 1 s or less": lambda: run(time_step=3),
+    "time_step is 0": lambda: run(time_step=0),
+    "longer than the duration": lambda: run(duration=0.01),
+    "no pipe named 'p1'": lambda: run(wave_speed={"P": 1000, "p1": 900}),
+    "no entry for 'stub'": lambda: run(with_stub(100), wave_speed={"P": 1000}),
+    "Pipe 'P': wave speed is -1": lambda: run(wave_speed={"P": -1}),
+    "no node or link named 'K'": lambda: run(record=["J", "K"]),
+    "60,000,000 steps": lambda: run(time_step=1e-7),
+    "points times steps": lambda: run(time_step=1e-6),
+    "record_every=": lambda: run(with_stub(100), duration=9e5),
+    "above the water": lambda: run(inlet_levels={"R": 201}),
+    "gauge pressure head": lambda: run(vapour_head=0.24),
+    "cannot run full": lambda: run(line().with_node("J", elevation=220), cavities=True),
+    "hold no water": lambda: run(
+        line().with_node("J", elevation=205), devices=hc.AirVessel("J", 1)
+    ),
+    "efficiency is 80": lambda: hc.PumpTrip("pump", 1, 1450, efficiency=80),
+    "no room for water": lambda: hc.AirVessel("J", 2, total_volume=1),
+    "orifice is 12 m across": lambda: hc.SurgeTank("J", 2, orifice_diameter=12),
+    "has no grid points": lambda: run().heads_along("V"),
+    "cavities=True": lambda: run().cavity_volumes,
+    "not one line": lambda: run(with_stub(100)).envelope(),
+    "Did you mean 'steel'": lambda: hc.wave_speed(0.5, 0.01, "steal"),
+    "207 * GPa": lambda: hc.wave_speed(0.5, 0.01, 207),
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_bad_input_is_refused_with_the_reason(message):
+    with pytest.raises(hc.InputError, match=re.escape(message)):
+        REFUSED[message]()
+
+
+def test_a_valve_with_no_loss_may_still_shut_at_once():
+    net = line().with_link("V", loss_coefficient=0).with_node("R", head=2)
+    result = run(net, hc.ValveMovement("V", 0), duration=0.1)
+    assert result.highest["J"] == pytest.approx(1000 * (2 * 9.81 * 2 / 40) ** 0.5 / 9.81)
+
+
+def test_every_change_of_wave_speed_is_reported_and_a_large_one_warns(recwarn):
+    assert run(time_step=0.07).grid.loc["P"].tolist() == pytest.approx(
+        [1000, 14, 1000, 1000 / 0.98, 2 / 0.98]
+    )
+    assert not recwarn
+    with pytest.warns(hc.HydraulicWarning, match="'stub' from 1000 to 1300 m/s") as caught:
+        run(with_stub(130))
+    assert caught[0].filename == __file__
+    suggested = re.search(r"time_step of (\S+) s", str(caught[0].message))[1]
+    assert run(with_stub(130), time_step=float(suggested)).notes == ()
+
+
+def test_a_short_pipe_is_named_and_may_be_rigid(recwarn):
+    accepted = run(with_stub(3), rigid=True)
+    assert not recwarn
+    with pytest.warns(hc.HydraulicWarning, match="pipe 'stub'.*rigid=True.*0.003 s"):
+        assert run(with_stub(3)).heads.equals(accepted.heads)
+    elastic = run(with_stub(3), time_step=0.001)
+    assert accepted.highest["J"] == pytest.approx(elastic.highest["J"], abs=0.3)
+
+
+def test_vapour_pressure_warns_with_the_place_and_the_time():
+    net = line().with_link("P", friction_factor=0)  # the head falls by 101 m from t = 2.1 s
+    with pytest.warns(hc.HydraulicWarning, match="at junction 'J', at t = 2.1 s"):
+        run(net.with_node("J", elevation=120), hc.ValveMovement("V", 0))
+    with pytest.warns(hc.HydraulicWarning, match="pipe 'P', 400 m from its start, at t = 2.7 s"):
+        run(net, hc.ValveMovement("V", 0), inlet_levels={"R": 200})
+
+
+def test_the_network_is_not_changed():
+    net = line()
+    run(net, [hc.ValveMovement("V", [(0, 0.5), (1, 0)]), hc.DemandChange("J", [(0, 0.1), (9, 0)])])
+    assert (net.nodes, net.links) == (line().nodes, line().links)
+
+
+def test_a_thinned_record_has_the_same_values_and_the_extremes_of_every_step():
+    full, thin = run(), run(record=["J", "V"], record_every=25)
+    assert thin.heads.equals(full.heads.loc[[0, 2.5, 5], ["J"]])
+    assert thin.flows.columns.tolist() == ["V"]
+    assert thin.highest["J"] == full.heads["J"].max() > thin.heads["J"].max()
+
+
+def test_an_envelope_follows_its_route_either_way():
+    result = run(with_stub(200))
+    forward, back = result.envelope("P", "stub"), result.envelope("stub", "P")
+    assert forward.index[-1] == 1200
+    assert forward["highest"].iloc[-1] == result.highest["end"]
+    np.testing.assert_allclose(forward, back[::-1])
+
+
+def test_memory_follows_the_record_and_not_the_grid():
+    pytest.importorskip("numba")
+    run()
+    tracemalloc.start()
+    run(time_step=0.001)  # 1,001 points by 6,001 steps would take 48 MB
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2e6
+
+
+def test_a_long_run_shows_its_progress_and_an_interrupt_stops_it(monkeypatch):
+    run()
+    shown = []
+
+    def show(_, text):
+        shown.append(text)
+        if len(list(filter(None, shown))) == 3 and text:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(simulation, "_PATIENCE", 0)
+    monkeypatch.setattr(simulation.StatusLine, "show", show)
+    with pytest.raises(KeyboardInterrupt):
+        run(duration=600, time_step=0.001)
+    assert re.match(r"Water hammer +0% .* left", shown[-2])
+    assert shown[-1] == ""
+
+
+SCRIPT = """
+import sys
+{prelude}
+import hydrocourse as hc
+net = hc.Network()
+net.add_reservoir("sump", 0)
+net.add_junction("J")
+net.add_junction("hill", elevation=35)
+net.add_reservoir("top", 40)
+net.add_pump("pump", "sump", "J", hc.PumpCurve(60, 1000))
+net.add_pipe("1", "J", "hill", 500, 0.3, 1e-4)
+net.add_pipe("2", "hill", "top", 300, 0.3, 1e-4)
+run = hc.water_hammer(
+    net, hc.PumpTrip("pump", 0.5, 1450), devices=hc.AirVessel("J", 0.02),
+    duration=15, time_step=0.1, wave_speed=1000, cavities=True,
+)
+print(*run.heads["J"], run.cavity_volumes["hill"].max())
+"""
+
+
+def in_a_new_process(prelude=""):
+    command = [sys.executable, "-c", SCRIPT.format(prelude=prelude)]
+    env = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True, env=env)
+
+
+def test_without_numba_the_same_loop_gives_the_same_heads_and_with_it_the_code_is_cached():
+    pytest.importorskip("numba")
+    run()
+    compiled, plain = in_a_new_process(), in_a_new_process("sys.modules['numba'] = None")
+    assert compiled.stderr == plain.stderr == ""
+    values = [np.array(process.stdout.split(), float) for process in (compiled, plain)]
+    assert values[0][-1] > 0.001
+    np.testing.assert_allclose(*values, atol=1e-7)
