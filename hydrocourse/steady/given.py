@@ -14,7 +14,7 @@ from scipy import sparse
 from hydrocourse.errors import InputError, finite, listed, unknown
 from hydrocourse.physics import Floats
 from hydrocourse.steady.equations import TOLERANCE, Equations
-from hydrocourse.steady.loops import Loop, numeral, short_loops
+from hydrocourse.steady.loops import Loop, backwards, numeral, short_loops
 from hydrocourse.steady.tree import Step, continuity, exits
 
 GivenLoop = Loop | str | Sequence[str | int]
@@ -162,7 +162,7 @@ def _by_links(equations: Equations, owner: str, names: list[str]) -> list[Step]:
     steps = _chained(equations, owner, [column[name] for name, _ in written], start)
     signs = {column[name]: sign for name, sign in written}
     if next((signs[s.link] != s.sign for s in steps if signs[s.link]), False):
-        steps = [Step(link, -sign, there, here) for link, sign, here, there in reversed(steps)]
+        steps = backwards(steps if loose else steps[1:] + steps[:1])
     if wrong := [equations.links[s.link].name for s in steps if signs[s.link] == -s.sign]:
         raise InputError(
             f"{owner}: the sign of {listed(wrong)} disagrees with the first sign. Write + where "
@@ -224,8 +224,9 @@ def read_flows(equations: Equations, given: GivenValues) -> Floats:
     imbalance = dict(zip(net.junctions, equations.imbalance(flows), strict=True))
     if broken := [name for name, excess in imbalance.items() if abs(excess) > TOLERANCE]:
         excess = imbalance[broken[0]] / net.units.size("flow")
+        where = f"At '{broken[0]}'" if broken[1:] else "There"
         raise InputError(
-            f"initial_flows break continuity at {listed(broken)}. At '{broken[0]}', inflow less "
+            f"initial_flows break continuity at {listed(broken)}. {where}, inflow less "
             f"outflow and demand is {excess:+.4g} {net.units.flow}; make it zero. Flows are in "
             "m³/s, and positive from a link's start to its end."
         )

@@ -128,6 +128,9 @@ def _table(equations: LoopEquations, trials: Sequence[Trial]) -> pd.DataFrame:
         fall: head,
         units.heading("ΔQ", "flow"): flow,
     }
-    index = pd.MultiIndex.from_tuples(keys, names=["Trial", "Loop", "Pipe"])
+    numbers, loops, pipes = zip(*keys, strict=True) if keys else ((), (), ())
+    # As a category the loops keep their order, so that pandas can pick one out without a warning.
+    levels = [pd.Index(numbers), pd.CategoricalIndex(loops, list(equations.loops)), pd.Index(pipes)]
+    index = pd.MultiIndex.from_arrays(levels, names=["Trial", "Loop", "Pipe"])
     table = pd.DataFrame(np.reshape(rows, (-1, 7)) / list(sizes.values()), index, list(sizes))
     return table.drop(columns=[column for column in (pump, fall) if not table[column].any()])

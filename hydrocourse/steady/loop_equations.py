@@ -43,9 +43,9 @@ class LoopEquations(Equations):
     def __init__(self, net: Network, method: str, loops: GivenLoops | None = None) -> None:
         super().__init__(net, method)
         slopes = self.losses.at(self.losses.first_flows)[1]
-        self._walk = walk(self, slopes)
+        self.walk = walk(self, slopes)
         # The walk prefers easy links, so it leaves out a lossless one only if others bypass it.
-        bypassed = set(np.flatnonzero(slopes == 0)) - {step.link for step in self._walk}
+        bypassed = set(np.flatnonzero(slopes == 0)) - {step.link for step in self.walk}
         if bypassed:
             raise InputError(
                 f"Nothing fixes the flow in {listed(self.links[i].name for i in sorted(bypassed))}"
@@ -58,7 +58,7 @@ class LoopEquations(Equations):
         self._continuity = continuity(self)
 
     def trial(self, flows: Floats) -> Trial:
-        return Trial(heads_along(self, self._walk, flows), flows)
+        return Trial(heads_along(self, self.walk, flows), flows)
 
     def excess(self, flows: Floats) -> Floats:
         """The net loss round each loop, less its fall (m): zero at the answer."""
@@ -80,7 +80,7 @@ class LoopEquations(Equations):
             return self.linear_flows(self.losses.first_flows)
         flows = read_flows(self, given)
         # No correction can mend an imbalance, so what rounding left of one must go now.
-        if tree := [step.link for step in self._walk]:
+        if tree := [step.link for step in self.walk]:
             flows[tree] -= spsolve(self._continuity[:, tree], self.imbalance(flows))
         return flows
 

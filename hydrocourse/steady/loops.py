@@ -83,7 +83,7 @@ def _route(arrivals: dict[int, Step], node: int) -> list[Step]:
     return steps[::-1]
 
 
-def _backwards(steps: list[Step]) -> list[Step]:
+def backwards(steps: list[Step]) -> list[Step]:
     return [Step(link, -sign, there, here) for link, sign, here, there in reversed(steps)]
 
 
@@ -96,7 +96,7 @@ def _cycles_through(ways_out: list[list[Step]], root: int, reach: int) -> Iterat
             arrivals[step.there] = step
             first_link[step.there] = step.link if step.here == root else first_link[step.here]
         elif first_link[step.here] != first_link[step.there]:
-            yield [*_route(arrivals, step.here), step, *_backwards(_route(arrivals, step.there))]
+            yield [*_route(arrivals, step.here), step, *backwards(_route(arrivals, step.there))]
 
 
 def _shortest_cycles(ways_out: list[list[Step]]) -> list[list[Step]]:
@@ -133,7 +133,7 @@ def _clockwise(equations: Equations, steps: list[Step]) -> list[Step]:
     if None not in corners:
         area = sum(a[0] * b[1] - b[0] * a[1] for a, b in pairwise(filter(None, corners)))
     if area > 0 or (area == 0 and min(steps).sign < 0):
-        steps = _backwards(steps)
+        steps = backwards(steps)
     first = min(range(len(steps)), key=lambda i: steps[i].here)
     return steps[first:] + steps[:first]
 

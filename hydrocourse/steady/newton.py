@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 from hydrocourse.errors import InputError, finite, listed, positive, whole
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
-from hydrocourse.steady.equations import TOLERANCE, Equations
+from hydrocourse.steady.equations import TOLERANCE, Equations, State
 from hydrocourse.steady.given import GivenLoops, GivenValues, read_values
 from hydrocourse.steady.loop_equations import LoopEquations, largest_correction, moving
 from hydrocourse.steady.solution import Solution
@@ -35,25 +35,51 @@ class Trial(NamedTuple):
     damping: float = 1.0
 
 
+class HeadEquations(Equations):
+    """Continuity at each junction, with every flow written in terms of the heads at its ends."""
+
+    def __init__(self, net: Network) -> None:
+        super().__init__(net, _HEADS)
+        lossless = np.flatnonzero(_slopes(self, self.losses.first_flows) == 0)
+        if len(lossless):
+            raise InputError(
+                f"{_HEADS} finds each flow from the heads at its ends, but the head across "
+                f"{listed(self.links[i].name for i in lossless)} is the same at any flow. "
+                "Give it a loss, or use hc.newton_loops."
+            )
+        self.continuity = continuity(self)
+
+    def hold(self, trial: State, tolerance: float) -> bool:
+        """Small imbalances can add up to a large head in a narrow main, so bound ΔH as well."""
+        settled = np.abs(cast(Trial, trial).corrections).max(initial=0) <= 10 * tolerance
+        return bool(settled) and super().hold(trial, tolerance)
+
+
 def _slopes(equations: Equations, flows: Floats) -> Floats:
     return equations.losses.at(moving(equations.losses, flows))[1]
 
 
 def loop_jacobian(equations: LoopEquations, flows: Floats) -> sparse.csr_array:
     """∂F/∂ΔQ: Σh' of a loop on the diagonal, and ±h' of the links that two loops share off it."""
-    return equations.signs.multiply(_slopes(equations, flows)) @ equations.signs.T
+    return _weighted(equations.signs, _slopes(equations, flows))
 
 
-def head_jacobian(equations: Equations, flows: Floats) -> sparse.csr_array:
+def head_jacobian(equations: HeadEquations, flows: Floats) -> sparse.csr_array:
     """∂F/∂H: −Σ1/h' of a junction on the diagonal, and 1/h' of the link between two off it."""
-    matrix = continuity(equations)
-    return -matrix.multiply(1 / _slopes(equations, flows)) @ matrix.T
+    return _weighted(equations.continuity, -1 / _slopes(equations, flows))
+
+
+def _weighted(signs: sparse.csr_array, weights: Floats) -> sparse.csr_array:
+    """signs × diag(weights) × signsᵀ."""
+    scaled = signs.copy()
+    scaled.data *= weights[signs.indices]
+    return scaled @ signs.T
 
 
 def _newton_step(matrix: sparse.csr_array, errors: Floats) -> Floats:
-    """The x for which J x = −F; infinite if the slopes differ so much that J is singular."""
+    """The x for which J x = −F, where J is symmetric; infinite if round-off makes J singular."""
     try:
-        return splu(matrix.tocsc()).solve(-errors) if len(errors) else errors
+        return splu(matrix.T).solve(-errors) if len(errors) else errors
     except RuntimeError:
         return np.full(len(errors), np.inf)
 
@@ -69,7 +95,7 @@ def loop_trials(equations: LoopEquations, flows: Floats) -> Iterator[Trial]:
         flows = flows + equations.signs.T @ corrections
 
 
-def head_trials(equations: Equations, heads: Floats, damping: float | None) -> Iterator[Trial]:
+def head_trials(equations: HeadEquations, heads: Floats, damping: float | None) -> Iterator[Trial]:
     def state(heads: Floats) -> tuple[Floats, Floats, Floats]:
         flows = equations.losses.flows(heads[equations.start] - heads[equations.end])
         return heads, flows, equations.imbalance(flows)
@@ -121,16 +147,9 @@ def newton_heads(
     Each trial applies `damping` times the corrections, so 1 is Newton's method undamped. If it
     is left out, a step that overshoots is halved until it does not.
     """
-    equations = Equations(net, _HEADS)
+    equations = HeadEquations(net)
     if damping is not None and positive(_HEADS, "damping", damping) > 1:
         raise InputError(f"{_HEADS}: damping is {damping:g}. Give a share of the step, up to 1.")
-    lossless = np.flatnonzero(_slopes(equations, equations.losses.first_flows) == 0)
-    if len(lossless):
-        raise InputError(
-            f"{_HEADS} finds each flow from the heads at its ends, but the head across "
-            f"{listed(equations.links[i].name for i in lossless)} is the same at any flow. "
-            "Give it a loss, or use hc.newton_loops."
-        )
     trials = head_trials(equations, _starting_heads(equations, initial_heads), damping)
     advice = "Leave damping out, so that it is chosen for you." if damping else "Use hc.solve."
     table = partial(_head_table, equations)
@@ -164,7 +183,7 @@ def jacobian(solution: Solution, trial: int = 1) -> pd.DataFrame:
     flows = history.iloc[number - 1].to_numpy()[[not link.closed for link in net.links.values()]]
     if solution.method == _HEADS:
         names = pd.Index(net.junctions, name="Junction")
-        matrix = head_jacobian(Equations(net, _HEADS), flows)
+        matrix = head_jacobian(HeadEquations(net), flows)
     else:
         equations = LoopEquations(net, _LOOPS, cast(GivenLoops, solution.details["loops"]))
         names, matrix = pd.Index(equations.loops, name="Loop"), loop_jacobian(equations, flows)

@@ -25,6 +25,12 @@ def link_ends(net: Network) -> NDArray[np.int_]:
     return np.array(pairs, int).reshape(-1, 2)
 
 
+def node_graph(net: Network, *, closed: bool = False) -> sparse.csr_matrix:
+    """Which nodes are neighbours: through open links, or through `closed` ones too."""
+    ends = link_ends(net)[[closed or not link.closed for link in net.links.values()]]
+    return sparse.csr_matrix((np.ones(len(ends)), tuple(ends.T)), shape=(len(net.nodes),) * 2)
+
+
 def positions(net: Network) -> Floats:
     """Each node's (x, y): its own if most nodes have one, or else that of a tidy layout."""
     given = np.array([node.position or (np.nan, np.nan) for node in net.nodes.values()], float)
@@ -34,7 +40,7 @@ def positions(net: Network) -> Floats:
     if len(given) < 3:
         return np.eye(len(given), 2)[::-1] * [1, 0]
     source = list(net.nodes).index(next(iter(net.fixed_heads or net.nodes)))
-    return _squared_up(_spread_out(len(given), ends), ends, source)
+    return _squared_up(_spread_out(node_graph(net, closed=True)), ends, source)
 
 
 def _filled_in(xy: Floats, ends: NDArray[np.int_]) -> Floats:
@@ -50,9 +56,9 @@ def _filled_in(xy: Floats, ends: NDArray[np.int_]) -> Floats:
     return xy
 
 
-def _spread_out(count: int, ends: NDArray[np.int_]) -> Floats:
+def _spread_out(graph: sparse.csr_matrix) -> Floats:
     """Points whose distances apart on the page are close to the numbers of links between them."""
-    graph = sparse.csr_matrix((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
+    count = graph.shape[0]
     marks = count if count <= _MOST_RELAXED else _LANDMARKS
     landmarks = np.linspace(0, count - 1, marks).round().astype(int)
     hops = shortest_path(graph, directed=False, unweighted=True, indices=landmarks).T

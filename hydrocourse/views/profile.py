@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from hydrocourse.elements import Link, Pipe, pump_curve
@@ -13,7 +12,7 @@ from hydrocourse.errors import InputError, finite
 from hydrocourse.network import Network
 from hydrocourse.steady.solution import Solution
 from hydrocourse.views import symbols
-from hydrocourse.views.layout import link_ends
+from hydrocourse.views.layout import link_ends, node_graph
 from hydrocourse.views.style import BLUE, GREY, GROUND, INK, RED, Picture, plain
 
 __all__ = ["plot_profile"]
@@ -27,9 +26,7 @@ def _route(net: Network, path: Sequence[str]) -> tuple[list[str], list[Link]]:
         raise InputError(f"The path is {path!r}. Give a list of two nodes or more.")
     pairs = zip(link_ends(net).tolist(), net.links.values(), strict=True)
     between = {tuple(sorted(ends)): link for ends, link in pairs if not link.closed}
-    ends = np.array(list(between), int).reshape(-1, 2).T
-    graph = sparse.csr_matrix((np.ones(len(between)), tuple(ends)), shape=(len(names),) * 2)
-    route = stops[:1]
+    graph, route = node_graph(net), stops[:1]
     for stop in stops[1:]:
         toward = breadth_first_order(graph, stop, directed=False)[1]
         while route[-1] != stop:
@@ -117,7 +114,7 @@ def plot_profile(
     ground = np.interp(x, profile.x, profile.ground)
     if (below := heads < ground - 1e-6).any():
         ax.fill_between(
-            x, heads, ground, below, True, color=RED, alpha=0.3, lw=0, label="Negative pressure"
+            x, heads, ground, below, True, color=RED, alpha=0.45, lw=0, label="Negative pressure"
         )
     if not solution.converged:
         ax.set_title("The last trial: not an answer", color=RED)

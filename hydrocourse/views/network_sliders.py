@@ -1,0 +1,267 @@
+"""The sliders of the lessons on branched and looped networks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from scipy.sparse.csgraph import dijkstra
+
+from hydrocourse.errors import InputError, listed
+from hydrocourse.network import Network
+from hydrocourse.physics import Floats
+from hydrocourse.steady.equations import TOLERANCE
+from hydrocourse.steady.given import GivenLoops, GivenValues
+from hydrocourse.steady.gradient import solve
+from hydrocourse.steady.hardy_cross import hardy_cross_trials
+from hydrocourse.steady.loop_equations import LoopEquations
+from hydrocourse.steady.newton import HeadEquations, head_trials
+from hydrocourse.views.layout import node_graph
+from hydrocourse.views.network_map import NetworkMap
+from hydrocourse.views.networks import map_height, map_number
+from hydrocourse.views.profile import Profile
+from hydrocourse.views.sliders import Choice, Explorer, Slider
+from hydrocourse.views.style import BLUE, COLOURS, Picture, plain
+
+__all__ = [
+    "explore_diameter",
+    "explore_hardy_cross",
+    "explore_initial_flows",
+    "explore_newton_heads",
+]
+
+_MOST_TRIALS = 30
+_MOST_LOOPS = 6
+
+
+def explore_diameter(
+    net: Network, pipe: str, path: Sequence[str], *, pressure_range: tuple[float, float]
+) -> Explorer:
+    """A slider for one pipe's diameter, with the pressures and the grade line along `path`.
+
+    `pressure_range` (Pa) is the range of good service.
+    """
+    link, units, low = net.link(pipe), net.units, pressure_range[0]
+    if (diameter := getattr(link, "diameter", None)) is None:
+        raise InputError(f"{link.label} has no diameter to change. Name a pipe that has one.")
+    size = units.size("diameter")
+    start = round(diameter / size, 6)
+    slider = Slider(units.heading("Diameter", "diameter"), start, 6 * start, start / 4, start)
+    figure = Picture(f"pressures and the grade line as {link.name} is widened", height=5.9)
+    upper, lower = figure.subplots(2, height_ratios=[1.6, 1])
+    profile = Profile(lower, solve(net), path, low)
+    figure.legend(loc="outside lower center", ncols=3)
+    plan = NetworkMap(upper, net, pressure_range)
+    plan.arrows.set_visible(False)
+    plan.highlight([link.name])
+    plan.label({name: name for name in profile.nodes}, {link.name: link.name})
+
+    def update(diameter: float) -> str:
+        solution = solve(net.with_link(link.name, diameter=diameter * size))
+        pressures = solution.pressures
+        plan.show_pressures(pressures.to_numpy())
+        profile.show(solution)
+        pressures = pressures[list(net.junctions)]
+        drop = abs(solution.heads[link.start] - solution.heads[link.end])
+        return (
+            f"The head across {link.name} is {map_number(net, 'head', drop)} {units.head}. "
+            f"The lowest pressure is {map_number(net, 'pressure', pressures.min())} "
+            f"{units.pressure}, at {pressures.idxmin()}.\n"
+            f"Below {low / units.size('pressure'):.4g} {units.pressure}: "
+            f"{', '.join(pressures.index[pressures < low][:12]) or 'none'}."
+        )
+
+    return Explorer(figure, [plan.dots, profile.grade_line], update, {"diameter": slider})
+
+
+def _few_loops(net: Network, name: str, loops: GivenLoops | None) -> LoopEquations:
+    equations = LoopEquations(net, name, loops)
+    if not 0 < len(equations.loops) <= _MOST_LOOPS:
+        raise InputError(
+            f"{name}: the network has {len(equations.loops)} loops. "
+            f"Give one with from 1 to {_MOST_LOOPS}."
+        )
+    return equations
+
+
+def explore_hardy_cross(
+    net: Network, loops: GivenLoops | None = None, initial_flows: GivenValues | None = None
+) -> Explorer:
+    """Step through Hardy Cross's corrections on the map, by trial and by loop."""
+    equations, units = _few_loops(net, "explore_hardy_cross", loops), net.units
+    trials = hardy_cross_trials(equations, equations.starting_flows(initial_flows), False)
+    taken = equations.take(trials, TOLERANCE, _MOST_TRIALS)[0]
+    names, signs = list(equations.loops), equations.signs.toarray()
+    is_open = [not link.closed for link in net.links.values()]
+    figure = Picture("the flows after each of Hardy Cross's corrections", map_height(net) - 0.2)
+    plan = NetworkMap(figure.add_subplot(), net)
+    plan.mark_loops(equations.loops)
+    band = plan.highlight([])
+    widest = map_number(net, "flow", max(np.abs(trial.flows).max() for trial in taken))
+    labels = plan.label(
+        {name: name for name in net.nodes}, {k.name: f"{k.name}: {widest}" for k in equations.links}
+    )[1]
+
+    def update(trial: float, loop: str) -> str:
+        work, count = taken[int(trial) - 1], names.index(loop) + 1
+        balance = work.balances[count - 1]
+        flows = np.zeros(len(is_open))
+        flows[is_open] = work.flows + [b.correction for b in work.balances[:count]] @ signs[:count]
+        plan.show_flows(flows)
+        band.set_segments(plan.routes(equations.loops[loop].links))
+        for (name, label), flow in zip(labels.items(), flows[is_open], strict=True):
+            label.set_text(plain(f"{name}: {map_number(net, 'flow', abs(flow))}"))
+        errors = equations.excess(flows[is_open]) / units.size("head")
+        return (
+            f"Trial {trial:.0f} corrects loop {loop} by "
+            f"{balance.correction / units.size('flow'):+z.4g} {units.flow}, "
+            "which gives the flows shown.\nThe loops are now out of balance by "
+            + ", ".join(f"{e:+z.3f} {units.head} ({n})" for n, e in zip(names, errors, strict=True))
+            + "."
+        )
+
+    controls: dict[str, Slider | Choice] = {
+        "trial": Slider("Trial", 1, len(taken), 1, 1, play=True),
+        "loop": Choice("Loop", names, names[0]),
+    }
+    return Explorer(figure, [plan.arrows, band, *labels.values()], update, controls)
+
+
+def _two_panels(description: str, trials: int) -> tuple[Picture, Axes, Axes]:
+    figure = Picture(description, height=3.4)
+    left, right = figure.subplots(1, 2)
+    for ax in left, right:
+        ax.set(xlabel="Trial", xlim=(0.5, trials + 0.5))
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    return figure, left, right
+
+
+def _history_axes(ax: Axes, label: str, answers: Mapping[str, float]) -> list[Line2D]:
+    """A line for each quantity's trials, over a dashed one at its answer."""
+    ax.set_ylabel(label)
+    lines = []
+    for (name, answer), colour in zip(answers.items(), COLOURS, strict=False):
+        ax.axhline(answer, color=colour, lw=0.8, ls="--")
+        lines += ax.plot([], [], "o-", color=colour, ms=3, lw=1.2, label=plain(name))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=1)
+    return lines
+
+
+def _error_axes(ax: Axes, label: str) -> Line2D:
+    ax.set(ylabel=label, yscale="log", ylim=(1e-5, 1e4), yticks=[1e-4, 1e-2, 1, 1e2, 1e4])
+    ax.minorticks_off()
+    return ax.plot([], [], "o-", color=BLUE, ms=3, lw=1.2)[0]
+
+
+def _set_histories(lines: list[Line2D], rows: list[Floats]) -> None:
+    for line, column in zip(lines, np.transpose(rows), strict=True):
+        line.set_data(range(1, len(rows) + 1), column)
+
+
+def _outcome(count: int, outcome: str) -> str:
+    if outcome == "ran away":
+        return "The trials grow without limit."
+    return f"{'Converged' if outcome == 'converged' else 'Not converged'} in {count} trials."
+
+
+def _round_step(span: float) -> float:
+    """A power of ten that cuts `span` into between 20 and 200 parts."""
+    return float(10.0 ** np.floor(np.log10(span / 20)))
+
+
+def explore_initial_flows(
+    net: Network, loops: GivenLoops | None = None, initial_flows: Mapping[Any, float] | None = None
+) -> Explorer:
+    """Sliders for Hardy Cross's initial flows: one pipe for each loop, the rest by continuity.
+
+    `initial_flows` (m³/s) names those pipes and sets their sliders.
+    """
+    equations, units = _few_loops(net, "explore_initial_flows", loops), net.units
+    links, size = [link.name for link in equations.links], units.size("flow")
+    free = sorted(set(range(len(links))) - {step.link for step in equations.walk})
+    start = equations.starting_flows(initial_flows) / size
+    if initial_flows is not None:
+        if len(initial_flows) != len(free):
+            raise InputError(
+                f"initial_flows: give one flow for each loop, such as those in "
+                f"{listed(links[i] for i in free)}. Continuity gives the rest."
+            )
+        free = [links.index(str(name)) for name in initial_flows]
+    answer = solve(net).flows[links].to_numpy() / size
+    step = _round_step(max(np.abs(answer).max(), np.abs(start).max(), 1e-3 / size))
+    reach = np.ceil(2 * max(*np.abs(answer), *np.abs(start), step) / step / 10) * step * 10
+    figure, left, right = _two_panels("Hardy Cross's trials from the initial flows chosen", 15)
+    answers = {f"Pipe {links[i]}": answer[i] for i in free}
+    lines = _history_axes(left, units.heading("Flow", "flow"), answers)
+    left.set_ylim(-1.05 * reach, 1.05 * reach)
+    errors = _error_axes(right, units.heading("Worst loop error", "head"))
+
+    def update(**flows: float) -> str:
+        first = equations.starting_flows({name: flow * size for name, flow in flows.items()})
+        trials = hardy_cross_trials(equations, first, False)
+        taken, outcome = equations.take(trials, TOLERANCE, _MOST_TRIALS)
+        worst = [np.abs(equations.excess(t.flows)).max() / units.size("head") for t in taken]
+        _set_histories(lines, [trial.flows[free] / size for trial in taken])
+        errors.set_data(range(1, len(taken) + 1), worst)
+        opening = ", ".join(f"{error:.2f}" for error in worst[:5])
+        return f"{_outcome(len(taken), outcome)}\nThe first errors are {opening} {units.head}."
+
+    controls = {
+        links[i]: Slider(
+            units.heading(f"Pipe {links[i]}", "flow"),
+            *(-reach, reach, step, round(start[i] / step) * step),
+        )
+        for i in free
+    }
+    return Explorer(figure, [*lines, errors], update, controls)
+
+
+def explore_newton_heads(net: Network) -> Explorer:
+    """Sliders for the initial heads and the damping of Newton's method on the H equations.
+
+    The heads start at one value beside the fixed heads, and fall with each link from there.
+    """
+    equations, units = HeadEquations(net), net.units
+    if not net.junctions:
+        raise InputError("explore_newton_heads: the network has no junction. Give one that has.")
+    size, junctions = units.size("head"), equations.junctions
+    sources = [equations.place[name] for name in net.fixed_heads]
+    depth = dijkstra(node_graph(net), False, sources, unweighted=True, min_only=True)
+    heads = solve(net).heads / size
+    span = max(heads.max() - heads.min(), 1)
+    step = _round_step(span)
+    low, high = np.round(np.array([heads.min() - span, heads.max() + 2 * span]) / step) * step
+    answers = heads[list(net.junctions)]
+    shown = answers.iloc[np.unique([answers.argmax(), answers.argmin()])]
+    figure, left, right = _two_panels(
+        "Newton's trials on the heads, from the start chosen", _MOST_TRIALS
+    )
+    named = {f"Junction {name}": head for name, head in shown.items()}
+    lines = _history_axes(left, units.heading("Head", "head"), named)
+    left.set_ylim(low - span, high + span / 4)
+    errors = _error_axes(right, units.heading("Worst imbalance", "flow"))
+    places = [equations.place[name] for name in shown.index]
+
+    def update(initial_head: float, fall: float, damping: float) -> str:
+        first = equations.fixed_heads.copy()
+        first[junctions] = (initial_head - fall * (depth[junctions] - 1)) * size
+        trials = head_trials(equations, first, damping)
+        taken, outcome = equations.take(trials, TOLERANCE, _MOST_TRIALS)
+        _set_histories(lines, [trial.heads[places] / size for trial in taken])
+        worst = [np.abs(trial.errors).max() / units.size("flow") for trial in taken]
+        errors.set_data(range(1, len(taken) + 1), worst)
+        opening = ", ".join(f"{trial.heads[places[-1]] / size:z.1f}" for trial in taken[:5])
+        return (
+            f"{_outcome(len(taken), outcome)}\n"
+            f"The first heads at {shown.index[-1]} are {opening} {units.head}."
+        )
+
+    start, steepest = round(answers.max() / step) * step, np.ceil(span / 2 / step) * step
+    controls = {
+        "initial_head": Slider(units.heading("Initial head", "head"), low, high, step, start),
+        "fall": Slider(units.heading("Fall per link", "head"), -steepest, steepest, step, 3 * step),
+        "damping": Slider("Damping", 0.1, 1, 0.05, 1),
+    }
+    return Explorer(figure, [*lines, errors], update, controls)
