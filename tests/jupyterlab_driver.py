@@ -89,6 +89,7 @@ class Server:
     @contextlib.contextmanager
     def lesson(self, browser, name, theme="light"):
         """A laptop's window with the lesson open and its kernel ready."""
+        self.request(f"api/contents/notebooks/{name}?content=0")  # fail now if it is missing
         page = browser.new_page(viewport={"width": 1366, "height": 768}, color_scheme=theme)
         page.set_default_timeout(PATIENCE * 1000)
         try:
