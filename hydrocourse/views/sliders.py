@@ -60,8 +60,7 @@ class Choice:
             value=self.value,
             description=self.label,
             style=_LABEL | {"button_width": "auto"},
-            layout={"display": "flex", "flex_flow": "row"},
-        )
+        ).add_class("widget-inline-hbox")  # lines its label up with the sliders'
 
 
 class Explorer:
