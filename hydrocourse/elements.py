@@ -24,7 +24,7 @@ class _Element:
 def _check_position(owner: str, position: Position | None) -> None:
     if position is None:
         return
-    if not isinstance(position, tuple | list) or len(position) != 2:
+    if not isinstance(position, (tuple, list)) or len(position) != 2:
         raise InputError(f"{owner}: position is {position!r}. Give a pair, (x, y).")
     for coordinate in position:
         finite(owner, "a coordinate", coordinate)
@@ -140,7 +140,11 @@ class Pipe(_Element):
                 positive(owner, quantity, value)
             elif self.resistance is None:
                 raise InputError(f"{owner} has no {quantity}. Give one, or give a resistance.")
-        walls = [w for w in ("roughness", "friction_factor", "resistance") if self._given(w)]
+        walls = []
+        for wall in "roughness", "friction_factor", "resistance":
+            if (value := getattr(self, wall)) is not None:
+                not_negative(owner, wall, value)
+                walls.append(wall)
         if len(walls) > 1:
             raise InputError(f"{owner} has both {walls[0]} and {walls[1]}. Give only one.")
         if not_negative(owner, "minor_loss", self.minor_loss) and self.diameter is None:
@@ -152,12 +156,9 @@ class Pipe(_Element):
                 raise InputError(f"{owner}: exponent is {self.exponent:g}. Give one from 1 to 3.")
         if self.pump is not None:
             _check_curve(owner, self.pump)
-        not_negative(owner, "leak_area", self.leak_area)
-        not_negative(owner, "leak_expansion", self.leak_expansion)
-
-    def _given(self, quantity: str) -> bool:
-        value = getattr(self, quantity)
-        return value is not None and not_negative(self.label, quantity, value) >= 0
+        if self.leak_area != 0 or self.leak_expansion != 0:
+            not_negative(owner, "leak_area", self.leak_area)
+            not_negative(owner, "leak_expansion", self.leak_expansion)
 
 
 @dataclass(frozen=True, slots=True)

@@ -142,8 +142,10 @@ class Network:
         """
         ends = _name(name), _name(start), _name(end)
         wall = friction_factor, resistance, exponent
-        state = check_valve, closed, leak_area, leak_expansion
-        self._add_link(Pipe(*ends, length, diameter, roughness, minor_loss, pump, *wall, *state))
+        sizes = length, diameter, roughness, minor_loss
+        self._add_link(
+            Pipe(*ends, *sizes, pump, *wall, check_valve, closed, leak_area, leak_expansion)
+        )
 
     def add_pump(
         self,
@@ -188,10 +190,10 @@ class Network:
 
     def add_as_given(self, element: Node | Link) -> None:
         """Add a ready-made element, such as another network's, without doubting its units."""
-        if isinstance(element, Node):
-            self._add_node(element)
-        else:
+        if isinstance(element, Link):
             self._add_link(element, doubt=False)
+        else:
+            self._add_node(element)
 
     def add_control(
         self,

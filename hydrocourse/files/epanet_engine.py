@@ -139,7 +139,8 @@ def opened(contents: bytes) -> Iterator[Project]:
                     raise _RefusedError
                 yield project
             finally:
-                project.call("deleteproject")
+                for function in "closeH", "close", "deleteproject":
+                    project.call(function)
         except _RefusedError:
             text = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
             reasons = [row.strip() for row in text.splitlines() if "Error" in row]

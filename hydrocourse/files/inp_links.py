@@ -18,9 +18,9 @@ _DEFAULT_ROUGHNESS = {"H-W": 130, "D-W": 0.0005, "C-M": 0.01}
 _NEARLY_LEVEL = 1e-4  # m
 
 
-def _ends(line: Line) -> list[str]:
-    line.word(2, "its two nodes")
-    return line.words[:3]
+def _ends(line: Line) -> tuple[str, str, str]:
+    end = line.word(2, "its two nodes")
+    return line.words[0], line.words[1], end
 
 
 def read_pipe(line: Line, options: Options) -> Pipe:

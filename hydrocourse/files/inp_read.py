@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeVar
 
 from hydrocourse.elements import Junction, Link, Node, Pipe, Position, Reservoir, Tank
@@ -76,20 +77,14 @@ class _Reader:
     def __init__(self, inp: InpText) -> None:
         self.inp, self.options = inp, Options(inp)
         self.dialect, self.net = self.options.dialect, self.options.network()
-        self.node_lines = self._by_name("JUNCTIONS") | self._by_name("RESERVOIRS", "TANKS")
-        self.link_lines = self._by_name(*READERS)
+        # EPANET numbers the junctions first, wherever they stand in the file.
+        self.node_lines = _by_name(chain(inp.lines("JUNCTIONS"), inp.lines("RESERVOIRS", "TANKS")))
+        self.link_lines = _by_name(inp.lines(*READERS))
         self.links: dict[str, Link] = {}
         self.demands: dict[str, float] = {}
         self.emitters: dict[str, float] = {}
         self.positions = _positions(inp)
         self.pressure_controls: list[Line] = []
-
-    def _by_name(self, *sections: str) -> dict[str, Line]:
-        found: dict[str, Line] = {}
-        for line in self.inp.lines(*sections):
-            if found.setdefault(line.words[0], line) is not line or not line.words[0].strip():
-                raise _used_twice(line, found[line.words[0]])
-        return found
 
     def network(self) -> Network:
         lines, net = self.inp.lines, self.net
@@ -114,15 +109,12 @@ class _Reader:
                 f"{inp.name}, lines 1 to {inp.last_row}: there are no [JUNCTIONS], [RESERVOIRS] "
                 "or [TANKS]. In EPANET, use File > Export > Network. Is this the right file?"
             )
-        saved = re.search(r"^;ID\s", inp.text, re.MULTILINE)  # as programs head their columns
+        saved = re.search(r"\n;ID\s", inp.text)  # as programs head their columns
         if saved and not inp.ended and not all(map(self.options.states, ("UNIT", "HEADL"))):
             raise InputError(
                 f"{inp.name}, line {inp.last_row}: the file stops before its units and head loss "
                 "formula, and before [END]. It is cut short: save or copy it again."
             )
-        for line in self.inp.lines("JUNCTIONS"):
-            if self.node_lines[line.words[0]].section != "JUNCTIONS":
-                raise _used_twice(self.node_lines[line.words[0]], line)
 
     def _check_joined(self) -> None:
         try:
@@ -233,8 +225,15 @@ def _threshold(line: Line) -> tuple[bool, float]:
     return line.choice(6, "the test", ("ABOVE", "BELOW")) == "ABOVE", line.value(7, "the level")
 
 
-def _used_twice(line: Line, other: Line) -> InputError:
-    return line.error(f"the name '{line.words[0]}' is on line {other.row} too. Change one.")
+def _by_name(lines: Iterable[Line]) -> dict[str, Line]:
+    found: dict[str, Line] = {}
+    for line in lines:
+        name = line.words[0]
+        if not name.strip():
+            raise line.error("the name is empty. Give one.")
+        if found.setdefault(name, line) is not line:
+            raise line.error(f"the name '{name}' is on line {found[name].row} too. Change one.")
+    return found
 
 
 def _positions(inp: InpText) -> dict[str, Position]:

@@ -39,12 +39,13 @@ class Line(NamedTuple):
 
     def value(self, place: int, meaning: str, default: float | None = None) -> float:
         """The number in a place, or `default` if the line stops before it."""
-        if default is not None and place >= len(self.words):
+        if place < len(self.words):
+            if (value := number(self.words[place])) is not None:
+                return value
+        elif default is not None:
             return default
         word = self.word(place, meaning)
-        if (value := number(word)) is None:
-            raise self.error(f"{meaning} is '{word[:60]}'. Give a number, with a decimal point.")
-        return value
+        raise self.error(f"{meaning} is '{word[:60]}'. Give a number, with a decimal point.")
 
     def size(self, place: int, meaning: str, default: float | None = None) -> float:
         """A number that cannot be negative."""
@@ -66,7 +67,7 @@ class Line(NamedTuple):
 
 def number(word: str) -> float | None:
     try:
-        value = float(word.replace("_", "?"))
+        value = float(word) if "_" not in word else math.nan
     except ValueError:
         value = float(match[1]) if (match := _NUMBER.fullmatch(word)) else math.nan
     return value if math.isfinite(value) else None
@@ -136,15 +137,16 @@ class InpText:
         """The lines of these sections that hold any words, in the order of the file."""
         for section, first, body in self._bodies:
             if section in sections:
+                split = str.split if body.isascii() and '"' not in body else _words
                 for row, text in enumerate(body.split("\n"), first):
-                    text = text.partition(";")[0]
-                    plain = text.isascii() and '"' not in text
-                    if words := text.split() if plain else _words(text):
+                    if words := split(text.partition(";")[0]):
                         yield Line(self.name, section, row, words)
 
 
 def _words(text: str) -> list[str]:
     """Only spaces and tabs part words: other blanks may be half of a Chinese character."""
+    if text.isascii() and '"' not in text:
+        return text.split()
     return [quoted or bare for quoted, bare in _WORD.findall(text)] if text.strip() else []
 
 

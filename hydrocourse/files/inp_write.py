@@ -181,7 +181,7 @@ class _Writer:
                 f"EPANET cannot express a control on {link.label}, which has a check valve. "
                 "Put the control on a pipe or valve beside it."
             )
-        order = self._order(replace(link, **{"closed": False} | control.changes))
+        order = self._order(replace(replace(link, closed=False), **control.changes))
         name, junction = self.given.link_ids[link.name], self.given.node_ids[control.junction]
         test = "ABOVE" if control.above else "BELOW"
         pressure = _word(control.pressure / self.dialect.pressure)

@@ -19,7 +19,7 @@ from hydrocourse.formatting import fixed
 from hydrocourse.network import Network
 from hydrocourse.physics.pumps import ConstantPower
 from hydrocourse.steady.gradient import solve
-from hydrocourse.steady.solution import Report, Solution
+from hydrocourse.steady.solution import NetworkReport, Solution
 
 __all__ = ["compare_with_epanet"]
 
@@ -32,7 +32,7 @@ _OTHER_FILES = re.compile(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Report):
+class Comparison(NetworkReport):
     """`heads` (m) and `flows` (m³/s) have a column "hydrocourse" and a column "EPANET"."""
 
     solution: Solution
@@ -136,6 +136,9 @@ def _disputed(solution: Solution, flows: pd.DataFrame) -> list[str]:
         if not isinstance(link, Pipe) or link.check_valve or link.pump
     ]
     disputed = still.index[still["hydrocourse"] != still["EPANET"]].intersection(switching)
-    if disputed.empty:
-        return []
-    return [f"The two disagree on whether water passes through {listed(disputed)}."]
+    notes = []
+    if not disputed.empty:
+        notes.append(f"The two disagree on whether water passes through {listed(disputed)}.")
+    if any(getattr(solution.network.nodes[name], "demand", 0) for name in solution.cut_off):
+        notes.append("EPANET goes on supplying junctions that are cut off, through closed links.")
+    return notes

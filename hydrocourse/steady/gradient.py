@@ -9,7 +9,6 @@ and putting that into continuity leaves one sparse linear system for the ΔH.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -20,15 +19,16 @@ from hydrocourse.physics import Floats
 from hydrocourse.physics.pumps import HIGHEST_LIFT, ConstantPower
 from hydrocourse.steady.head_matrix import HeadMatrix
 from hydrocourse.steady.report import METHOD, Trial, failure, solution
+from hydrocourse.steady.safeguards import Switch, restarted, restrained
 from hydrocourse.steady.solution import Solution
-from hydrocourse.steady.statuses import FREE, HOLDING, States, Statuses
+from hydrocourse.steady.statuses import FREE, HOLDING, Statuses
 from hydrocourse.steady.system import System
 
 __all__ = ["solve"]
 
 # Lossless and idle links have no slope. A least one alters the steps, but not the answer.
-_LEAST_SLOPE = 1e-7
-_EAGER_TRIALS = 12
+# The larger ones are for when round-off makes the matrix singular.
+_LEAST_SLOPES = 1e-7, 1e-4, 1e-1
 _SETTLED = 1e-6  # m
 _RUNAWAY = 1e100
 _ROUND_OFF = 1e-14
@@ -55,11 +55,9 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
     given, tried = net, []
     while True:
         system = System(net.copy())
-        if not system.links or not system.fixed:
+        if not system.links or system.unreached(system.real).any():
             net.check()
         statuses = Statuses(system)
-        if statuses.cut_off.any():
-            net.check()
         taken += _converge(system, statuses, tolerance, most)
         changes = _controlled(system, statuses, taken[-1])
         if not changes:
@@ -90,33 +88,37 @@ def _converge(system: System, statuses: Statuses, tolerance: float, most: int) -
 
 
 def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Trial]:
-    matrix, switch = HeadMatrix(system), _Switch(statuses)
+    matrix, switch = HeadMatrix(system), Switch(statuses)
     # Pipes start at rest, so that no water circles a loop that nothing drives.
     flows = np.where(system.real, 0.0, system.typical)
     pumps = list(system.losses.pumps)
     flows[pumps] = system.typical[pumps]
     heads, flows = system.first_heads, statuses.limited(statuses.states, flows)
     loss, slope = system.at(flows)[0], system.at(system.typical)[1]
-    for number in count(1):
+    # An outlet that is all that fixes a zone's head must not vanish from the matrix.
+    steepest = np.where(system.concave, 1e3 * slope, np.inf)
+    while True:
         states = statuses.states
-        heads, stepped = _newton_step(system, statuses, matrix, heads, flows, loss, slope)
-        flows = _restrained(system, states, heads, flows, stepped, switch.steady_for)
+        for least in _LEAST_SLOPES:
+            bounded = np.maximum(np.minimum(slope, steepest), least)
+            stepped = _newton_step(statuses, matrix, heads, flows, loss, bounded)
+            if np.isfinite(stepped[0]).all():
+                break
+        heads, flows = stepped[0], restrained(system, states, flows, *stepped, switch.steady_for)
         loss, slope = system.at(flows)
         errors = np.where(states == FREE, np.abs(system.drops(heads) - loss), 0)
         imbalance = np.abs(system.imbalance(flows)[system.unknown]).max(initial=0)
         round_off = _ROUND_OFF * (np.abs(heads[system.start]) + np.abs(heads[system.end]))
         error = max((errors - round_off).max(), imbalance)
-        due = number <= _EAGER_TRIALS or error <= max(tolerance, _SETTLED) or switch.overdue
-        agreed = switch.review(heads, flows, loss, number > _EAGER_TRIALS) if due else switch.wait()
+        agreed = switch.review(heads, flows, loss, settled=error <= max(tolerance, _SETTLED))
         final = agreed and error <= tolerance
         yield Trial(heads, flows, states, errors.max(), int(errors.argmax()), imbalance, final)
         if (statuses.states != states).any():
-            flows = _restarted(system, statuses, states, heads, flows)
+            flows = restarted(system, statuses, states, heads, flows)
             loss, slope = system.at(flows)
 
 
 def _newton_step(
-    system: System,
     statuses: Statuses,
     matrix: HeadMatrix,
     heads: Floats,
@@ -125,94 +127,29 @@ def _newton_step(
     slope: Floats,
 ) -> tuple[Floats, Floats]:
     """Where a valve holds a head, the unknown at that node is the valve's flow instead."""
+    system = statuses.system
     holding = np.flatnonzero(statuses.states == HOLDING)
     held, reduces = system.held[holding], system.reduces[holding]
     heads = heads.copy()
     heads[held] = system.target[holding]
     error = system.drops(heads) - loss
     # No link's own error may multiply its flow many times over in one step.
-    least = np.maximum(np.abs(error) / (30 * (np.abs(flows) + system.typical)), _LEAST_SLOPE)
+    least = np.abs(error) / (30 * (np.abs(flows) + system.typical))
     conductance = np.where(statuses.states == FREE, 1 / np.maximum(slope, least), 0)
     moves = np.ones(system.size)
     moves[held] = 0
     at_start, at_end = conductance * moves[system.start], conductance * moves[system.end]
     at_start[holding], at_end[holding] = ~reduces, reduces
     flows = flows + conductance * error
-    change = matrix.solve(at_start, at_end, statuses.cut_off * 1.0, system.imbalance(flows))
+    change = matrix.solve(at_start, at_end, statuses.cut_off.astype(float), system.imbalance(flows))
     flows += at_start * change[system.start] - at_end * change[system.end]
     return heads + moves * change, flows
 
 
-def _restrained(
-    system: System, states: States, heads: Floats, old: Floats, new: Floats, steady_for: int
-) -> Floats:
-    """Newton's flows, held back where a curve's shape makes the full step overshoot."""
-    for i, curve in system.losses.pumps.items():
-        if states[i] == FREE:
-            new[i] = min(new[i], 3 * max(old[i], system.typical[i]))
-            if isinstance(curve, ConstantPower) and old[i] > curve.flow_at(HIGHEST_LIFT):
-                new[i] = max(new[i], old[i] / 4)
-    if steady_for > 15 and steady_for % 2:  # steps may be cycling about a corner of a curve
-        new = (old + new) / 2
-    for i, valve in system.losses.shaped.items():
-        if valve.curve and old[i] * new[i] < 0 and abs(old[i]) > 1e-6:
-            new[i] = 0
-    if system.concave.any():
-        chosen = system.concave & (states[~system.real] == FREE)
-        new[len(system.links) :][chosen] = system.drawn(heads)[chosen]
-    return new
-
-
-def _restarted(
-    system: System, statuses: Statuses, before: States, heads: Floats, flows: Floats
-) -> Floats:
-    """The flows from which to go on after a change of status."""
-    released = (statuses.states == FREE) & (before != FREE) & (flows == 0)
-    fresh = np.where(system.high > 0, system.typical, -system.typical)
-    fresh[~system.real] = system.drawn(heads)
-    flows = np.where(released, np.clip(fresh, system.low, system.high), flows)
-    return statuses.limited(statuses.states, flows)
-
-
-class _Switch:
-    """Changes statuses as their conditions ask, and breaks any cycle that this falls into."""
-
-    def __init__(self, statuses: Statuses) -> None:
-        self._statuses, self.steady_for = statuses, 0
-        self._seen: set[bytes] = set()
-        self._random = np.random.default_rng(0)
-
-    @property
-    def overdue(self) -> bool:
-        """Wrong statuses may have no solution to settle on."""
-        return self.steady_for % 25 == 24
-
-    def wait(self) -> bool:
-        self.steady_for += 1
-        return False
-
-    def review(self, heads: Floats, flows: Floats, loss: Floats, wary: bool) -> bool:
-        """Whether the statuses can stay as they are."""
-        statuses, states = self._statuses, self._statuses.states
-        wanted = statuses.wanted(heads, flows, loss)
-        wrong = np.flatnonzero(wanted != states)
-        new = statuses.feasible(wanted, heads, flows) if len(wrong) else states
-        if np.array_equal(new, states):
-            self.steady_for += 1
-            return True
-        if wary and states.tobytes() in self._seen:
-            spared = self._random.permutation(wrong)[1 + self._random.integers(len(wrong)) // 2 :]
-            wanted[spared] = states[spared]
-            new = statuses.feasible(wanted, heads, flows)
-        if wary:
-            self._seen.add(states.tobytes())
-        statuses.states, self.steady_for = new, 0
-        return False
-
-
 def _controlled(system: System, statuses: Statuses, trial: Trial) -> dict[str, Link]:
     """The links that the solved pressures change, as they then are."""
-    net, changed = system.net, {}
+    net = system.net
+    changed: dict[str, Link] = {}
     for control in net.controls:
         place, junction = system.place[control.junction], net.junctions[control.junction]
         pressure = (trial.heads[place] - junction.elevation) * net.density * net.gravity

@@ -45,14 +45,17 @@ class HeadMatrix:
         entries = np.concatenate([at_start, -at_start, at_end, -at_end, own[self._junctions]])
         self._matrix.data[:] = np.bincount(self._slots, entries[self._kept])
         # Every column's diagonal is as large as the rest together, so no pivoting is needed.
-        factors = splu(
-            self._matrix,
-            permc_spec="NATURAL" if self._ordered else "MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            relax=1,
-            panel_size=1,
-            options={"SymmetricMode": True},
-        )
+        try:
+            factors = splu(
+                self._matrix,
+                permc_spec="NATURAL" if self._ordered else "MMD_AT_PLUS_A",
+                diag_pivot_thresh=0,
+                relax=1,
+                panel_size=1,
+                options={"SymmetricMode": True},
+            )
+        except RuntimeError:  # round-off has made it singular
+            return answer + np.nan
         answer[self._order] = factors.solve(imbalance[self._order])
         if not self._ordered:
             self._lay_out(self._order[np.argsort(factors.perm_c)])

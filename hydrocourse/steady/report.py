@@ -12,7 +12,7 @@ from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.statuses import FLOW_MARGIN, FREE, HIGH, HOLDING, States, Statuses
-from hydrocourse.steady.system import System
+from hydrocourse.steady.system import Flags, System
 
 METHOD = "The gradient method"
 
@@ -43,7 +43,6 @@ def solution(given: Network, system: System, statuses: Statuses, taken: list[Tri
         *_changes(given, net),
         *_closures(system, statuses, switched),
         *_overruled(system, last, unmet),
-        *_starved(system, last),
     ]
     return Solution(
         network=net,
@@ -74,10 +73,10 @@ def _table(net: Network, taken: Sequence[Trial], flows: Floats) -> pd.DataFrame:
     )
 
 
-def _switched(system: System, last: Trial, unmet: np.ndarray) -> dict[str, str]:
+def _switched(system: System, last: Trial, unmet: Flags) -> dict[str, str]:
     """The links that are not simply open."""
     switched = {}
-    for i in np.flatnonzero(system.real & ((last.states != FREE) | unmet)):
+    for i in np.flatnonzero(system.real & ((last.states != FREE) | unmet)).tolist():
         if last.states[i] == HOLDING or (last.states[i] == HIGH and system.high[i] > 0):
             switched[system.links[i].name] = "active"
         elif abs(last.flows[i]) <= FLOW_MARGIN:
@@ -137,7 +136,7 @@ def _closures(system: System, statuses: Statuses, switched: dict[str, str]) -> I
                 yield f"{tank.label} is {state}, and nothing flows in {listed(shut)}."
 
 
-def _overruled(system: System, last: Trial, unmet: np.ndarray) -> Iterator[str]:
+def _overruled(system: System, last: Trial, unmet: Flags) -> Iterator[str]:
     for i, valve in system.losses.valves.items():
         if unmet[i] and abs(last.flows[i]) > FLOW_MARGIN:
             yield (
@@ -151,16 +150,6 @@ def _overruled(system: System, last: Trial, unmet: np.ndarray) -> Iterator[str]:
             )
 
 
-def _starved(system: System, last: Trial) -> Iterator[str]:
-    drawing = np.flatnonzero(system.demands > 0)
-    elevations = np.array([system.nodes[i].elevation for i in drawing.tolist()])
-    if (starved := drawing[last.heads[drawing] < elevations - 1e-6]).size:
-        yield (
-            f"The pressure is negative at {listed(system.nodes[i].name for i in starved)}: "
-            "in fact the demand there cannot be met."
-        )
-
-
 def failure(system: System, taken: Sequence[Trial]) -> str:
     """Why the trials found no answer, as far as they show it."""
     opening = f"hc.solve found no steady state in {len(taken)} trials."
@@ -169,7 +158,16 @@ def failure(system: System, taken: Sequence[Trial]) -> str:
     changing = np.any([trial.states != taken[-1].states for trial in taken[-30:]], axis=0)
     if len(taken) > 30 and (links := np.flatnonzero(changing & system.real)).size:
         names = listed(system.links[i].name for i in links)
-        return f"{opening} The status of {names} keeps changing. Check their settings."
+        return (
+            f"{opening} The status of {names} keeps changing. A valve may be holding back water "
+            "that fixed demands need: check its setting, or try with_pressure_driven_demand."
+        )
+    for i, valve in system.losses.shaped.items():
+        if valve.kind == "PBV" and taken[-1].flows[i] < 0:
+            return (
+                f"{opening} Water runs backwards through {valve.label}, which as a PBV then adds "
+                "head. Turn it round, or make it a TCV."
+            )
     worst = taken[-1].worst_link
     place = system.links[worst] if system.real[worst] else system.nodes[system.start[worst]]
     return (

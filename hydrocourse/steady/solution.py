@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from hydrocourse.formatting import Table, escaped, show
+from hydrocourse.errors import listed
+from hydrocourse.formatting import Report, Table, show
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
@@ -16,8 +17,8 @@ from hydrocourse.physics.laws import area
 _MOST_ROWS = 40
 
 
-class Report(ABC):
-    """A summary, a table of nodes and a table of links, shown alike as text and as HTML."""
+class NetworkReport(Report, ABC):
+    """A summary, a table of nodes and a table of links."""
 
     @property
     @abstractmethod
@@ -29,17 +30,6 @@ class Report(ABC):
     @abstractmethod
     def link_table(self) -> pd.DataFrame: ...
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(str, self._parts()))
-
-    def _repr_html_(self) -> str:
-        return "\n".join(
-            part._repr_html_()
-            if isinstance(part, Table)
-            else "<p>" + escaped(part).replace("\n", "<br>") + "</p>"
-            for part in self._parts()
-        )
-
     def _parts(self) -> list[str | Table]:
         parts: list[str | Table] = [self.summary]
         for name, table in ("node_table", self.node_table), ("link_table", self.link_table):
@@ -50,7 +40,7 @@ class Report(ABC):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Solution(Report):
+class Solution(NetworkReport):
     """Heads (m), flows (m³/s, positive from a link's start to its end), and how they were found.
 
     Unless `converged`, the heads and flows are those of the last trial, and `notes` says why.
@@ -135,7 +125,13 @@ class Solution(Report):
             outcome = f"{self.method} converged in {trials}."
         else:
             outcome = f"{self.method} DID NOT CONVERGE in {trials}: these values are not an answer."
-        return "\n".join([outcome, *self.notes])
+        return "\n".join([outcome, *self.notes, *self._starved()])
+
+    def _starved(self) -> list[str]:
+        starved = self.heads.index[(self.pressures < -0.01) & (self.outflows["demand"] > 0)]
+        if starved.empty or not self.converged:
+            return []
+        return [f"The pressure is negative at {listed(starved)}: the demand there cannot be met."]
 
     def _in_units(self, *columns: tuple[str, str, pd.Series[float]]) -> pd.DataFrame:
         units = self.network.units

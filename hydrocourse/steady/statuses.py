@@ -2,8 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from hydrocourse.physics import Floats
 from hydrocourse.steady.system import Flags, Indices, System
@@ -27,10 +25,8 @@ class Statuses:
         self.states: States = np.where(system.held < 0, FREE, HOLDING).astype(np.int8)
         self.states[~system.real & np.isfinite(system.high)] = HIGH
         self.states[self.shut] = LOW
-        joined = system.real & ~self.shut
-        part = _parts(system.size, system.start[joined], system.end[joined], "weak")
-        self._cut(system.unknown & ~np.isin(part, part[~system.unknown]), self.states)
-        self.states = self.feasible(self.states, system.first_heads, np.zeros(len(joined)))
+        self._cut(system.unreached(system.real & ~self.shut), self.states)
+        self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
 
     def limited(self, states: States, flows: Floats) -> Floats:
         """The flows, with each link that stands at a limit set to it."""
@@ -79,7 +75,7 @@ class Statuses:
             urge = self._urge(states, heads, self.system.at(flows)[0])
             # A valve that starts to throttle will pass less than it did.
             throttled = np.where((states == HOLDING) & (self.states == FREE), flows / 2, flows)
-            surplus = self.system.imbalance(self.limited(states, throttled))
+            passing = self.limited(states, throttled)
             before = states.copy()
             for nodes in parts:
                 inside = np.zeros(self.system.size, bool)
@@ -89,7 +85,7 @@ class Statuses:
                 if not (
                     inside[self.system.start[changed]] | inside[self.system.end[changed]]
                 ).any():
-                    self._give_way(inside, surplus[nodes].sum(), states, urge, heads)
+                    self._give_way(inside, passing, states, urge, heads)
         return states
 
     def _floating(self, states: States) -> list[Indices]:
@@ -103,19 +99,20 @@ class Statuses:
         far = system.start[holding] + system.end[holding] - held
         sources = np.concatenate([system.start[forward], system.end[back], held])
         targets = np.concatenate([system.end[forward], system.start[back], far])
-        part = _parts(system.size, sources, targets, "strong")
+        part = system.parts(sources, targets)
         drains = np.zeros(system.size, bool)
         drains[part[sources[part[sources] != part[targets]]]] = True
         stuck = system.unknown & ~self.cut_off & ~drains[part]
         return [np.flatnonzero(part == label) for label in np.unique(part[stuck])]
 
     def _give_way(
-        self, inside: Flags, surplus: float, states: States, urge: Floats, heads: Floats
+        self, inside: Flags, flows: Floats, states: States, urge: Floats, heads: Floats
     ) -> None:
         """Change the one link that a floating part's head would move first."""
         system = self.system
         starts, ends = inside[system.start] & ~self.shut, inside[system.end] & ~self.shut
         enters, leaves = ends & ~starts, starts & ~ends
+        surplus = flows[enters].sum() - flows[leaves].sum() - system.demands[inside].sum()
         low, high, holding = states == LOW, states == HIGH, states == HOLDING
         regulators = holding & np.where(system.reduces, starts, ends)
         barred = low & (self._spare_head(heads) < 0)
@@ -145,8 +142,3 @@ class Statuses:
         self.shut |= touching
         system.low[touching] = system.high[touching] = system.demands[nodes] = 0
         states[touching] = LOW
-
-
-def _parts(size: int, sources: Indices, targets: Indices, connection: str) -> Indices:
-    graph = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
-    return connected_components(graph, connection=connection)[1]  # type: ignore[call-overload]

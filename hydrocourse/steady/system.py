@@ -7,6 +7,8 @@ outlet is one more link, after the real ones, to a fixed node of its own.
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from hydrocourse.elements import Junction, Pipe, Tank, Valve
 from hydrocourse.errors import InputError
@@ -36,6 +38,8 @@ class System:
         self.losses = Losses(net, self.links)
         numbers = np.array([outlet[2:] for outlet in self.outlets], float).reshape(-1, 5).T
         bases, self._coefficient, self._exponent, low, high = numbers
+        # Where a loss flattens as the flow rises, Newton's step in flow overshoots.
+        self.concave: Flags = np.append(np.zeros(len(self.links), bool), self._exponent > 1)
         self._set_nodes(bases)
         self.low = np.concatenate([np.full(len(self.links), -np.inf), low])
         self.high = np.concatenate([np.full(len(self.links), np.inf), high])
@@ -107,14 +111,21 @@ class System:
         return np.append(loss, secant * drawn), np.append(slope, secant / self._exponent)
 
     def drawn(self, heads: Floats) -> Floats:
-        """What each outlet would pass at these heads, but for its limits."""
+        """What each outlet would pass at these heads, but for its limits. Zero for real links."""
         pressure = self.drops(heads)[len(self.links) :]
-        return np.sign(pressure) * self._coefficient * np.abs(pressure) ** self._exponent
+        drawn = np.sign(pressure) * self._coefficient * np.abs(pressure) ** self._exponent
+        return np.append(np.zeros(len(self.links)), drawn)
 
-    @property
-    def concave(self) -> Flags:
-        """The outlets whose loss flattens as the flow rises, so that Newton's step overshoots."""
-        return self._exponent > 1
+    def parts(self, sources: Indices, targets: Indices) -> NDArray[np.int32]:
+        """A label for each node, shared by nodes that these one-way steps join in both ways."""
+        steps = coo_array((np.ones(len(sources)), (sources, targets)), shape=(self.size, self.size))
+        return connected_components(steps, connection="strong")[1]
+
+    def unreached(self, links: Flags) -> Flags:
+        """The junctions that these links do not join to any fixed head."""
+        start, end = self.start[links], self.end[links]
+        part = self.parts(np.append(start, end), np.append(end, start))
+        return ~np.isin(part, part[~self.unknown])
 
     def drops(self, heads: Floats) -> Floats:
         return heads[self.start] - heads[self.end]
