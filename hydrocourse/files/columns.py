@@ -14,10 +14,10 @@ from hydrocourse.files.sheets import Sheet, Source, read_sheets
 from hydrocourse.files.table import Meaning, Table, header_of, synonyms
 from hydrocourse.files.text import as_path
 
-_NAMES = "id, no, number, label"
+_ANY_NAME = {"name??": "no, number", "name?": "id, label"}
 COLUMNS = {
     "nodes": {
-        "name": f"{_NAMES}, node, nodes, node id, node name, node no, junction, junction id",
+        "name": "node, nodes, node id, node name, node no, junction, junction id",
         "type": "kind, node type",
         "head": "H, total head, fixed head, HGL, hydraulic grade line, reservoir head, water "
         "surface, water surface elevation, surface elevation, reservoir level",
@@ -29,14 +29,14 @@ COLUMNS = {
         "y": "y coord, y coordinate, northing",
     },
     "pipes": {
-        "name": f"{_NAMES}, pipe, pipes, pipe id, pipe name, pipe no, link, link id",
+        "name": "pipe, pipes, pipe id, pipe name, pipe no, link, link id",
         "start": "from, from node, start node, node 1, upstream, upstream node, begin",
         "end": "to, to node, end node, node 2, downstream, downstream node",
         "type": "kind, link type",
         "length": "L, len, pipe length",
         "diameter": "D, dia, diam, pipe diameter, internal diameter, inside diameter, bore, size",
         "roughness": "epsilon, eps, e, ks, absolute roughness, roughness height, pipe roughness, "
-        "roughness coefficient",
+        "roughness coefficient, roughness k",
         "C": "C factor, C value, Hazen-Williams, Hazen-Williams C, HW C, C HW, roughness C, "
         "Hazen-Williams coefficient",
         "n": "",
@@ -55,13 +55,16 @@ COLUMNS = {
     },
     "settings": settings.COLUMNS,
     "pumps": {
-        "name": f"{_NAMES}, pipe, pump, link",
+        "name": "pipe, pump, link",
         "flow": "Q, pump flow, discharge",
         "head": "H, Hp, pump head",
     },
 }
 _TEXT = ("name", "start", "end", "type", "status", "setting")
-_SYNONYMS = {role: synonyms(columns) for role, columns in COLUMNS.items()}
+_SYNONYMS = {
+    role: synonyms(columns | _ANY_NAME if "name" in columns else columns)
+    for role, columns in COLUMNS.items()
+}
 _role_named = synonyms(
     {
         "nodes": "node, node data, node table",
@@ -101,7 +104,8 @@ def _role_by_header(sheet: Sheet) -> str | None:
         ("nodes", [{"name", "head"}]),
     ):
         count, place = header_of(sheet, _MEANINGS[role])
-        found = {_MEANINGS[role](Heading.of(c)) for c in sheet.lines[place][1]} if count else set()
+        header = sheet.lines[place][1] if count else []
+        found = {(_MEANINGS[role](Heading.of(cell)) or "").rstrip("?") for cell in header}
         if any(columns <= found for columns in telling):
             return role
     return None
@@ -124,7 +128,7 @@ def _resembles(heading: Heading, role: str, absent: Iterable[str]) -> str | None
     for column in sorted(absent):
         if column == "demand" and heading.unit in sizes("flow"):
             return column
-        if column == "pump head" and "pump" in words and "pump" not in COLUMNS[role]:
+        if column == "pump head" and "pump" in words:
             return column
         spellings = [key(word) for word in (column, *COLUMNS[role][column].split(","))]
         long = [spelling for spelling in spellings if len(spelling) > 4]

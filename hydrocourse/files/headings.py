@@ -107,7 +107,7 @@ class Heading(NamedTuple):
         text = " ".join(text.split())
         if len(text) > 80:
             return cls(text, text, "")
-        if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]][*:]?", text):
+        if bracketed := re.fullmatch(r"(.+?) ?[(\[（]((?:[^()]|\([^()]*\))*?)[)\]）][*:]?", text):
             unit = unit_named(bracketed[2])
             if unit is None and key(bracketed[1]) in ("sum", "s", ""):  # Σ(Q/h), in any code page
                 return cls(text, text, "")

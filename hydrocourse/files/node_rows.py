@@ -1,5 +1,6 @@
 """Reservoirs and junctions from the rows of a node table."""
 
+from hydrocourse.errors import listed, warn
 from hydrocourse.files.rows import choice, located, measure, named_rows
 from hydrocourse.files.table import NOT_APPLICABLE, Row, Table
 from hydrocourse.network import Network
@@ -11,6 +12,13 @@ def add_nodes(net: Network, table: Table) -> None:
     for name, row in named_rows(table):
         with located(row):
             _add_node(net, name, row)
+    given = {row.cell("name") for row in table.rows if row.has("elevation") or row.has("level")}
+    bare = [name for name in net.junctions if name not in given]
+    if 0 < len(bare) < len(net.junctions):
+        warn(
+            f"{table.sheet.label}: there is no elevation for {listed(bare)}, so the pressure there "
+            "is worked from an elevation of 0. Fill it in."
+        )
 
 
 def _add_node(net: Network, name: str, row: Row) -> None:

@@ -9,7 +9,7 @@ from hydrocourse.files.rows import choice, located, measure, named_rows
 from hydrocourse.files.table import Row, Table
 from hydrocourse.network import Network
 from hydrocourse.physics.laws import DarcyWeisbach
-from hydrocourse.physics.pumps import PumpCurve
+from hydrocourse.physics.pumps import Curve, PumpCurve, PumpTable
 
 _LINK_TYPES = {"pipe": "", "pump": "", "valve": "TCV"}
 _STATUSES = {"open": "", "closed": "shut", "check valve": "CV, non-return valve, NRV"}
@@ -28,7 +28,7 @@ class _Names:
 
     @staticmethod
     def _loosely(name: str) -> str:
-        return re.sub(r"(?<=[^\W\d_])[\s_–-]+(?=\w)", "", name.casefold())
+        return re.sub(r"(?<=[^\W\d_])[\s_–-]+(?=\w)|\.0$", "", name.casefold())
 
     def find(self, row: Row, column: str) -> str:
         if (name := row.text(column)) in self._exact:
@@ -50,7 +50,7 @@ def add_links(net: Network, table: Table, pumps: Table | None) -> None:
             _add_link(net, ends, row, _pump(net, row, curves.get(name)))
 
 
-def _add_link(net: Network, ends: tuple[str, str, str], row: Row, pump: PumpCurve | None) -> None:
+def _add_link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | None) -> None:
     kind, status = choice(row, "type", _LINK_TYPES) or "pipe", choice(row, "status", _STATUSES)
     length, diameter = (_dimension(net, row, column) for column in ("length", "diameter"))
     minor = row.number("minor loss") if row.has("minor loss") else 0.0
@@ -94,11 +94,8 @@ def _wall(net: Network, row: Row) -> dict[str, Any]:
         if (value := row.number(column)) < 0:
             raise row.error(f"it is {value:g}. It cannot be negative.", column)
         if column == "resistance":
-            exponent = row.number("exponent") if row.has("exponent") else net.law.exponent
-            unit = row.table.heading(column).unit
-            if not 1 <= exponent <= 3 or (unit.startswith("s²") and not row.has("exponent")):
-                exponent = wall["exponent"] = 2.0
-            wall["resistance"] = value * row.table.coefficient_size(column, exponent)
+            wall["resistance"] = value * row.table.coefficient_size(column, _exponent(net, row))
+            wall["exponent"] = _exponent(net, row)
         elif column == "friction factor":
             wall["friction_factor"] = value
         elif column == "roughness" and isinstance(net.law, DarcyWeisbach):
@@ -111,10 +108,19 @@ def _wall(net: Network, row: Row) -> dict[str, Any]:
             wall["roughness"] = measure(net, row, column, "roughness")
         else:
             wall["roughness"] = value
-    return wall | ({"exponent": row.number("exponent")} if row.has("exponent") else {})
+    return wall
 
 
-def _pump(net: Network, row: Row, from_points: PumpCurve | None) -> PumpCurve | None:
+def _exponent(net: Network, row: Row) -> float:
+    """n in h = R Qⁿ: as given, or else as R's unit shows, or else the law's."""
+    if not row.has("exponent"):
+        return 2.0 if row.table.heading("resistance").unit.startswith("s²") else net.law.exponent
+    if not 1 <= (exponent := row.number("exponent")) <= 3:
+        raise row.error(f"the exponent is {exponent:g}. Give one from 1 to 3.", "exponent")
+    return exponent
+
+
+def _pump(net: Network, row: Row, from_points: Curve | None) -> Curve | None:
     given = [column for column in _PUMP_COLUMNS if row.has(column) and row.number(column)]
     if not given:
         return from_points
@@ -136,7 +142,7 @@ def _pump(net: Network, row: Row, from_points: PumpCurve | None) -> PumpCurve | 
     return PumpCurve(head, row.number("pump coefficient") * size, exponent)
 
 
-def _curves(net: Network, table: Table, links: _Names) -> dict[str, PumpCurve]:
+def _curves(net: Network, table: Table, links: _Names) -> dict[str, Curve]:
     if "name" not in table:
         raise table.error("add a column 'Pipe' that names, in each row, the pipe with this pump.")
     table.require("flow", f"Flow ({net.units.flow})")
@@ -147,9 +153,10 @@ def _curves(net: Network, table: Table, links: _Names) -> dict[str, PumpCurve]:
         if row.cell("name") or not name:  # a name need only be beside its first point
             name = links.find(row, "name")
         groups.setdefault(name, []).append(row)
-    curves = {}
+    curves: dict[str, Curve] = {}
     for name, rows in groups.items():
         points = [(measure(net, r, "flow", "flow"), measure(net, r, "head", "head")) for r in rows]
         with located(rows[0]):
-            curves[name] = PumpCurve.fit(points)
+            fits = len(points) == 1 or (len(points) == 3 and min(points)[0] == 0)
+            curves[name] = PumpCurve.fit(points) if fits else PumpTable(tuple(points))
     return curves

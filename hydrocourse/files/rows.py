@@ -38,6 +38,8 @@ def located(row: Row) -> Iterator[None]:
 def named_rows(table: Table) -> Iterator[tuple[str, Row]]:
     seen: dict[str, int] = {}
     for row in table.rows:
+        if row is table.rows[-1] and key(row.cell("name")) == "total" and not row.has("start"):
+            return
         if not (name := row.text("name")):
             raise row.error("the name is missing. Give one, or delete the row.", "name")
         if seen.setdefault(name, row.line) != row.line:

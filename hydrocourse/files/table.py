@@ -31,7 +31,13 @@ def synonyms(words: Mapping[str, str]) -> Meaning:
     """The meaning of a heading, from each column's name and its other names, between commas."""
     names = {key(word): name for name, text in words.items() for word in (name, *text.split(","))}
     names.pop("", None)
-    return lambda heading: names.get(key(heading.words))
+
+    def meaning(heading: Heading) -> str | None:
+        words, _, symbol = heading.words.rpartition(" ")
+        twice = names.get(key(words)) == names.get(key(symbol))  # as in "Diameter, D"
+        return names.get(key(heading.words)) or (names.get(key(words)) if twice else None)
+
+    return meaning
 
 
 def header_of(sheet: Sheet, meaning: Meaning) -> tuple[int, int]:
@@ -68,14 +74,7 @@ class Table:
             del lines[0]
         self.places: dict[str, int] = {}
         self.ignored: list[Heading] = []
-        for place, heading in enumerate(self.headings):
-            if (column := meaning(heading)) is None:
-                self.ignored.append(heading)
-            elif self.places.setdefault(column, place) != place:
-                raise self.error(
-                    f"'{self.heading(column).text}' and '{heading.text}' both give the {column}. "
-                    "Remove or rename one."
-                )
+        self._place_columns(meaning)
         if self.places:
             self._check_widths(lines)
         rows = [Row(self, number, cells) for number, cells in lines]
@@ -133,6 +132,19 @@ class Table:
         if not marks and self.sheet.separator in ("", ","):
             return "."
         return marks.pop() if len(marks) == 1 else None
+
+    def _place_columns(self, meaning: Meaning) -> None:
+        """Each "?" after a meaning makes it give way to a column that has it more surely."""
+        meanings = [meaning(heading) or "" for heading in self.headings]
+        for place in sorted(range(len(meanings)), key=lambda i: meanings[i].count("?")):
+            column, heading = meanings[place].rstrip("?"), self.headings[place]
+            if not column or (column in self and column != meanings[place]):
+                self.ignored.append(heading)
+            elif self.places.setdefault(column, place) != place:
+                raise self.error(
+                    f"'{self.heading(column).text}' and '{heading.text}' both give the {column}. "
+                    "Remove or rename one."
+                )
 
     def _take_units(self, cells: list[str]) -> bool:
         """Move a row of units under the header into the headings."""

@@ -39,6 +39,8 @@ def blank_table(
     if (count := whole("blank_table", "trials", trials)) > _MOST_TRIALS:
         raise InputError(f"blank_table: trials is {count}. Give at most {_MOST_TRIALS}.")
     first = solve(net, **options, max_trials=1).trials
+    if first.empty:
+        raise InputError("The network has no loops, so there is no table. Use hc.branched.")
     index = pd.RangeIndex(1, count + 1, name="Trial")
     rows = [(trial, *row[1:]) for trial in index for row in first.index if isinstance(row, tuple)]
     blank = pd.DataFrame(

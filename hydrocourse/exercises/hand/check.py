@@ -190,7 +190,7 @@ def _alpha_used(hand: HandTable, pivot: str) -> float:
         if all(cells):
             flow, after, excess = (e[0].number * hand.size(e[0], 2, False) for e in cells)
             alphas += [abs((flow - after) / excess)] if excess else []
-    return median(alphas) if alphas else 0.0
+    return round(median(alphas), 3) if alphas else 0.0
 
 
 def _loop_method(
@@ -202,7 +202,7 @@ def _loop_method(
     given = {}
     if "initial_flows" in options:
         flows = read_flows(equations, options["initial_flows"]).tolist()
-        given = dict(zip((link.name for link in equations.links), flows, strict=True))
+        given = {link.name: about(q) for link, q in zip(equations.links, flows, strict=True)}
     together = Choice(
         True, "The loops were corrected all at once, at the end of each trial.", USUAL
     )

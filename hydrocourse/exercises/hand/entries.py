@@ -1,6 +1,7 @@
 """A student's table, read into entries: a number, its place in the method, and its rounding."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -72,10 +73,10 @@ def _aliases(net: Network, at_a_junction: bool) -> dict[str, str]:
         [(a + b, k) for k in links for a, b in ((k.start, k.end), (k.end, k.start))],
         [(end, k) for k in links for end in (k.start, k.end) if at_a_junction],
     ):
-        keys = [key(call) for call, _ in calls]
-        for alias, (_, link) in zip(keys, calls, strict=True):
-            if alias and keys.count(alias) == 1:
-                aliases.setdefault(alias, link.name)
+        counts = Counter(key(call) for call, _ in calls)
+        for call, link in calls:
+            if key(call) and counts[key(call)] == 1:
+                aliases.setdefault(key(call), link.name)
     return aliases
 
 
@@ -123,6 +124,7 @@ class HandTable:
                 table.require(column, example)
         elif "pipe" not in table and not any(c.startswith("Q in") for c in self._columns):
             table.require("pipe", f"Q{next(iter(net.links))} ({net.units.by_hand.flow})")
+        self.places = list(self._places())
         self.entries = list(self._with_steps(list(self._read())))
         self.trials = sorted({entry.trial for entry in self.entries})
         self._found: dict[tuple[int, str, str, str], list[Entry]] = {}
@@ -173,7 +175,7 @@ class HandTable:
         return (pair[0] / pair[1]) ** _RATIOS[entry.quantity]
 
     def _read(self) -> Iterator[Entry]:
-        for row, trial, loop, pipe in self._places():
+        for row, trial, loop, pipe in self.places:
             for column in filter(row.has, self._columns):
                 quantity, _, named = column.partition(" in ")
                 if pipe == SUM and not re.search(r"\d", row.cell(column)):

@@ -16,6 +16,7 @@ Causes = Iterator[tuple[str, Value]]
 _UNSEEN_STEP = 0.02  # rounding in a correction whose working is not in the table
 _UNSEEN_PUMP = 0.0005
 _STILL = 1e-9  # m
+_UPHILL = "The sign is wrong: water runs from the higher head to the lower."
 _NO_PUMP = "The pump's head was left out."
 _PUMP_SIGN = "The pump's head has the wrong sign: it adds head in the direction in which it pumps."
 _SIGNED_RATIOS = "Some Q/h were taken as negative. Q and h share a sign, so all are positive."
@@ -135,9 +136,9 @@ class JunctionTable:
         right = (loss / r).power(1 / n).within(power_allowance(n))
 
         def mistakes() -> Causes:
+            yield _UPHILL, -right
             if not marker.entries("h", name):
                 yield from ((why, (h / r).power(1 / n)) for why, h in wrong_losses())
-            yield "The sign is wrong: water runs from the higher head to the lower.", -right
             yield "The root was not taken.", loss / r
             yield "h was multiplied by R, not divided.", (loss * r).power(1 / n)
             yield f"A square root was taken, but n is {n:g}.", (loss / r).power(0.5)
@@ -210,6 +211,8 @@ class JunctionTable:
         """A still pipe's Q/h is 0/0. It may be taken at 1 m/s, or left out."""
         flow, loss = abs(self.flows[i]), abs(self.losses[i])
         ratio = flow / Value(tuple(span for span in loss.spans if span.mid > _STILL))
+        if any(self.marker.slipped(quantity, self.names[i]) for quantity in "Qh"):
+            ratio |= self.flows[i] / self.losses[i]  # a wrong sign may be carried on
         if all(span.mid > _STILL for span in loss.spans) and all(s.mid for s in flow.spans):
             return ratio
         usual = self.branches.equations.losses.first_flows[i] ** (1 - self.branches.exponents[i])
@@ -226,6 +229,7 @@ class JunctionTable:
             yield _NO_PUMP, bare
             yield _PUMP_SIGN, bare - lift
             yield "The pump's shut-off head was used, not its head at this flow.", bare + shutoff
+        yield _UPHILL, -(bare + lift)
         for other in self.pipes:
             if shift := self.branches.levels[other] - self.branches.levels[i]:
                 yield (

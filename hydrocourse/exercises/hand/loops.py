@@ -22,14 +22,15 @@ Causes = Iterator[tuple[str, Value]]
 
 _UNSEEN = 0.005  # rounding to three figures in a column that the table leaves out
 _MOST_DIRECTIONS = 4096
+_LIKELIEST_DIRECTIONS = 8
 
 
 def loops_in(table: HandTable, equations: Equations, given: GivenLoops | None) -> dict[str, Loop]:
     """The loops under the table's own names, in its order: `given`, or else read from its pipes."""
     pipes: dict[str, dict[str, None]] = {}
-    for entry in sorted(table.entries, key=lambda entry: entry.row.line):
-        if entry.pipe != SUM:
-            pipes.setdefault(entry.loop, {})[entry.pipe] = None
+    for _, _, name, pipe in table.places:
+        if pipe != SUM:
+            pipes.setdefault(name, {})[pipe] = None
     if given is None:
         signed = {name: ["+" + (p := list(names))[0], *p[1:]] for name, names in pipes.items()}
         try:
@@ -45,10 +46,16 @@ def loops_in(table: HandTable, equations: Equations, given: GivenLoops | None) -
                 "is none of the loops given. Mend the table, or leave loops out."
             )
         found[name] = alike[0] if alike else loops[name]
+    missing = [name for name, loop in loops.items() if loop not in found.values()]
+    if missing and len(table.trials) > 1:
+        raise InputError(
+            f"{table.table.sheet.label} has no rows for loop {listed(missing)}. Every trial must "
+            "correct every loop."
+        )
     return found
 
 
-def turned(loop: Loop) -> Loop:
+def _turned(loop: Loop) -> Loop:
     signs = tuple(-sign for sign in loop.signs)
     return replace(loop, nodes=loop.nodes[::-1], signs=signs, fall=-loop.fall)
 
@@ -83,27 +90,27 @@ class Start:
 
     def directions(self, loops: Mapping[str, Loop]) -> list[dict[str, Loop]]:
         """The ways round the loops in which the first flows come nearest to continuity."""
-        ways = product(*((loop, turned(loop)) for loop in loops.values()))
+        ways = product(*((loop, _turned(loop)) for loop in loops.values()))
         choices = [dict(zip(loops, way, strict=True)) for way in islice(ways, _MOST_DIRECTIONS)]
-        return sorted(choices, key=lambda c: (np.abs(self._excess(c)) > self._allowed).sum())[:8]
+        choices.sort(key=lambda way: (np.abs(self._excess(way)) > self._allowed).sum())
+        return choices[:_LIKELIEST_DIRECTIONS]
 
-    def mend(self, loops: Mapping[str, Loop], choice: int) -> dict[str, float]:
+    def mend(self, loops: Mapping[str, Loop], choice: int) -> dict[str, Value]:
         """Flows, from start to end, that would restore continuity; as few as will do.
 
         Where several single pipes would do, `choice` picks among them.
         """
         excess, flows = self._excess(loops), self._signs(loops) * self._flows
         names = list(self.entries)
-        mended: dict[str, float] = {}
+        mended: dict[str, Value] = {}
         weights = np.maximum((self._matrix**2).sum(axis=0), 1e-12)
         while (np.abs(excess) > self._allowed).any() and len(mended) < len(names):
-            changes = -(excess @ self._matrix) / weights
+            worst, changes = np.abs(excess).argmax(), -(excess @ self._matrix) / weights
             left = excess[:, None] + self._matrix * changes
             enough = np.flatnonzero((np.abs(left) <= self._allowed[:, None]).all(axis=0))
             if len(enough):
                 i = int(enough[choice % len(enough)])
             else:  # balance the worst junction by one of its pipes
-                worst = np.abs(excess).argmax()
                 free = [
                     j
                     for j in np.flatnonzero(np.abs(self._matrix[worst]) > 1e-9)
@@ -114,14 +121,17 @@ class Start:
                 changes = -excess[worst] / np.where(self._matrix[worst], self._matrix[worst], 1)
                 left = excess[:, None] + self._matrix * changes
                 i = int(min(free, key=lambda j: np.abs(left[:, j]).sum()))
-            mended[names[i]], excess = float(flows[i] + changes[i]), left[:, i]
+            mended[names[i]], excess = (
+                about(flows[i] + changes[i], self._allowed[worst]),
+                left[:, i],
+            )
         return mended
 
 
 class LoopTable:
     """Works down the table. `flows` has each pipe's latest flow, from its start to its end."""
 
-    def __init__(self, marker: Marker, equations: Equations, first: Mapping[str, float]) -> None:
+    def __init__(self, marker: Marker, equations: Equations, first: Mapping[str, Value]) -> None:
         self.marker, self.losses = marker, equations.losses
         self.units = equations.net.units.by_hand
         self.loops: Mapping[str, Loop] = marker.reading["loops"]
@@ -129,7 +139,9 @@ class LoopTable:
         self.resistance = Resistances(
             marker, equations.net, equations.links, self.losses.resistance
         )
-        self.flows = {name: about(flow) for name, flow in first.items()}
+        self.flows = dict(first)
+        # After a slip, each loop may go on from its own copy of a shared flow.
+        self.copies: dict[tuple[str, str], Value] = {}
         # By loop and pipe, along the loop: the flow last written there, and its correction.
         self.written: dict[tuple[str, str], tuple[Value, Value]] = {}
 
@@ -137,7 +149,7 @@ class LoopTable:
         marker, before = self.marker, self.marker.table.trials[0] - 1
         for trial in marker.table.trials:
             if trial != before + 1:
-                self.flows, self.written = {}, {}
+                self.flows, self.copies, self.written = {}, {}, {}
             marker.trial, before, corrections = trial, trial, {}
             for marker.loop, loop in self.loops.items():
                 corrections[marker.loop] = self._loop(loop)
@@ -150,7 +162,9 @@ class LoopTable:
 
     def _correct(self, loop: Loop, correction: Value) -> None:
         for name, sign in zip(loop.links, loop.signs, strict=True):
-            self.flows[name] = self.flows[name] + correction * sign
+            self.flows[name] += correction * sign
+            for copy in self.copies.keys() & product(self.loops, [name]):
+                self.copies[copy] += correction * sign
 
     def _loop(self, loop: Loop) -> Value:
         marker = self.marker
@@ -202,10 +216,9 @@ class LoopTable:
         rule = "the flow before, with the correction of every loop that it is in"
         if not any(pipe == name for _, pipe in self.written):
             rule = "a first flow, with which every junction balances"
-        flow = marker.mark("Q", name, right, rule, partial(self._flow_mistakes, name, right))
-        self.flows[name] = flow * sign
-        if marker.reading["simultaneous"] and len(right.spans) > 1:
-            self.flows[name] |= right * sign  # the other loop may go on from its own, wrong, copy
+        copy = self.copies.get((marker.loop, name), UNKNOWN) * sign
+        flow = marker.mark("Q", name, right | copy, rule, partial(self._flow_mistakes, name, right))
+        self.flows[name] = self.copies[marker.loop, name] = flow * sign
         return flow
 
     def _flow_mistakes(self, name: str, right: Value) -> Causes:
@@ -247,6 +260,8 @@ class LoopTable:
             lift = marker.mark("Hp", name, lift, "the pump's head, positive along the loop")
             steepness = -worked(curve.slope, flow * sign).within(_UNSEEN)
         ratio = (r * size.power(n - 1)).within(power_allowance(n)) | abs(loss) / size
+        if marker.slipped("h", name):
+            ratio |= loss / flow  # a wrong sign may be carried on
         ratio = marker.mark("h/Q", name, ratio.within(_UNSEEN), "h/Q, which is never negative")
         slope = marker.mark(
             "h prime",

@@ -125,14 +125,11 @@ def _fits(entry: Entry, span: Span) -> bool:
 def _narrowed(entry: Entry, spans: list[Span]) -> Value:
     """Later work used the number as typed, or the digits that were still in the calculator."""
     number, half = entry.number, entry.step / 2
-    if number == 0:  # a still pipe has rules of its own, so zero stays apart from nearly zero
-        return about(0) | Value(
-            tuple(
-                Span(max(s.low, -half), s.mid, min(s.high, half))
-                for s in spans
-                if abs(s.mid) > _ROUND_OFF
-            )
-        )
+    if number == 0:
+        small = [Span(max(s.low, -half), s.mid, min(s.high, half)) for s in spans]
+        if entry.quantity == "Q":  # a still pipe carries exactly nothing
+            small = [span for span in small if abs(span.mid) > _ROUND_OFF]
+        return about(0) | Value(tuple(small))
     ends = [number, *(span.mid for span in spans)]
     for span in spans:
         ends += [min(max(end, number - half), number + half) for end in (span.low, span.high)]

@@ -51,7 +51,7 @@ def friction_choices(net: Network, table: HandTable, timings: Sequence[str]) -> 
     formulas = [Choice(None)]
     if darcy:
         formulas += [
-            Choice(name, f"Your f follows the {name.title()} formula, not the network's.", UNUSUAL)
+            Choice(name, f"Your f fits the {name.title()} formula, not the network's.", UNUSUAL)
             for name in FORMULAS
         ]
         formulas.append(Choice("chart", "Your f is kept to three decimals.", UNUSUAL))

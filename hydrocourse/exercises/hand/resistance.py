@@ -1,7 +1,7 @@
 """The columns f and R, which every method's table may have."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from hydrocourse.exercises.hand.marker import Marker
 from hydrocourse.exercises.hand.values import UNKNOWN, Value, about, worked
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
-from hydrocourse.physics.laws import DarcyWeisbach, minor_resistance
+from hydrocourse.physics.friction import FORMULAS, TURBULENT_LIMIT
+from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
 
 # Room for g = 9.8, π = 3.14, an area or a viscosity to three figures, and 1.85 for 1.852.
 _ALLOWANCE = 0.01
@@ -43,7 +44,10 @@ class Resistances:
         per_f, minor = self._parts(i)
         right = self.at(i, flow)
         varies = bool(self._at(0.0)[i] != self._at(_FULLY_ROUGH_FLOW)[i])
+        if not varies:
+            right = self.at(i, about(0))
         if varies and per_f:
+            right |= worked(partial(self._turbulent_f, i), abs(flow)) * per_f + minor
             if first and start == "rough":
                 right = self.at(i, about(_FULLY_ROUGH_FLOW))
             elif first and start:
@@ -80,6 +84,17 @@ class Resistances:
             lambda: self._mistakes(i, right, kept["R"] if varies else UNKNOWN),
         )
         return self._last["R", i]
+
+    def _turbulent_f(self, i: int, flow: float) -> float:
+        """By hand, nobody changes formula for a pipe that passes through a trickle. Else NaN."""
+        pipe, law = self._links[i], self._net.law
+        if not (isinstance(pipe, Pipe) and pipe.diameter and isinstance(law, DarcyWeisbach)):
+            return np.nan
+        reynolds = np.array(flow * pipe.diameter / (area(pipe.diameter) * law.viscosity))
+        if not 0 < reynolds < 2 * TURBULENT_LIMIT:
+            return np.nan
+        roughness = np.array((pipe.roughness or 0) / pipe.diameter)
+        return float(FORMULAS[str(law.friction)](reynolds, roughness)[0])
 
     def _parts(self, i: int) -> tuple[float, float]:
         """R = f × the first + the second, for a pipe that has an f."""

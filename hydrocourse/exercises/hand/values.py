@@ -6,7 +6,7 @@ copying. A value with no span at all is unknown, and so is whatever is worked fr
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
@@ -38,7 +38,7 @@ class Value:
         return self.spans[0].mid
 
     def __or__(self, other: "Value") -> "Value":
-        return Value(tuple(dict.fromkeys(self.spans + other.spans)))
+        return _joined(self.spans + other.spans)
 
     def __add__(self, other: "Value | float") -> "Value":
         return worked(lambda a, b: a + b, self, other)
@@ -50,11 +50,15 @@ class Value:
         return worked(lambda a, b: a * b if a and b else 0.0, self, other)
 
     def __truediv__(self, other: "Value") -> "Value":
-        """For a divisor that is not negative."""
+        """A divisor keeps the sign of its middle, however near to zero its span comes."""
         inverses = (
-            Span(1 / high, 1 / mid, 1 / low if low > 0 else math.inf)
+            Span(
+                1 / high if high * mid > 0 else -math.inf,
+                1 / mid,
+                1 / low if low * mid > 0 else math.inf,
+            )
             for low, mid, high in other.spans
-            if mid > 0
+            if mid
         )
         return self * Value(tuple(inverses))
 
@@ -99,8 +103,20 @@ def worked(formula: Callable[..., float], *arguments: Value | float) -> Value:
             ends = [float(formula(*end)) for end in product(*({s.low, s.high} for s in spans))]
         except ArithmeticError:
             continue
-        if any(map(math.isnan, ends)):
-            ends = [-math.inf, math.inf]
+        ends = [end for end in ends if not math.isnan(end)] or [mid]
         if math.isfinite(mid):
             results.append(Span(min(mid, *ends), mid, max(mid, *ends)))
-    return Value(tuple(dict.fromkeys(results)))
+    return _joined(results)
+
+
+def _joined(spans: Iterable[Span]) -> Value:
+    """Spans that overlap become one. Zero stays apart, since a still pipe has rules of its own."""
+    kept: list[Span] = []
+    for span in spans:
+        for i, (low, mid, high) in enumerate(kept):
+            if span.low <= high and low <= span.high and (mid == 0) == (span.mid == 0):
+                kept[i] = Span(min(low, span.low), mid, max(high, span.high))
+                break
+        else:
+            kept.append(span)
+    return Value(tuple(kept))
