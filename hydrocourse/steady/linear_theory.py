@@ -29,7 +29,8 @@ def linear_theory(
     """Solve a network by linear theory, which needs no starting flows.
 
     With `averaging`, each estimate is the mean of the last estimate and the flows that it gave.
-    Without, the flows swing from one side of the answer to the other.
+    Without, the flows swing from one side of the answer to the other. So they can even with it,
+    where a pump's curve is as steep as Q⁴.
     """
     equations = LoopEquations(net, "Linear theory")
     trials = linear_theory_trials(equations, averaging)

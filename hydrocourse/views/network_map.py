@@ -52,7 +52,7 @@ class NetworkMap:
         self._shrink = float(np.clip((25 / len(self.xy)) ** 0.35, 0.18, 1))
         self._junctions = np.array([isinstance(node, Junction) for node in net.nodes.values()])
         x, y = self.xy[self._junctions].T
-        self.dots = ax.scatter(x, y, s=(10 * self._shrink) ** 2, c="white")
+        self.dots = ax.scatter(x, y, s=max(10 * self._shrink, 2.6) ** 2, c="white")
         self.dots.set(zorder=4, edgecolor=INK, linewidth=0.9 * (self._shrink > 0.5))
         if pressure_range:
             self._add_colour_bar(*pressure_range)

@@ -117,7 +117,7 @@ def explore_hardy_cross(
         return (
             f"Trial {trial:.0f} corrects loop {loop} by "
             f"{balance.correction / units.size('flow'):+z.4g} {units.flow}, "
-            "which gives the flows shown.\nThe loops are now out of balance by "
+            f"which gives the flows shown, in {units.flow}.\nThe loops are now out of balance by "
             + ", ".join(f"{e:+z.3f} {units.head} ({n})" for n, e in zip(names, errors, strict=True))
             + "."
         )

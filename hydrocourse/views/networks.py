@@ -63,8 +63,8 @@ def draw_network(
     those that they name are labelled. Pressures below `pressure_range` (Pa) are red and those
     above it purple; by default only negative ones are red. `highlight` names links to pick out.
     """
-    if not isinstance(net, Network):
-        raise InputError(f"draw_network needs a Network first, not {type(net).__name__}.")
+    if not (isinstance(net, Network) and isinstance(solution, Solution | None)):
+        raise InputError("draw_network needs a Network, and then perhaps its solution.")
     if solution and [*solution.heads.index, *solution.flows.index] != [*net.nodes, *net.links]:
         raise InputError("draw_network: the solution is of another network. Solve this one.")
     figure = Picture(title or f"a map of {repr(net).splitlines()[-1][11:]}", map_height(net))
