@@ -207,6 +207,11 @@ def test_a_blank_table_is_not_ok_until_it_is_filled_in(method, tmp_path):
     assert hc.check_table(net, method, file).ok
 
 
+def test_a_column_that_the_method_does_not_use_is_said_to_be_unchecked():
+    result = hc.check_table(hc.example("three-reservoirs"), "trial_and_error", by_hand())
+    assert result.notes == ["Nothing could be checked in 'ΔH (m)'."]
+
+
 def test_guesses_alone_are_not_ok():
     guesses = pd.DataFrame({"HJ (m)": [80, 90], "Q1 (m3/s)": None})
     assert not hc.check_table(hc.example("three-reservoirs"), "trial_and_error", guesses).ok

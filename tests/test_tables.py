@@ -185,6 +185,12 @@ def test_a_separator_in_a_number_is_never_guessed(read):
     assert length("1.200,5", "0,1") == length("1,200.5", "0.1") == length("1 200,5", "1") == 1200.5
 
 
+@pytest.mark.parametrize("number", ["1 664,615", "1\u202f664,615", "1'664.615", "1.664,615"])
+def test_thousands_beside_three_decimals(read, number):
+    nodes, pipes = "Node;Head (m)\nA;10\nB;5\n", f"Pipe;From;To;R (s2/m5)\n1;A;B;{number}\n"
+    assert read(nodes, pipes).pipes["1"].resistance == 1664.615
+
+
 def test_what_is_probably_a_mistake_warns(read):
     with pytest.warns(hc.HydraulicWarning, match=r"'Demnad \(L/s\)' was not used"):
         read(NODES.replace("Demand", "Demnad"))

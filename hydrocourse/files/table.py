@@ -18,8 +18,8 @@ _MOST_TITLE_ROWS = 50
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|(?=[{mark}]\d))([{mark}]\d*)?"
-        r"([eE][+-]?\d+)?",
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}(?P<gap>[{group} '’])\d{{3}}((?P=gap)\d{{3}})*"
+        rf"|(?=[{mark}]\d))([{mark}]\d*)?([eE][+-]?\d+)?",
         re.ASCII,
     )
     for mark, group in (".,", ",.")

@@ -36,6 +36,7 @@ def read_tables(
     `decimal` ("." or ",") and `encoding` are needed only when a message asks for them.
     A file may be up to 20 MB.
 
+    >>> import pandas as pd
     >>> nodes = pd.DataFrame({"Node": ["A", "B"], "Head (m)": [30, 20]})
     >>> pipes = pd.DataFrame({"Pipe": ["1"], "From": ["A"], "To": ["B"], "R (s2/m5)": [250]})
     >>> read_tables(nodes, pipes)

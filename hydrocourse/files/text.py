@@ -12,6 +12,7 @@ FilePath = str | os.PathLike[str]
 
 MEGABYTE = 1_000_000
 SIZE_LIMIT = 100 * MEGABYTE
+_PIECE = 65_536
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -39,9 +40,12 @@ def read_bytes(path: FilePath, *, limit: int = SIZE_LIMIT) -> bytes:
         if file.is_dir():
             raise InputError(f"{file} is a folder. Name a file in it.")
         if file.stat().st_size <= limit:
-            with file.open("rb") as stream:
-                if len(data := stream.read(limit + 1)) <= limit:  # a pipe states no size
-                    return data
+            data = bytearray()
+            with file.open("rb") as stream:  # in pieces, because a pipe states no size
+                while len(data) <= limit and (piece := stream.read(_PIECE)):
+                    data += piece
+            if len(data) <= limit:
+                return bytes(data)
     except FileNotFoundError:
         where = "" if file.is_absolute() else f" in {Path.cwd()}"
         raise InputError(f"There is no file {file}{where}. Check its name and folder.") from None

@@ -10,7 +10,8 @@ import numpy as np
 from hydrocourse.errors import InputError, finite, listed, positive, unknown
 from hydrocourse.exercises.hand.entries import HandTable
 from hydrocourse.exercises.hand.junction import JunctionTable
-from hydrocourse.exercises.hand.loops import LoopTable, Start, loops_in
+from hydrocourse.exercises.hand.loop_start import Start, loops_in
+from hydrocourse.exercises.hand.loops import LoopTable
 from hydrocourse.exercises.hand.marker import Marker
 from hydrocourse.exercises.hand.readings import (
     UNUSUAL,
@@ -44,6 +45,7 @@ TITLES = {
     "nodal": "The nodal method",
     "hardy_cross": "Hardy Cross",
 }
+_CHOSEN = ("HJ", "Q")  # may be guesses
 _OPTIONS = {
     "trial_and_error": ["guesses"],
     "rhrm": ["pivot", "alpha", "initial_flow"],
@@ -109,7 +111,7 @@ def check_table(
         return marker
 
     marker, notes = best_reading({**choices, **unit_choices(hand)}, mark)
-    return TableCheck(TITLES[name], marker, notes + _what_was_assumed(hand))
+    return TableCheck(TITLES[name], marker, notes + _what_was_assumed(marker))
 
 
 def _with_formula(net: Network, formula: str | None) -> Network:
@@ -120,13 +122,18 @@ def _with_formula(net: Network, formula: str | None) -> Network:
     return twin
 
 
-def _what_was_assumed(hand: HandTable) -> list[str]:
-    notes = []
+def _what_was_assumed(marker: Marker) -> list[str]:
+    hand, notes = marker.table, []
     if bare := hand.without_units():
         units = f"{hand.unit('head')} or {hand.unit('flow')}"
-        notes.append(f"With no unit in the heading, {listed(bare)} was read in {units}.")
+        notes.append(f"Read in {units}, for want of a unit in the heading: {listed(bare)}.")
     if ignored := [heading.text for heading in hand.table.ignored if heading.text]:
         notes.append(f"Not recognised, so not checked: {listed(ignored)}.")
+    checked = {entry.column for entry in marker.checked}
+    idle = [e.column for e in hand.entries if e.column not in checked and e.quantity not in _CHOSEN]
+    if idle and checked:
+        headings = dict.fromkeys(hand.table.heading(column).text for column in idle)
+        notes.append(f"Nothing could be checked in {listed(headings)}.")
     if gaps := [trial for trial in hand.trials if trial > 1 and trial - 1 not in hand.trials]:
         notes.append(f"With no trial before it, trial {listed(gaps)} was checked only in part.")
     return notes

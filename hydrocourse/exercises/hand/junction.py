@@ -5,16 +5,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from hydrocourse.exercises.hand.marker import Marker, Mistakes
+from hydrocourse.exercises.hand.marker import Causes, Marker, Mistakes
 from hydrocourse.exercises.hand.resistance import Resistances, power_allowance
-from hydrocourse.exercises.hand.values import UNKNOWN, Value, about, total, worked
+from hydrocourse.exercises.hand.values import UNKNOWN, UNSEEN, Value, about, total, worked
 from hydrocourse.network import Network
 from hydrocourse.steady.junction import Branches
 
-Causes = Iterator[tuple[str, Value]]
-
-_UNSEEN_STEP = 0.02  # rounding in a correction whose working is not in the table
-_UNSEEN_PUMP = 0.0005
 _STILL = 1e-9  # m
 _UPHILL = "The sign is wrong: water runs from the higher head to the lower."
 _NO_PUMP = "The pump's head was left out."
@@ -61,19 +57,19 @@ class JunctionTable:
 
     def nodal(self, initial_head: Value) -> None:
         for _ in self.rows():
-            head, step = self.head, self.step
+            head = self.head
             if self.first:
                 self.head = self.marker.mark("HJ", "", initial_head, "the head that you gave")
             else:
                 mistakes = partial(self._head_mistakes, head)
-                self.head = self.marker.mark("HJ", "", head + step, "HJ + ΔH", mistakes)
+                self.head = self.marker.mark("HJ", "", head + self.step, "HJ + ΔH", mistakes)
             self._flows_from_head()
             self._correction()
 
     def rhrm(self, pivot: int, alpha: float, initial_flow: Value) -> None:
         marker, name, n = self.marker, self.names[pivot], self.branches.exponents[pivot]
         for _ in self.rows():
-            before, excess = self.flows[pivot], self.imbalance.within(0.005)
+            before, excess = self.flows[pivot], self.imbalance.within(UNSEEN)
             flow = marker.mark(
                 "Q",
                 name,
@@ -138,12 +134,13 @@ class JunctionTable:
         def mistakes() -> Causes:
             yield _UPHILL, -right
             if not marker.entries("h", name):
-                yield from ((why, (h / r).power(1 / n)) for why, h in wrong_losses())
+                own = r | self.resistance.at(i, marker.typed("Q", name)).within(UNSEEN)
+                yield from ((why, (h / own).power(1 / n)) for why, h in wrong_losses())
             yield "The root was not taken.", loss / r
             yield "h was multiplied by R, not divided.", (loss * r).power(1 / n)
             yield f"A square root was taken, but n is {n:g}.", (loss / r).power(0.5)
             if not marker.entries("R", name):
-                first = self.resistance.at(i, about(0)).within(0.005)
+                first = self.resistance.at(i, about(0)).within(UNSEEN)
                 yield "R is stale: it is still that of 1 m/s.", (loss / first).power(1 / n)
 
         rule = "Q = ±√(|h| / R)" if n == 2 else f"Q = ±(|h| / R)^(1/{n:g})"
@@ -165,7 +162,7 @@ class JunctionTable:
         shutoff = self.branches.pump_heads(self.branches.no_flow)[i]
         if right and right.mid != shutoff:
             curve = self.branches.equations.losses.pumps[i]
-            right = (right | worked(curve.head, flow * inward)).within(_UNSEEN_PUMP)
+            right = (right | worked(curve.head, flow * inward)).within(UNSEEN / 10)
         elif not flow and not self.branches.equations.losses.pumps[i].slope(1.0):
             right = about(shutoff)
         wrong = [("This is the shut-off head.", about(shutoff)), (_NO_PUMP, about(0))]
@@ -186,22 +183,22 @@ class JunctionTable:
         summed = marker.mark(
             "Σ(Q/h)",
             "",
-            total(ratios).within(0 if marker.table.has("Q/h") else _UNSEEN_STEP / 2),
+            total(ratios).within(0 if marker.table.has("Q/h") else 2 * UNSEEN),
             "the sum of Q/h",
-            lambda: [(_SIGNED_RATIOS, total(signed).within(0.005))],
+            lambda: [(_SIGNED_RATIOS, total(signed).within(UNSEEN))],
         )
         n = exponents[0]
         if len(set(exponents)) == 1:
             right, rule = self.imbalance * n / summed, f"ΔH = {n:g} ΣQ / Σ(Q/h)"
         else:
             slopes = [ratio * (1 / power) for ratio, power in zip(ratios, exponents, strict=True)]
-            right, rule = self.imbalance / total(slopes).within(0.01), "ΔH = ΣQ / Σ(Q / n h)"
-        right = right.within(_UNSEEN_STEP / 4)
+            right, rule = self.imbalance / total(slopes).within(2 * UNSEEN), "ΔH = ΣQ / Σ(Q / n h)"
+        right = right.within(UNSEEN)
         self.wrong_steps = [
             ("The correction has the wrong sign: surplus inflow raises the head.", -right),
             (f"The factor {n:g} was left out of the correction.", right * (1 / n)),
             (f"The correction has a factor of 2, but n is {n:g}.", right * (2 / n)),
-            (_SIGNED_RATIOS, (self.imbalance * n / abs(total(signed))).within(0.005)),
+            (_SIGNED_RATIOS, (self.imbalance * n / abs(total(signed))).within(UNSEEN)),
         ]
         self.step = marker.mark("ΔH", "", right, rule, lambda: self.wrong_steps)
         if marker.entries("ΔH"):
@@ -216,7 +213,7 @@ class JunctionTable:
         if all(span.mid > _STILL for span in loss.spans) and all(s.mid for s in flow.spans):
             return ratio
         usual = self.branches.equations.losses.first_flows[i] ** (1 - self.branches.exponents[i])
-        still = (about(usual) / self.resistances[i]).within(_UNSEEN_STEP) | about(0)
+        still = (about(usual) / self.resistances[i]).within(4 * UNSEEN) | about(0)
         return ratio | still if flow and flow.mid else still | ratio
 
     def _head_mistakes(self, head: Value) -> Causes:

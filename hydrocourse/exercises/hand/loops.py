@@ -1,131 +1,15 @@
 """Marking Hardy Cross's method. In the table, flows and heads are positive along the loop."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import partial
-from itertools import islice, product
+from itertools import product
 
-import numpy as np
-
-from hydrocourse.errors import InputError, listed
-from hydrocourse.exercises.hand.entries import SUM, HandTable
-from hydrocourse.exercises.hand.marker import Marker
+from hydrocourse.exercises.hand.entries import SUM
+from hydrocourse.exercises.hand.marker import Causes, Marker
 from hydrocourse.exercises.hand.resistance import Resistances, power_allowance
-from hydrocourse.exercises.hand.values import UNKNOWN, Value, about, total, worked
-from hydrocourse.physics import Floats
+from hydrocourse.exercises.hand.values import UNKNOWN, UNSEEN, Value, about, total, worked
 from hydrocourse.steady.equations import Equations
-from hydrocourse.steady.given import GivenLoops, read_loops
 from hydrocourse.steady.loops import Loop
-from hydrocourse.steady.tree import continuity
-
-Causes = Iterator[tuple[str, Value]]
-
-_UNSEEN = 0.005  # rounding to three figures in a column that the table leaves out
-_MOST_DIRECTIONS = 4096
-_LIKELIEST_DIRECTIONS = 8
-
-
-def loops_in(table: HandTable, equations: Equations, given: GivenLoops | None) -> dict[str, Loop]:
-    """The loops under the table's own names, in its order: `given`, or else read from its pipes."""
-    pipes: dict[str, dict[str, None]] = {}
-    for _, _, name, pipe in table.places:
-        if pipe != SUM:
-            pipes.setdefault(name, {})[pipe] = None
-    if given is None:
-        signed = {name: ["+" + (p := list(names))[0], *p[1:]] for name, names in pipes.items()}
-        try:
-            return read_loops(equations, signed)
-        except InputError as error:
-            raise InputError(f"{table.table.sheet.label}: {error}") from None
-    loops, found = read_loops(equations, given), {}
-    for name, names in pipes.items():
-        alike = [loop for loop in loops.values() if set(loop.links) == set(names)]
-        if not alike and not (name in loops and set(names) <= set(loops[name].links)):
-            raise InputError(
-                f"{table.table.sheet.label}: loop '{name}' has the pipes {listed(names)}, which "
-                "is none of the loops given. Mend the table, or leave loops out."
-            )
-        found[name] = alike[0] if alike else loops[name]
-    missing = [name for name, loop in loops.items() if loop not in found.values()]
-    if missing and len(table.trials) > 1:
-        raise InputError(
-            f"{table.table.sheet.label} has no rows for loop {listed(missing)}. Every trial must "
-            "correct every loop."
-        )
-    return found
-
-
-def _turned(loop: Loop) -> Loop:
-    signs = tuple(-sign for sign in loop.signs)
-    return replace(loop, nodes=loop.nodes[::-1], signs=signs, fall=-loop.fall)
-
-
-class Start:
-    """The table's first flow in each pipe, and whether those flows satisfy continuity."""
-
-    def __init__(self, table: HandTable, equations: Equations) -> None:
-        self.entries = {}
-        for entry in sorted(table.entries, key=lambda entry: -entry.row.line):
-            if entry.quantity == "Q" and entry.pipe != SUM and entry.trial == table.trials[0]:
-                self.entries[entry.pipe] = entry
-        entries = self.entries.values()
-        sizes = np.array([table.size(entry, 2, False) for entry in entries])
-        self._flows = sizes * [entry.number for entry in entries]
-        names = [link.name for link in equations.links]
-        matrix = continuity(equations).toarray()
-        # A pipe that is not in the table carries whatever continuity asks of it.
-        others = matrix[:, [name not in self.entries for name in names]]
-        merge = np.eye(len(matrix)) - others @ np.linalg.pinv(others)
-        self._matrix = merge @ matrix[:, [names.index(name) for name in self.entries]]
-        self._demands = merge @ equations.demands
-        steps = sizes * [entry.step_if_chosen for entry in entries]
-        self._allowed = np.abs(self._matrix) @ steps + 1e-9
-
-    def _signs(self, loops: Mapping[str, Loop]) -> Floats:
-        places = ((loops[entry.loop], name) for name, entry in self.entries.items())
-        return np.array([loop.signs[loop.links.index(name)] for loop, name in places], float)
-
-    def _excess(self, loops: Mapping[str, Loop]) -> Floats:
-        return self._matrix @ (self._signs(loops) * self._flows) - self._demands
-
-    def directions(self, loops: Mapping[str, Loop]) -> list[dict[str, Loop]]:
-        """The ways round the loops in which the first flows come nearest to continuity."""
-        ways = product(*((loop, _turned(loop)) for loop in loops.values()))
-        choices = [dict(zip(loops, way, strict=True)) for way in islice(ways, _MOST_DIRECTIONS)]
-        choices.sort(key=lambda way: (np.abs(self._excess(way)) > self._allowed).sum())
-        return choices[:_LIKELIEST_DIRECTIONS]
-
-    def mend(self, loops: Mapping[str, Loop], choice: int) -> dict[str, Value]:
-        """Flows, from start to end, that would restore continuity; as few as will do.
-
-        Where several single pipes would do, `choice` picks among them.
-        """
-        excess, flows = self._excess(loops), self._signs(loops) * self._flows
-        names = list(self.entries)
-        mended: dict[str, Value] = {}
-        weights = np.maximum((self._matrix**2).sum(axis=0), 1e-12)
-        while (np.abs(excess) > self._allowed).any() and len(mended) < len(names):
-            worst, changes = np.abs(excess).argmax(), -(excess @ self._matrix) / weights
-            left = excess[:, None] + self._matrix * changes
-            enough = np.flatnonzero((np.abs(left) <= self._allowed[:, None]).all(axis=0))
-            if len(enough):
-                i = int(enough[choice % len(enough)])
-            else:  # balance the worst junction by one of its pipes
-                free = [
-                    j
-                    for j in np.flatnonzero(np.abs(self._matrix[worst]) > 1e-9)
-                    if names[j] not in mended
-                ]
-                if not free:
-                    break
-                changes = -excess[worst] / np.where(self._matrix[worst], self._matrix[worst], 1)
-                left = excess[:, None] + self._matrix * changes
-                i = int(min(free, key=lambda j: np.abs(left[:, j]).sum()))
-            mended[names[i]], excess = (
-                about(flows[i] + changes[i], self._allowed[worst]),
-                left[:, i],
-            )
-        return mended
 
 
 class LoopTable:
@@ -170,17 +54,14 @@ class LoopTable:
         marker = self.marker
         flows = [self._flow(name, sign) for name, sign in zip(loop.links, loop.signs, strict=True)]
         rows = [self._pipe(*row) for row in zip(loop.links, loop.signs, flows, strict=True)]
-        losses, lifts, ratios, slopes = ([row[i] for row in rows] for i in range(4))
+        losses, lifts, ratios, slopes, pump_slopes = map(list, zip(*rows, strict=True))
         lost = self._sum("h", loop, losses)
         gained, slope = self._sum("Hp", loop, lifts), self._sum("h prime", loop, slopes)
         ratio, exponents = self._sum("h/Q", loop, ratios), {marker.exponents[k] for k in loop.links}
         n = max(exponents)
-        if (
-            marker.entries("h/Q", SUM)
-            and not marker.entries("h prime", SUM)
-            and len(exponents) == 1
-        ):
-            slope = ratio * n + total([row[4] for row in rows])
+        by_ratios = marker.entries("h/Q", SUM) and not marker.entries("h prime", SUM)
+        if by_ratios and len(exponents) == 1:
+            slope = ratio * n + total(pump_slopes)
         fall = marker.mark("Fall", SUM, about(loop.fall), "the first head less the last")
         excess = lost - gained - fall
         right = (-excess / slope).within(0.002)
@@ -246,7 +127,7 @@ class LoopTable:
         loss = marker.mark(
             "h",
             name,
-            right if marker.entries("h", name) else right.within(_UNSEEN),
+            right if marker.entries("h", name) else right.within(UNSEEN),
             "h = R Q|Q|" if n == 2 else f"h = R Q|Q|^{n - 1:g}",
             lambda: [
                 ("The sign is wrong: h takes the sign of Q.", -right),
@@ -256,13 +137,13 @@ class LoopTable:
         )
         lift = steepness = about(0)
         if curve := self.losses.pumps.get(i):
-            lift = (worked(curve.head, flow * sign) * sign).within(0.0005)
+            lift = (worked(curve.head, flow * sign) * sign).within(UNSEEN / 10)
             lift = marker.mark("Hp", name, lift, "the pump's head, positive along the loop")
-            steepness = -worked(curve.slope, flow * sign).within(_UNSEEN)
+            steepness = -worked(curve.slope, flow * sign).within(UNSEEN)
         ratio = (r * size.power(n - 1)).within(power_allowance(n)) | abs(loss) / size
         if marker.slipped("h", name):
             ratio |= loss / flow  # a wrong sign may be carried on
-        ratio = marker.mark("h/Q", name, ratio.within(_UNSEEN), "h/Q, which is never negative")
+        ratio = marker.mark("h/Q", name, ratio.within(UNSEEN), "h/Q, which is never negative")
         slope = marker.mark(
             "h prime",
             name,

@@ -8,6 +8,7 @@ from typing import Any
 from hydrocourse.exercises.hand.entries import Entry, HandTable
 from hydrocourse.exercises.hand.values import UNKNOWN, Span, Value, about
 
+Causes = Iterator[tuple[str, Value]]
 Mistakes = Callable[[], Iterable[tuple[str, Value]]]
 
 NO_CAUSE = "No usual mistake gives this number."
@@ -136,7 +137,7 @@ def _narrowed(entry: Entry, spans: list[Span]) -> Value:
     return Value((Span(min(ends), number, max(ends)),))
 
 
-def _copying_mistakes(entry: Entry, right: float) -> Iterator[tuple[str, Value]]:
+def _copying_mistakes(entry: Entry, right: float) -> Causes:
     if not entry.number:
         return
     near = about(right).within(0.002)

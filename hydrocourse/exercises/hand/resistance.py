@@ -1,12 +1,12 @@
 """The columns f and R, which every method's table may have."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
 
 from hydrocourse.elements import Link, Pipe
-from hydrocourse.exercises.hand.marker import Marker
+from hydrocourse.exercises.hand.marker import Causes, Marker
 from hydrocourse.exercises.hand.values import UNKNOWN, Value, about, worked
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
@@ -107,7 +107,7 @@ class Resistances:
         per_velocity_head = minor_resistance(1, link.diameter, net.gravity)
         return per_velocity_head * link.length / link.diameter, per_velocity_head * link.minor_loss
 
-    def _mistakes(self, i: int, right: Value, before: Value) -> Iterator[tuple[str, Value]]:
+    def _mistakes(self, i: int, right: Value, before: Value) -> Causes:
         yield "R is stale: it was kept from the trial before, though the flow has changed.", before
         per_f, minor = self._parts(i)
         if per_f:

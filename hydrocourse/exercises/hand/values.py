@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
 
+UNSEEN = 0.005  # rounding to three figures, in a step that the table does not show
 _MOST_SPANS = 64
 
 
@@ -75,9 +76,9 @@ class Value:
         """The size to a power, with the sign kept: Q|Q|ⁿ⁻¹."""
         return worked(lambda x: math.copysign(abs(x) ** exponent, x), self)
 
-    def within(self, fraction: float = 0.0, amount: float = 0.0) -> "Value":
-        """Widened, for rounding in a step that the table does not show."""
-        spans = ((span, fraction * abs(span.mid) + amount) for span in self.spans)
+    def within(self, fraction: float) -> "Value":
+        """Widened by a fraction of its size."""
+        spans = ((span, fraction * abs(span.mid)) for span in self.spans)
         return Value(tuple(Span(s.low - by, s.mid, s.high + by) for s, by in spans))
 
 
