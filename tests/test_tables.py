@@ -150,6 +150,9 @@ def test_synonyms_and_a_row_of_units(read):
         ("Length (m)", "Length", r"row 1, column 'Length': the unit is missing. Write 'Length \(m"),
         ("Length (m)", "Length (kg)", "'kg' is no unit of length"),
         ("Roughness (mm)", "Roughness", r"Write 'Roughness \(mm\)' for a height, 'C' for Hazen"),
+        ("Minor loss", "Minor loss (m)", "give the coefficient K of V²/2g, with no unit"),
+        ("Minor loss", "Speed (rpm)", "fraction of the pump's full speed"),
+        ("150,0.06", "150,", "row 2: nothing sets this pipe's friction"),
         ("Minor loss", "C", "belong to different friction laws"),
         ("Minor loss", "L (ft)", "both give the length"),
         ("To", "Towards", "pipes.csv, row 1: there is no column 'To'"),
@@ -191,11 +194,19 @@ def test_thousands_beside_three_decimals(read, number):
     assert read(nodes, pipes).pipes["1"].resistance == 1664.615
 
 
+def test_a_tank_is_its_floor_and_its_depth(read):
+    nodes = "Node,Type,Elevation (m),Demand (L/s),Depth (cm)\nRé,tank,48,,250\n"
+    pipes = PIPES.replace("Minor loss", "Minor loss (K)")
+    assert_is_the_sample(read(nodes + "01,,12.25,7.5,\nNA,,10,2,\n", pipes))
+
+
 def test_what_is_probably_a_mistake_warns(read):
     with pytest.warns(hc.HydraulicWarning, match=r"'Demnad \(L/s\)' was not used"):
         read(NODES.replace("Demand", "Demnad"))
     with pytest.warns(hc.HydraulicWarning, match="'Sum of minor loss' was not used"):
         read(pipes=PIPES.replace("Minor loss", "Sum of minor loss"))
+    with pytest.warns(hc.HydraulicWarning, match="For a fixed pressure"):
+        read(NODES.replace("Demand (L/s)", "Pressure (kPa)"))
     with pytest.warns(hc.HydraulicWarning, match="no elevation for 'NA'"):
         read(NODES.replace("NA,,10", "NA,,"))
     with pytest.warns(hc.HydraulicWarning, match="all were read as reservoirs"):

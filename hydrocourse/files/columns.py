@@ -1,6 +1,7 @@
 """The tables that describe a network: their columns, and which table is which."""
 
 import difflib
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +23,7 @@ COLUMNS = {
         "head": "H, total head, fixed head, HGL, hydraulic grade line, reservoir head, water "
         "surface, water surface elevation, surface elevation, reservoir level",
         "level": "water level",
+        "depth": "water depth, initial level, init level",
         "elevation": "z, elev, ground level, ground elevation, height, altitude",
         "demand": "q, base demand, nodal demand, outflow, draw-off, withdrawal, consumption",
         "inflow": "supply",
@@ -61,6 +63,11 @@ COLUMNS = {
     },
 }
 _TEXT = ("name", "start", "end", "type", "status", "setting")
+_PURE_NUMBERS = {
+    "minor loss": "the coefficient K of V²/2g",
+    "friction factor": "Darcy's f",
+    "speed": "the fraction of the pump's full speed",
+}
 _SYNONYMS = {
     role: synonyms(columns | _ANY_NAME if "name" in columns else columns)
     for role, columns in COLUMNS.items()
@@ -113,8 +120,18 @@ def _role_by_header(sheet: Sheet) -> str | None:
 
 def table_of(sheet: Sheet, role: str, decimal: str | None) -> Table:
     table = Table(sheet, _MEANINGS[role], names=_TEXT, decimal=decimal)
+    for column in sorted(_PURE_NUMBERS.keys() & table.places.keys()):
+        heading = table.heading(column)
+        aside = Heading.of(heading.unit)  # "Minor loss (K)" only says it twice
+        if key(aside.words) not in ("", "n", "darcy") and _SYNONYMS[role](aside) != column:
+            raise table.error(f"give {_PURE_NUMBERS[column]}, with no unit.", column)
     for heading in table.ignored:
-        if column := _resembles(heading, role, COLUMNS[role].keys() - table.places.keys()):
+        if role == "nodes" and heading.unit in sizes("pressure"):
+            warn(
+                f"{table.where(table.header_row)}: the column '{heading.text}' was not used. For a "
+                "fixed pressure, make the node a reservoir with a head of z + p/ρg."
+            )
+        elif column := _resembles(heading, role, COLUMNS[role].keys() - table.places.keys()):
             warn(
                 f"{table.where(table.header_row)}: the column '{heading.text}' was not used. If "
                 f"it gives the {column}, head it '{column.capitalize()}', with any unit."
@@ -174,7 +191,7 @@ def find_sheets(sources: Sequence[Source | None], encoding: str | None) -> dict[
     for role, source in zip(COLUMNS, sources, strict=True):
         if source is None:
             continue
-        if isinstance(source, pd.DataFrame):
+        if not isinstance(source, str | os.PathLike):
             found.append((replace(read_sheets(source)[0], label=f"The {role} DataFrame"), role))
         elif (folder := as_path(source)).is_dir():
             for file in tables_in(folder):

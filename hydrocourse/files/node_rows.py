@@ -40,6 +40,8 @@ def _add_node(net: Network, name: str, row: Row) -> None:
     if not heights:
         raise row.error(f"reservoir '{name}' has no head. Give its water surface under 'Head'.")
     (column, head), *others = heights.items()
+    if column == "elevation" and row.has("depth"):
+        head += measure(net, row, "depth", "head")
     if demand:
         raise row.error(
             f"'{name}' has both a fixed head and a demand. A junction takes an elevation and a "

@@ -108,6 +108,11 @@ def _wall(net: Network, row: Row) -> dict[str, Any]:
             wall["roughness"] = measure(net, row, column, "roughness")
         else:
             wall["roughness"] = value
+    if not wall and isinstance(getattr(net.law, "friction", ""), str):
+        raise row.error(
+            f"nothing sets this pipe's friction. Give one of 'Roughness ({net.units.roughness})', "
+            "'C', 'Manning n', 'Friction factor' or 'Resistance (s2/m5)'."
+        )
     return wall
 
 

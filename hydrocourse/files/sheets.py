@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import os
 import re
 import warnings
 import zipfile
@@ -55,6 +56,11 @@ def read_sheets(source: Source, *, encoding: str | None = None) -> list[Sheet]:
     """Every sheet of a workbook, or the one sheet of a CSV file or a DataFrame."""
     if isinstance(source, pd.DataFrame):
         return [Sheet("The DataFrame", "", _filled(_frame_lines(source), "The DataFrame"))]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A table is a DataFrame or the name of a file, not {type(source).__name__}. "
+            "Give one of those, such as pd.DataFrame(columns) or solution.trials."
+        )
     data, file = read_bytes(source, limit=TABLE_SIZE_LIMIT), as_path(source)
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheets(data, file.name)
