@@ -50,6 +50,7 @@ def test_the_package_imports_only_what_it_declares():
     found = re.findall(
         r"^ *(?:import (\w+)[\w.]*(?: as \w+)?$|from (\w+)[\w.]* import )", source, re.M
     )
+    found += re.findall(r'find_spec\("(\w+)"\)', source)  # used for its files, without importing
     modules = set(map("".join, found)) - sys.stdlib_module_names - {"hydrocourse"}
     owners = metadata.packages_distributions()
     used = {canonicalize_name(owners.get(module, [module])[0]) for module in modules}

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 from tools import lessons
-from tools.lessons import LESSONS, RECORD_EXPLORERS, WIDGET, complaints, reported
+from tools.build_notebooks import WIDGET
+from tools.lessons import LESSONS, RECORD_EXPLORERS, complaints, reported
 
 pytestmark = pytest.mark.lessons
 FAILED = "could not be updated"

@@ -11,8 +11,8 @@ import nbformat
 import pytest
 from nbconvert import HTMLExporter
 
-from tools.build_notebooks import digest
-from tools.lessons import LESSONS, ROOT, WIDGET, code_cells, complaints, slider_outputs
+from tools.build_notebooks import WIDGET, digest
+from tools.lessons import LESSONS, ROOT, code_cells, complaints, slider_outputs
 
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 MACHINE_PATH = re.compile(

@@ -18,7 +18,6 @@ from hydrocourse.commands.lab import copy_workbook
 
 ROOT = Path(__file__).resolve().parent.parent
 LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
-WIDGET = "application/vnd.jupyter.widget-view+json"
 
 # A first cell, after which the kernel can import from the checkout and `explorers` fills up.
 RECORD_EXPLORERS = f"""
