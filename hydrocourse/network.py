@@ -24,7 +24,7 @@ from hydrocourse.elements import (
 from hydrocourse.errors import InputError, finite, listed, positive, unknown, warn
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.curves import Points
-from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law
+from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
 from hydrocourse.physics.pumps import Curve
 from hydrocourse.physics.water import water_density
 from hydrocourse.units import SI, Units
@@ -216,7 +216,7 @@ class Network:
             raise InputError(f"{owner} needs one pressure. Give either above= or below=.")
         if not changes or not changes.keys() <= {"closed", "setting", "speed"}:
             raise InputError(f"{owner} must say what changes. Give closed=, setting= or speed=.")
-        self._check_link(_changed(element, changes), doubt=False)
+        self._check_link(_changed(element, changes))
         pressure = finite(owner, "the pressure", below if above is None else above)
         self.controls += (Control(element.name, changes, node.name, below is None, pressure),)
 
@@ -266,9 +266,9 @@ class Network:
     def with_link(self, name: str, /, **changes: Any) -> Self:
         """A copy with one link changed: `net.with_link("1", diameter=0.3)`."""
         twin, link = self.copy(), _changed(self.link(name), changes)
-        before = self._links[link.name]
-        sizes = "diameter", "roughness"
-        self._check_link(link, any(getattr(link, s, 0) != getattr(before, s, 0) for s in sizes))
+        self._check_link(link)
+        if changes.keys() & {"diameter", "roughness"}:
+            _doubt_units(link, self.law)
         twin._links[link.name] = link
         return twin
 
@@ -325,10 +325,12 @@ class Network:
 
     def _add_link(self, link: Link, doubt: bool = True) -> None:
         _check_new(link, self._links)
-        self._check_link(link, doubt)
+        self._check_link(link)
+        if doubt:
+            _doubt_units(link, self.law)
         self._links[link.name] = link
 
-    def _check_link(self, link: Link, doubt: bool) -> None:
+    def _check_link(self, link: Link) -> None:
         for end in link.start, link.end:
             if end not in self._nodes:
                 raise unknown("node", end, self._nodes, link.label)
@@ -340,39 +342,43 @@ class Network:
                 f"{link.label} cannot regulate the pressure at {self._nodes[held].label}, whose "
                 "head is fixed. Put a junction and a pipe between them."
             )
-        if isinstance(link, Pipe) and link.friction_factor is None and link.resistance is None:
-            self._check_roughness(link, doubt)
-        if doubt and not isinstance(link, Pump) and (link.diameter or 0) > _WIDEST_LIKELY:
-            warn(
-                f"{link.label}: diameter is {link.diameter:g} m. Millimetres were probably meant: "
-                f"write {link.diameter:g} * mm (or * inch), from hydrocourse.units."
-            )
-
-    def _check_roughness(self, pipe: Pipe, doubt: bool) -> None:
-        value, law = pipe.roughness, self.law
-        if isinstance(law, DarcyWeisbach) and not isinstance(law.friction, str):
-            return
-        if value is None or pipe.diameter is None:
-            raise InputError(
-                f"{pipe.label} has no roughness. Give roughness, friction_factor or resistance."
-            )
-        if isinstance(law, DarcyWeisbach):
-            if doubt and value > 0.05 * pipe.diameter:  # beyond the Moody chart
-                message = (
-                    f"{pipe.label}: roughness is {value:g} m in a pipe of {pipe.diameter:g} m. "
-                    f"If millimetres were meant, write {value:g} * mm. If it is a "
-                    "Hazen-Williams C, start from hc.Network(hc.HazenWilliams())."
+        if isinstance(link, Pipe) and _needs_roughness(link, self.law):
+            if link.roughness is None:
+                raise InputError(
+                    f"{link.label} has no roughness. Give roughness, friction_factor or resistance."
                 )
-                if value > pipe.diameter:
-                    raise InputError(message)
-                warn(message)
-            return
-        positive(pipe.label, "roughness", value)
-        if isinstance(law, HazenWilliams):
-            if doubt and value < 10:
-                warn(f"{pipe.label}: roughness is {value:g}. Hazen-Williams C is usually 60-150.")
-        elif doubt and value > 0.1:
-            warn(f"{pipe.label}: roughness is {value:g}. Manning's n is usually 0.009-0.02.")
+            if not (link.roughness or isinstance(self.law, DarcyWeisbach)):
+                positive(link.label, "roughness", link.roughness)
+
+
+def _needs_roughness(pipe: Pipe, law: Law) -> bool:
+    one_factor = isinstance(law, DarcyWeisbach) and not isinstance(law.friction, str)
+    return pipe.friction_factor is None and pipe.resistance is None and not one_factor
+
+
+def _doubt_units(link: Link, law: Law) -> None:
+    """Warn of sizes that were probably typed in the wrong unit."""
+    diameter = 0 if isinstance(link, Pump) else link.diameter or 0
+    if isinstance(link, Pipe) and _needs_roughness(link, law):
+        value = link.roughness or 0
+        if isinstance(law, DarcyWeisbach) and value > 0.05 * diameter:  # beyond the Moody chart
+            message = (
+                f"{link.label}: roughness is {value:g} m in a pipe of {diameter:g} m. "
+                f"If millimetres were meant, write {value:g} * mm. If it is a "
+                "Hazen-Williams C, start from hc.Network(hc.HazenWilliams())."
+            )
+            if value > diameter:
+                raise InputError(message)
+            warn(message)
+        if isinstance(law, HazenWilliams) and value < 10:
+            warn(f"{link.label}: roughness is {value:g}. Hazen-Williams C is usually 60-150.")
+        if isinstance(law, Manning) and value > 0.1:
+            warn(f"{link.label}: roughness is {value:g}. Manning's n is usually 0.009-0.02.")
+    if diameter > _WIDEST_LIKELY:
+        warn(
+            f"{link.label}: diameter is {diameter:g} m. Millimetres were probably meant: "
+            f"write {diameter:g} * mm (or * inch), from hydrocourse.units."
+        )
 
 
 def _name(name: object) -> str:

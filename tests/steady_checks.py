@@ -1,4 +1,4 @@
-"""Random networks, and a judge of any steady state that shares no code with the solver."""
+"""Random networks, and a judge of steady states that shares only the friction factor with solve."""
 
 import math
 import random
@@ -8,6 +8,7 @@ import numpy as np
 
 import hydrocourse as hc
 from hydrocourse.elements import Junction, Pipe, Pump, Tank, Valve
+from hydrocourse.physics.friction import friction_and_slope
 
 KINDS = "PRV", "PSV", "FCV", "TCV", "PBV", "GPV", "PCV"
 
@@ -39,7 +40,8 @@ def friction_loss(net, pipe, q):
     velocity = q / (math.pi * diameter**2 / 4)
     if q < 1e-30:
         return 0.0
-    f = hc.friction_factor(velocity * diameter / law.viscosity, wall / diameter, law.friction)
+    reynolds = np.float64(velocity * diameter / law.viscosity)
+    f = float(friction_and_slope(reynolds, wall / diameter, law.friction)[0])
     return f * length / diameter * velocity**2 / (2 * net.gravity)
 
 

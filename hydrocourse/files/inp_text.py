@@ -1,5 +1,6 @@
 """An EPANET input file as sections of lines of words, each line knowing where it stands."""
 
+import codecs
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -152,11 +153,10 @@ def _words(text: str) -> list[str]:
 
 def _decoded(data: bytes, name: str, encoding: str | None) -> str:
     """EPANET reads bytes, so a stray one in a comment must not stop us, nor two names merge."""
-    try:
-        text, assumed = decode(data, name, encoding)
-        if not (assumed and "\ufffd" in text):
-            return text
-    except InputError:
-        if encoding or not re.search(rb"\[(JUNCTIONS|PIPES)\]", data, re.IGNORECASE):
-            raise
-    return decode(data.removeprefix(b"\xef\xbb\xbf").replace(b"\0", b" "), name, "latin-1")[0]
+    if not re.search(rb"\[(JUNCTIONS|PIPES)\]", data, re.IGNORECASE):  # UTF-16, or another file
+        return decode(data, name, encoding)[0]
+    if end := re.search(rb"[\r\n][ \t]*\[END\]", data, re.IGNORECASE):
+        data = data[: end.end()]
+    data = data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b" ")
+    text, assumed = decode(data, name, encoding)
+    return decode(data, name, "latin-1")[0] if assumed and "\ufffd" in text else text

@@ -8,17 +8,17 @@ and putting that into continuity leaves one sparse linear system for the ΔH.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from hydrocourse.elements import Link
 from hydrocourse.errors import ConvergenceError, InputError, listed, positive, whole
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.pumps import HIGHEST_LIFT, ConstantPower
 from hydrocourse.steady.head_matrix import HeadMatrix
-from hydrocourse.steady.report import METHOD, Trial, failure, solution
+from hydrocourse.steady.report import METHOD, OUT_OF_RANGE, Trial, failure, solution
 from hydrocourse.steady.safeguards import Switch, restarted, restrained
 from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.statuses import FREE, HOLDING, Statuses
@@ -51,8 +51,17 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
         raise InputError(f"hc.solve needs a Network, not {type(net).__name__}.")
     positive(METHOD, "tolerance", tolerance)
     most = whole(METHOD, "max_trials", max_trials)
+    try:
+        with np.errstate(all="ignore"):
+            return _with_controls(net, tolerance, most)
+    except ArithmeticError:
+        raise ConvergenceError(OUT_OF_RANGE) from None
+
+
+def _with_controls(given: Network, tolerance: float, most: int) -> Solution:
+    """Solve, let the pressure controls act, and solve again until they change nothing."""
+    net, tried = given, []
     taken: list[Trial] = []
-    given, tried = net, []
     while True:
         system = System(net.copy())
         if not system.links or system.unreached(system.real).any():
@@ -68,22 +77,18 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
                 "about the pressure that ends it. Widen the gap between their pressures."
             )
         tried.append(changes)
-        for name, link in changes.items():
-            state = {key: getattr(link, key) for key in link.__slots__ if key != "name"}
-            net = net.with_link(name, **state)
+        for name, values in changes.items():
+            net = net.with_link(name, **values)
 
 
 def _converge(system: System, statuses: Statuses, tolerance: float, most: int) -> list[Trial]:
     taken = []
-    with np.errstate(all="ignore"):
-        for trial in _trials(system, statuses, tolerance):
-            if not trial.energy_error < _RUNAWAY:
-                break
-            taken.append(trial)
-            if trial.final:
-                return taken
-            if len(taken) == most:
-                break
+    for trial in islice(_trials(system, statuses, tolerance), most):
+        if not trial.energy_error < _RUNAWAY:
+            break
+        taken.append(trial)
+        if trial.final:
+            return taken
     raise ConvergenceError(failure(system, taken))
 
 
@@ -98,7 +103,7 @@ def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Tr
     # An outlet that is all that fixes a zone's head must not vanish from the matrix.
     steepest = np.where(system.concave, 1e3 * slope, np.inf)
     while True:
-        states = statuses.states
+        states, before = statuses.states, flows
         for least in _LEAST_SLOPES:
             bounded = np.maximum(np.minimum(slope, steepest), least)
             stepped = _newton_step(statuses, matrix, heads, flows, loss, bounded)
@@ -111,7 +116,9 @@ def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Tr
         round_off = _ROUND_OFF * (np.abs(heads[system.start]) + np.abs(heads[system.end]))
         error = max((errors - round_off).max(), imbalance)
         agreed = switch.review(heads, flows, loss, settled=error <= max(tolerance, _SETTLED))
-        final = agreed and error <= tolerance
+        # In very wide pipes every loss is tiny, and a small error in energy proves little.
+        at_rest = np.abs(flows - before).max() <= 1e-3 * np.abs(flows).max()
+        final = agreed and error <= (tolerance if at_rest else tolerance / 1000)
         yield Trial(heads, flows, states, errors.max(), int(errors.argmax()), imbalance, final)
         if (statuses.states != states).any():
             flows = restarted(system, statuses, states, heads, flows)
@@ -146,21 +153,24 @@ def _newton_step(
     return heads + moves * change, flows
 
 
-def _controlled(system: System, statuses: Statuses, trial: Trial) -> dict[str, Link]:
-    """The links that the solved pressures change, as they then are."""
+def _controlled(system: System, statuses: Statuses, trial: Trial) -> dict[str, dict[str, Any]]:
+    """What the solved pressures change, by link."""
     net = system.net
-    changed: dict[str, Link] = {}
+    changes: dict[str, dict[str, Any]] = {}
     for control in net.controls:
-        place, junction = system.place[control.junction], net.junctions[control.junction]
+        place, junction = system.place[control.junction], net.nodes[control.junction]
         pressure = (trial.heads[place] - junction.elevation) * net.density * net.gravity
         if statuses.cut_off[place]:
-            pressure = -np.inf if junction.demand > 0 else np.nan
+            pressure = -np.inf if getattr(junction, "demand", 0) > 0 else np.nan
         if (pressure >= control.pressure) if control.above else (pressure <= control.pressure):
-            link = changed.get(control.link, net.links[control.link])
-            changed[control.link] = replace(link, **control.changes)
+            changes[control.link] = changes.get(control.link, {}) | control.changes
     for i, curve in system.losses.pumps.items():
         # Constant power with nowhere to send the water would raise the head without limit.
         stalled = isinstance(curve, ConstantPower) and curve.head(trial.flows[i]) > HIGHEST_LIFT
         if stalled and trial.states[i] == FREE:
-            changed[system.links[i].name] = replace(system.links[i], closed=True)
-    return {name: link for name, link in changed.items() if link != net.links[name]}
+            changes[system.links[i].name] = {"closed": True}
+    return {
+        name: values
+        for name, values in changes.items()
+        if any(getattr(net.links[name], key) != value for key, value in values.items())
+    }

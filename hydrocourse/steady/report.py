@@ -15,6 +15,7 @@ from hydrocourse.steady.statuses import FLOW_MARGIN, FREE, HIGH, HOLDING, States
 from hydrocourse.steady.system import Flags, System
 
 METHOD = "The gradient method"
+OUT_OF_RANGE = "hc.solve met numbers too large to work with. Check the values and their units."
 
 
 class Trial(NamedTuple):
@@ -152,9 +153,9 @@ def _overruled(system: System, last: Trial, unmet: Flags) -> Iterator[str]:
 
 def failure(system: System, taken: Sequence[Trial]) -> str:
     """Why the trials found no answer, as far as they show it."""
-    opening = f"hc.solve found no steady state in {len(taken)} trials."
     if not taken:
-        return f"{opening} Check the sizes of the values given, and their units."
+        return OUT_OF_RANGE
+    opening = f"hc.solve found no steady state in {len(taken)} trials."
     changing = np.any([trial.states != taken[-1].states for trial in taken[-30:]], axis=0)
     if len(taken) > 30 and (links := np.flatnonzero(changing & system.real)).size:
         names = listed(system.links[i].name for i in links)

@@ -1,0 +1,66 @@
+"""The slider of the lesson on real networks: a fire flow, against the pressure map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydrocourse.elements import Junction
+from hydrocourse.errors import InputError, listed, positive
+from hydrocourse.network import Network
+from hydrocourse.steady.gradient import solve
+from hydrocourse.views.network_map import NetworkMap
+from hydrocourse.views.networks import map_height, map_number
+from hydrocourse.views.sliders import Choice, Explorer, Slider
+from hydrocourse.views.style import RED, Picture
+
+__all__ = ["explore_fire_flow"]
+
+_STEPS = 60
+
+
+def explore_fire_flow(
+    net: Network, hydrants: Sequence[str], *, most: float, pressure_range: tuple[float, float]
+) -> Explorer:
+    """A slider for a flow of up to `most` (m³/s), drawn at one of some junctions.
+
+    Junctions below `pressure_range` (Pa) turn red. Those with no demand are left white, and
+    the hydrant is ringed.
+    """
+    net, units, low = net.copy(), net.units, pressure_range[0]
+    names = [hydrants] if isinstance(hydrants, str) else hydrants
+    nodes = [net.node(name) for name in names]
+    junctions = {node.name: node for node in nodes if isinstance(node, Junction)}
+    if not nodes or not all(node.name in junctions for node in nodes):
+        raise InputError(f"The hydrants are [{listed(names)}]. Name one or more junctions.")
+    top = round(positive("explore_fire_flow", "most", most) / units.size("flow"), 9)
+    figure = Picture("pressures as a fire flow is drawn", map_height(net))
+    ax = figure.add_subplot()
+    plan = NetworkMap(ax, net, pressure_range)
+    (ring,) = ax.plot([], [], "o", ms=16, mfc="none", mec=RED, mew=2, zorder=6)
+    served = np.array([getattr(node, "demand", 0) > 0 for node in net.nodes.values()])
+
+    def update(hydrant: str, flow: float) -> str:
+        demand = junctions[hydrant].demand + flow * units.size("flow")
+        solution = solve(net.with_node(hydrant, demand=demand))
+        here = solution.heads.index == hydrant
+        pressures = solution.pressures.where(served | here)
+        plan.show_pressures(pressures.to_numpy())
+        plan.show_flows(solution.flows.to_numpy())
+        ring.set_data(*plan.xy[here].T)
+        if hydrant in solution.cut_off:
+            return f"{hydrant} is cut off."
+        at_hydrant, lowest = (
+            f"{map_number(net, 'pressure', pressure)} {units.pressure}"
+            for pressure in (pressures[hydrant], pressures.min())
+        )
+        return (
+            f"The hydrant has {at_hydrant}. The lowest pressure is {lowest}, at "
+            f"{pressures.idxmin()}.\nBelow {low / units.size('pressure'):.4g} {units.pressure}: "
+            f"{', '.join(pressures.index[pressures < low][:12]) or 'none'}."
+        )
+
+    controls: dict[str, Slider | Choice] = {
+        "hydrant": Choice("Hydrant", list(junctions), nodes[0].name),
+        "flow": Slider(units.heading("Fire flow", "flow"), 0, top, top / _STEPS, 0),
+    }
+    return Explorer(figure, [plan.dots, plan.arrows, ring], update, controls)
