@@ -77,6 +77,13 @@ def test_a_pump_with_no_inertia_gives_joukowskys_fall_and_then_his_rise():
     assert heads[[1, 1.05, 5.05]].tolist() == pytest.approx([120, 120 - B * 0.2, 120 + B * 0.2])
 
 
+def test_a_rising_main_whose_level_is_not_given_says_that_it_may_boil():
+    trip = hc.PumpTrip("pump", 0, 1450)
+    assert "give inlet_levels={'top': elevation}" in run(rising_main(), trip, 8).summary
+    assert run(rising_main(), trip, 8, inlet_levels={"top": 10}).notes == ()
+    assert run(rising_main(), [], 8).notes == ()
+
+
 def test_a_torque_that_goes_as_speed_squared_gives_the_hyperbolic_run_down():
     trip = hc.PumpTrip("pump", 15, 1450, efficiency=0.75, shutoff_power=1)
     speeds = run(rising_main(), trip, 10).pump_speeds["pump"]

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from hydrocourse.elements import Valve, pump_curve
+import numpy as np
+
+from hydrocourse.elements import Reservoir, Valve, pump_curve
 from hydrocourse.errors import listed
 from hydrocourse.physics.pumps import ConstantPower
 from hydrocourse.transient.devices import SurgeTank
 from hydrocourse.transient.model import Model
-from hydrocourse.transient.parts import regulates
+from hydrocourse.transient.parts import NO_FLOW, regulates
 from hydrocourse.transient.simulation import Outcome
 from hydrocourse.transient.state import NONE
 
@@ -42,6 +44,26 @@ def emptied_devices(model: Model, outcome: Outcome) -> Iterator[str]:
             yield (
                 f"{device.label} runs out of water: its air grows to {air:.3g} m³, and would "
                 "enter the pipe, which is not modelled. Give it a larger total_volume."
+            )
+
+
+def doubtful_inlets(model: Model, outcome: Outcome) -> Iterator[str]:
+    """Mains that feed a reservoir at a level not given, and would boil if they climbed to it."""
+    net, units = model.net, model.net.units
+    for (name, k), flow in zip(model.line_of.items(), model.flows, strict=True):
+        pipe, line = net.links[name], model.lines[k]
+        fed = net.nodes[pipe.end if flow > 0 else pipe.start]
+        if not isinstance(fed, Reservoir) or fed.name in model.inlets or abs(flow) <= NO_FLOW:
+            continue
+        way = 1 if flow > 0 else -1
+        level = model.end_levels(pipe)[::way]
+        lowest = outcome.points.lowest[line.first : line.last + 1][::way]
+        climbing = np.linspace(level[0], fed.head, len(lowest)) + model.vapour_head
+        if line.boiled_at == NONE and np.any(lowest <= climbing):
+            yield (
+                f"{pipe.label} is taken to enter '{fed.name}' at an elevation of "
+                f"{level[1] / units.size('head'):.5g} {units.head}. If it climbs higher it may "
+                f"reach vapour pressure: give inlet_levels={{{fed.name!r}: elevation}}."
             )
 
 

@@ -47,7 +47,7 @@ class Model:
         orifice_demands: bool,
     ) -> None:
         self.steady, self.net, self.grid, self.scenario = steady, steady.network, grid, scenario
-        self.vapour_head, self._inlets = vapour_head, inlets
+        self.vapour_head, self.inlets = vapour_head, inlets
         self.joints: list[Joint] = [Joint(0.0, fixed=True)]  # the datum
         self.parts: list[Part] = []
         self.lines: list[Line] = []
@@ -65,7 +65,7 @@ class Model:
         self.groups = self._form_groups()
 
     def end_levels(self, link: Link) -> tuple[float, float]:
-        return end_levels(self.net, link, self._inlets)
+        return end_levels(self.net, link, self.inlets)
 
     def _add_nodes(self) -> None:
         for node, head in zip(self.net.nodes.values(), self.steady.heads.tolist(), strict=True):

@@ -93,7 +93,8 @@ def water_hammer(
     for message in findings:
         warn(message)
     opened = [f"The first cavity opens {later}."] if later and cavities else []
-    run.notes = (*warnings, *findings, *opened, *cautions.assumptions(model))
+    remarks = [*opened, *cautions.doubtful_inlets(model, outcome), *cautions.assumptions(model)]
+    run.notes = (*warnings, *findings, *remarks)
     return run
 
 

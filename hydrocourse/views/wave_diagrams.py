@@ -31,7 +31,7 @@ def draw_slice() -> Picture:
         ax.hlines([-1, 1], 0, 9.6, color=INK, lw=2)
         ax.fill([2.4, 5, 5, 2.4], [-1, -1, 1, 1], WATER, ec=GREY, ls="--")
         _pointer(ax, (0.7, -0.35), (2.4, -0.35), BLUE)
-        _pointer(ax, *((5, -0.35), (6.7, -0.35))[::way], BLUE)
+        _pointer(ax, (5.85 - 0.85 * way, -0.35), (5.85 + 0.85 * way, -0.35), BLUE)
         ax.text(2.2, 0.15, left, ha="right", size=11)
         ax.text(5.2, 0.15, right, size=11)
         ax.annotate("", (2.4, -1.3), (5, -1.3), arrowprops={"arrowstyle": "<->", "color": GREY})
