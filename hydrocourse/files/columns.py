@@ -131,10 +131,10 @@ def table_of(sheet: Sheet, role: str, decimal: str | None) -> Table:
                 f"{table.where(table.header_row)}: the column '{heading.text}' was not used. For a "
                 "fixed pressure, make the node a reservoir with a head of z + p/ρg."
             )
-        elif column := _resembles(heading, role, COLUMNS[role].keys() - table.places.keys()):
+        elif meant := _resembles(heading, role, COLUMNS[role].keys() - table.places.keys()):
             warn(
                 f"{table.where(table.header_row)}: the column '{heading.text}' was not used. If "
-                f"it gives the {column}, head it '{column.capitalize()}', with any unit."
+                f"it gives the {meant}, head it '{meant.capitalize()}', with any unit."
             )
     return table
 
