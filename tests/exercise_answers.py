@@ -101,6 +101,7 @@ def size_a_main(g):
         "Fanning": stock[place(1 / 4)],
         "radius": stock[place(1 / 16)],
         "down": stock[place() - 1],
+        "millimetres": stock[place()] / 1000,
     }
 
 
@@ -313,11 +314,11 @@ def loop_correction(g):
     }
 
 
-def two_loops(g):
+def two_loops(g, added=0):
     """Each loop's Σh, and the Jacobian, from the matrix of loops by pipes AB, AC, BC, BD, CD."""
     loops = np.array([[1, -1, 1, 0, 0], [0, 0, -1, 1, -1]])
     ab, bc, q = g["QAB"], g["QBC"], g["q"]
-    flows = np.array([ab, q - ab, bc, ab - bc, q - ab + bc]) / 1000
+    flows = np.array([ab, q - ab, bc + added, ab - bc, q - ab + bc]) / 1000
     rs = np.array([g[f"R{pipe}"] for pipe in ("AB", "AC", "BC", "BD", "CD")])
     assert flows.min() > 0
     return loops @ (rs * flows**2), loops @ np.diag(2 * rs * flows) @ loops.T
@@ -326,8 +327,9 @@ def two_loops(g):
 def shared_pipe(g):
     errors, jacobian = two_loops(g)
     one, two = -1000 * errors / np.diag(jacobian)
-    q = g["QBC"]
+    q, (errors, jacobian) = g["QBC"], two_loops(g, one)
     return q + one - two, {
+        "one after another": q + one + 1000 * errors[1] / jacobian[1, 1],
         "n left": q + 2 * (one - two),
         "corrected once, by loop I": q + one,
         "by loop II": q - two,
@@ -351,7 +353,7 @@ def pseudo_loop(_):
 
 def hardy_cross_or_newton(g, _):
     assert two_loops(g)[1][0, 1] != 0
-    return "all the corrections together"
+    return "effect of each correction"
 
 
 def newton_step(g):
@@ -416,7 +418,7 @@ def sudden_closure(g):
 
 
 def momentum_equation(*_):
-    return "−A ∂p/∂x Δx − τ_0 πD Δx = ρA Δx (∂V/∂t + V ∂V/∂x)"
+    return "−A ∂p/∂x δx − τ_0 πD δx = ρA δx (∂V/∂t + V ∂V/∂x)"
 
 
 def interior_point(_):

@@ -56,6 +56,42 @@ def test_any_allowed_friction_formula_passes(friction):
         assert_named(problem, three_figures(mistakes["minor"]), "minor")
 
 
+def loop_sums(g):
+    """Σh and Σh′ round each of the two loops, with every cell of the table to three figures."""
+    ab, bc, q = g["QAB"], g["QBC"], g["q"]
+    first = {"AB": ab, "BC": bc, "AC": ab - q}
+    second = {"BC": -bc, "BD": ab - bc, "CD": ab - bc - q}
+    for loop in first, second:
+        slopes = {pipe: g[f"R{pipe}"] * abs(flow) / 1000 for pipe, flow in loop.items()}
+        yield sum(three_figures(slopes[pipe] * flow / 1000) for pipe, flow in loop.items())
+        yield sum(three_figures(2 * slope) for slope in slopes.values())
+
+
+def rounded_shared_pipe(g):
+    h1, s1, h2, s2 = loop_sums(g)
+    return g["QBC"] - three_figures(1000 * h1 / s1) + three_figures(1000 * h2 / s2)
+
+
+def rounded_newton_step(g):
+    h1, s1, h2, s2 = loop_sums(g)
+    shared = three_figures(2 * g["RBC"] * g["QBC"] / 1000)
+    return -1000 * (h1 * s2 + h2 * shared) / (s1 * s2 - shared**2)
+
+
+def rounded_nodal_correction(g):
+    levels = answers.three(g, "H")
+    flows = [*map(three_figures, answers.into(g["HJ"], levels, answers.three(g, "R")))]
+    ratios = [three_figures(q / (z - g["HJ"])) for q, z in zip(flows, levels, strict=True)]
+    return 2 * (sum(flows) - g["q"] / 1000) / three_figures(sum(ratios))
+
+
+@pytest.mark.parametrize("name", ["shared-pipe", "newton-step", "nodal-correction"])
+def test_a_small_difference_survives_rounding_at_every_step(name):
+    by_hand = globals()[f"rounded_{name.replace('-', '_')}"]
+    for problem, _ in variants(name):
+        assert problem.check(three_figures(by_hand(problem.given))), problem.seed
+
+
 @pytest.mark.parametrize("name", KINDS.index[KINDS == "choose"])
 def test_only_the_right_option_passes_and_each_other_has_its_reason(name):
     letters = set()

@@ -57,7 +57,9 @@ class Exercise:
         hints = self._problem.hints
         wanted = self._hints_shown + 1 if step is None else whole("Hint", "step", step)
         shown = self._hints_shown = min(wanted, len(hints))
-        more = "Run `hint()` again for the next." if shown < len(hints) else "Next is `solution()`."
+        more = (
+            "Run `.hint()` again for the next." if shown < len(hints) else "Next is `.solution()`."
+        )
         steps = [f"**Hint {n} of {len(hints)}.** {hint}" for n, hint in enumerate(hints, 1)]
         return Page(*steps[:shown], more)
 

@@ -7,7 +7,7 @@ import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from hydrocourse.exercises.page import Block, Verbatim
 
 # The lessons use no type annotations, so a model answer is shown without its own.
 _ANNOTATION = r"(: | -> )(float|Any|list\[float\]|tuple\[float, float\])"
+
+NEGATIVE_ROOT = Mistake(
+    "the root of a negative number",
+    "Take the root of the size, with `abs`, and deal with the sign separately.",
+)
 
 
 @dataclass(frozen=True)
@@ -47,12 +52,12 @@ class Write:
     def solution(self) -> list[Block]:
         source = re.sub(_ANNOTATION, "", inspect.getsource(self.model))
         body = source.partition(":\n")[2]
-        result = _shown(self.model(*self.cases[0]))
+        result = _shown(self.model(*self.cases[-1]))
         return [
             *self.reasons,
             Verbatim(f"def {self.signature}:\n{body.rstrip()}"),
-            "On the first case:",
-            Verbatim(f"{self._arguments(self.cases[0])}\nreturns {result}"),
+            "On the last case:",
+            Verbatim(f"{self._arguments(self.cases[-1])}\nreturns {result}"),
         ]
 
     def key(self) -> str:
@@ -64,7 +69,7 @@ class Write:
             return blank(unwritten)
         if not callable(answer):
             return unreadable(answer, "`check` needs the function's name, with no brackets.")
-        results = [_call(answer, case) for case in self.cases]
+        results = [_call(answer, case, "ignore") for case in self.cases]
         if all(result is None or result is ... for result in results):
             return blank(f"The function returns nothing so far. {unwritten}")
         failed = self._first_failure(results, self.model)
@@ -81,7 +86,7 @@ class Write:
         ]
         if isinstance(result, BaseException):
             return Verdict(*opening, "Call it yourself with these values to see the line.")
-        if _lost_root(result):
+        if _takes_negative_root(answer, case):
             return wrong(opening, [NEGATIVE_ROOT])
         matches = [m for m, f in self.mistakes.items() if self._first_failure(results, f) is None]
         return wrong(opening, matches)
@@ -92,7 +97,7 @@ class Write:
 
     def _first_failure(self, results: list[object], function: Callable[..., Any]) -> int | None:
         for place, (case, result) in enumerate(zip(self.cases, results, strict=True)):
-            got, wanted = _floats(result), np.ravel(function(*case))
+            got, wanted = _array(result), np.ravel(function(*case))
             # A value near zero among larger ones is allowed their round-off.
             allowed = self.tolerance * np.maximum(np.abs(wanted), np.abs(wanted).max() / 100)
             if got.shape != wanted.shape or not np.all(np.abs(got - wanted) <= allowed + 1e-9):
@@ -106,44 +111,38 @@ def overruled(model: Callable[..., Any], **values: object) -> Callable[..., Any]
     return lambda *case: model(**dict(zip(names, case, strict=True)) | values)
 
 
-NEGATIVE_ROOT = Mistake(
-    "the root of a negative number",
-    "It is the usual source of NaN or a complex result. Take the power of the size, with `abs`, "
-    "and put the sign back afterwards.",
-)
-
-
-def _call(function: Callable[..., Any], case: tuple[Any, ...]) -> object:
+def _call(
+    function: Callable[..., Any], case: tuple[Any, ...], invalid: Literal["ignore", "raise"]
+) -> object:
     """What a student's function returns, or the exception that it raises."""
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore", invalid=invalid):
             return function(*copy.deepcopy(case))
     except (Exception, SystemExit) as error:
         return error
 
 
-def _array(result: object) -> np.ndarray[Any, Any]:
-    """A result as a flat array of real or complex numbers, empty if it is anything else."""
+def _array(result: object, kinds: str = "iuf") -> np.ndarray[Any, Any]:
+    """A result as a flat array, empty unless it is made of numbers of these kinds."""
     try:
         values = np.ravel(np.asarray(result))
     except (TypeError, ValueError):
         return np.array([])
-    return values if values.dtype.kind in "iufc" else np.array([])
+    return values if values.dtype.kind in kinds else np.array([])
 
 
-def _floats(result: object) -> np.ndarray[Any, Any]:
-    return np.array([]) if _lost_root(result) else _array(result).astype(float)
-
-
-def _lost_root(result: object) -> bool:
-    values = _array(result)
-    return values.dtype.kind == "c" or bool(np.isnan(values).any())
+def _takes_negative_root(function: Callable[..., Any], case: tuple[Any, ...]) -> bool:
+    """Python answers such a root with a complex number, and NumPy with NaN."""
+    result = _call(function, case, "ignore")
+    if np.isnan(_array(result)).any():
+        return bool(re.search("sqrt|power", str(_call(function, case, "raise"))))
+    return _array(result, "c").size > 0
 
 
 def _shown(result: object) -> str:
     if isinstance(result, BaseException):
         return f"{type(result).__name__}: {result}"
-    values = _floats(result)
+    values = _array(result)
     if not 0 < len(values) <= 20:
         return reprlib.repr(result)
     text = ", ".join(f"{value:z.5g}" for value in values)

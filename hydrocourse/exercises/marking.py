@@ -14,7 +14,7 @@ from hydrocourse.exercises.page import Block, Page, Verbatim, fig
 Value = TypeVar("Value")
 Working = Generator[Block, None, float]  # yields the steps of a solution and returns its answer
 
-_NO_MATCH = "None of the usual mistakes gives this result. `hint()` offers a first step."
+_NO_MATCH = "None of the usual mistakes gives this result. `.hint()` offers a first step."
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def wrong(opening: Sequence[Block], matches: Sequence[Mistake]) -> Verdict:
 
 
 def blank(remedy: str) -> Verdict:
-    return Verdict(f"**Not answered yet.** {remedy} `hint()` helps if you are stuck.")
+    return Verdict(f"**Not answered yet.** {remedy} `.hint()` helps if you are stuck.")
 
 
 def unreadable(answer: object, remedy: str) -> Verdict:
@@ -99,11 +99,13 @@ class Calculate:
             return unreadable(answer, "`check` needs one finite number, such as 12.5, no unit.")
         shown = self._with_unit(value, 6)
         if self._reaches(value, None):
-            return Verdict(f"**Correct:** {shown}. `solution()` shows one way to it.", ok=True)
+            return Verdict(f"**Correct:** {shown}. `.solution()` shows one way to it.", ok=True)
         right = Way()
         self._run(right)
         matches = [mistake for mistake in right.passed if self._reaches(value, mistake)]
-        return wrong([f"**Not yet:** {shown} is not the answer. {self._effect(value)}"], matches)
+        return wrong(
+            [f"**Not yet:** {shown} is not the answer. {self._effect(value)}".strip()], matches
+        )
 
     @property
     def _wanted(self) -> str:
@@ -193,4 +195,4 @@ class Choose:
         if mistake := self._lettered[letter].mistake:
             text = f"**Not yet:** ({letter}) rests on **{mistake.name}**. {mistake.advice}"
             return Verdict(text, mistake=mistake.name)
-        return Verdict(f"**Correct:** ({letter}). `solution()` gives the reasoning.", ok=True)
+        return Verdict(f"**Correct:** ({letter}). `.solution()` gives the reasoning.", ok=True)

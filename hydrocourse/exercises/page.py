@@ -14,6 +14,7 @@ import pandas as pd
 from hydrocourse.formatting import Table, escaped
 
 SUBSCRIPT = re.compile(r"(?<=[^\W_]|′)_([^\W_²³]+)")
+_TIES = re.compile(r" = |\d (?:mm?|L/s|ft|gpm|psi|s)\b|\d (?=[ms][²³])")  # no line break in these
 _POWER = re.compile(r"\^(?:\(([^()]*)\)|(\w+(?:\.\d+)?))")
 
 
@@ -110,9 +111,13 @@ class Page:
 
     def _repr_html_(self) -> str:
         return "\n".join(
-            f"<p>{_marked_up(block)}</p>" if isinstance(block, str) else block.html()
-            for block in self.blocks
+            _paragraph(block) if isinstance(block, str) else block.html() for block in self.blocks
         )
+
+
+def _paragraph(text: str) -> str:
+    unbroken = _TIES.sub(lambda tie: tie[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
+    return f"<p>{_marked_up(unbroken)}</p>"
 
 
 def _marked_up(text: str) -> str:

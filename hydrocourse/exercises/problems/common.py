@@ -101,6 +101,10 @@ def smallest(way: Way, sizes: Sequence[int], passes: Callable[[int], bool]) -> i
     return sizes[way(place, {TOO_SMALL: max(place - 1, 0)})]
 
 
+def stock_effect(sizes: Sequence[int], effect: Callable[[float], str]) -> Callable[[float], str]:
+    return lambda size: effect(size) if size in sizes else "It is not one of the stock sizes."
+
+
 def three_reservoirs(levels: Sequence[float | str], *, demand: str = "", pump: str = "") -> Diagram:
     """Reservoirs 1, 2 and 3 round a junction. With a `pump`, reservoir 1 is the lowest."""
     centre = 3.9, 0.75

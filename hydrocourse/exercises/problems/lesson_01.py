@@ -21,6 +21,7 @@ from hydrocourse.physics.friction import FORMULAS, friction_factor
 from hydrocourse.physics.laws import area
 
 NO_LIFT = Mistake("the static lift left out", "The pump must supply the lift as well as the loss.")
+METRES = Mistake("metres for millimetres", "The size is right, but is wanted in mm.")
 STOCK = 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600
 
 
@@ -200,7 +201,7 @@ def size_a_main(draw: Draw) -> Problem:
         near = [size for size in STOCK if size <= bore][-2:]
         yield "Round up to a stock size, and check it and the one below."
         yield Columns({"D (mm)": near, "h (m)": [loss(size, way) for size in near]})
-        return bore
+        return way(bore, {METRES: bore / 1000})
 
     return Problem(
         "Sizing a gravity main",
@@ -220,7 +221,9 @@ def size_a_main(draw: Draw) -> Problem:
             "mm",
             work,
             tolerance=0,
-            effect=lambda bore: f"It would need {fig(loss(bore, Way()), 3)} m of the {fall} m.",
+            effect=usual.stock_effect(
+                STOCK, lambda bore: f"It needs {fig(loss(bore, Way()), 3)} m of head."
+            ),
         ),
         [
             "The pipe is large enough if its loss at the required flow is no more than the fall.",

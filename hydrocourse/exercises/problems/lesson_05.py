@@ -140,10 +140,12 @@ def size_a_branch(draw: Draw) -> Problem:
         ),
         Design(
             "What is the smallest stock diameter that leaves the school at least 30 psi?",
-            "in",
+            "inches",
             work,
             tolerance=0,
-            effect=lambda bore: f"The equations give {fig(pressure(bore), 3)} psi with it.",
+            effect=usual.stock_effect(
+                STOCK, lambda bore: f"The equations give {fig(pressure(bore), 3)} psi with it."
+            ),
         ),
         [
             "Turn 30 psi into feet, and find the least head that the school needs.",
@@ -152,25 +154,25 @@ def size_a_branch(draw: Draw) -> Problem:
     )
 
 
-def my_pump_fit(shutoff: float, q1: float, h1: float, q2: float, h2: float) -> tuple[float, float]:
+def my_pump_fit(shutoff: float, qa: float, ha: float, qb: float, hb: float) -> tuple[float, float]:
     from math import log
 
-    exponent = log((shutoff - h2) / (shutoff - h1)) / log(q2 / q1)
-    return (shutoff - h1) / q1**exponent, exponent
+    exponent = log((shutoff - hb) / (shutoff - ha)) / log(qb / qa)
+    return (shutoff - ha) / qa**exponent, exponent
 
 
 def pump_fit(draw: Draw) -> Problem:
     shutoff, flow = draw("H0", 200, 350, 10), draw("Q1", 2, 4, 0.5)
 
-    def parabola(shutoff: float, q1: float, h1: float, *_: float) -> tuple[float, float]:
-        return (shutoff - h1) / q1**2, 2
+    def parabola(shutoff: float, qa: float, ha: float, *_: float) -> tuple[float, float]:
+        return (shutoff - ha) / qa**2, 2
 
     curve = tuple((2.4 + 0.18 * i, 1.6 - 1.2 * (i / 18) ** 1.8) for i in range(19))
     return Problem(
         "A curve through three points",
         [
             "A pump's curve is to have the form H_p = H_0 − cQ^N. A test gives the shut-off head "
-            "H_0 and two more points, (Q_1, H_1) and (Q_2, H_2), in any consistent units."
+            "H_0 and two more points, (Q_a, H_a) and (Q_b, H_b), in any consistent units."
         ],
         Diagram(
             "A pump curve falling from its shut-off head through two test points",
@@ -178,8 +180,8 @@ def pump_fit(draw: Draw) -> Problem:
             Line(curve),
             Node(curve[0], "H_0", "left"),
             Node(curve[9]),
-            note((curve[9][0], curve[9][1] + 0.1), "(Q_1, H_1)", "right"),
-            Node(curve[16], "(Q_2, H_2)", "right"),
+            note((curve[9][0], curve[9][1] + 0.1), "(Q_a, H_a)", "right"),
+            Node(curve[16], "(Q_b, H_b)", "right"),
             note((6, 0), "Flow", "right"),
             note((2.4, 1.85), "Head"),
         ),
@@ -197,15 +199,15 @@ def pump_fit(draw: Draw) -> Problem:
                     lambda *case: my_pump_fit(*case)[::-1]
                 ),
                 Mistake("H for H_0 − H", "It is the fall from H_0 that goes as Q^N."): (
-                    lambda h0, q1, h1, q2, h2: (
-                        (h0 - h1) / q1 ** (n := math.log(h2 / h1) / math.log(q2 / q1)),
+                    lambda h0, qa, ha, qb, hb: (
+                        (h0 - ha) / qa ** (n := math.log(hb / ha) / math.log(qb / qa)),
                         n,
                     )
                 ),
             },
             [
                 "At each point H_0 − H = cQ^N. Dividing one equation by the other removes c.",
-                Lines("N = ln[(H_0 − H_2) / (H_0 − H_1)] / ln(Q_2/Q_1)", "c = (H_0 − H_1) / Q_1^N"),
+                Lines("N = ln[(H_0 − H_b) / (H_0 − H_a)] / ln(Q_b/Q_a)", "c = (H_0 − H_a) / Q_a^N"),
             ],
         ),
         [

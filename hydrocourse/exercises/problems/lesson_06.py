@@ -19,6 +19,10 @@ SAME_SENSE = Mistake(
     "both corrections added with one sign",
     "Two clockwise loops run through their shared pipe in opposite directions.",
 )
+IN_TURN = Mistake(
+    "the loops corrected one after another",
+    "That is a sound method, and usually quicker, but here both ΔQ come from the same flows.",
+)
 NO_FALL = Mistake(
     "the difference in level left out",
     "Along a pseudo-loop the losses add up to the fall between the reservoirs, not to zero.",
@@ -30,7 +34,7 @@ def loop_table(
 ) -> tuple[Block, float, float]:
     """A loop's hand table, its Σh and its Σh′, for flows signed along the loop."""
     losses = [usual.loss(r, q, n) for r, q in zip(resistances, flows, strict=True)]
-    slopes = [n * h / q for h, q in zip(losses, flows, strict=True)]
+    slopes = [n * r * abs(q) ** (n - 1) for r, q in zip(resistances, flows, strict=True)]
     table = Columns(
         {
             "Pipe": [*names, "Σ"],
@@ -49,19 +53,19 @@ class TwoLoops:
     NAMES = "AB", "AC", "BC", "BD", "CD"
 
     def __init__(self, draw: Draw) -> None:
-        self.demand, by_b = draw("q", 200, 230, 10), draw("QAB", 150, 170, 10)
+        self.demand, by_b = draw("q", 200, 220, 10), draw("QAB", 160, 170, 10)
         across = draw("QBC", by_b - 50, by_b - 30, 10)
         self.litres = [by_b, self.demand - by_b, across, by_b - across, self.demand - by_b + across]
-        spans = (300, 400), (500, 700), (400, 600), (700, 900), (150, 250)
+        spans = (250, 350), (600, 800), (250, 400), (800, 1000), (200, 250)
         self.resistances = [
             draw(f"R{name}", *span, 50) for name, span in zip(self.NAMES, spans, strict=True)
         ]
 
-    def tables(self) -> list[tuple[Block, float, float]]:
-        return [self._table({0: 1, 2: 1, 1: -1}), self._table({2: -1, 3: 1, 4: -1})]
-
-    def _table(self, signs: dict[int, int]) -> tuple[Block, float, float]:
-        flows = [sign * self.litres[pipe] / 1000 for pipe, sign in signs.items()]
+    def table(self, loop: str, added: float = 0) -> tuple[Block, float, float]:
+        """A loop's table, with `added` L/s more in the shared pipe."""
+        signs = {"I": {0: 1, 2: 1, 1: -1}, "II": {2: -1, 3: 1, 4: -1}}[loop]
+        litres = [flow + added * (pipe == 2) for pipe, flow in enumerate(self.litres)]
+        flows = [sign * litres[pipe] / 1000 for pipe, sign in signs.items()]
         return loop_table(
             [self.NAMES[pipe] for pipe in signs], [self.resistances[pipe] for pipe in signs], flows
         )
@@ -130,9 +134,9 @@ def count_equations(draw: Draw) -> Problem:
                 f"Those {junctions} equations leave {pipes} − {junctions} = {loops} of the flows "
                 f"free, so there are {loops} ΔQ equations: {rings} for the closed loops, and "
                 f"{reservoirs - 1} for paths from one reservoir to another, the pseudo-loops.",
-                "In general, with P pipes and N nodes of which F have fixed heads, there are N − F "
-                "H equations and P − N + F ΔQ equations, one for each loop and pseudo-loop. With "
-                "one reservoir these are N − 1 and P − N + 1.",
+                "In general, N_J junctions give N_J equations in H, and N_P pipes give N_L = N_P − "
+                "N_J equations in ΔQ, one for each loop and pseudo-loop. With N nodes, of which "
+                "one is a reservoir, N_J = N − 1.",
             ],
         ),
         [
@@ -201,8 +205,9 @@ def shared_pipe(draw: Draw) -> Problem:
     net = TwoLoops(draw)
 
     def work(way: Way) -> Working:
-        corrections = []
-        for name, (table, losses, slopes) in zip(("I", "II"), net.tables(), strict=True):
+        corrections: list[float] = []
+        for name in "I", "II":
+            table, losses, slopes = net.table(name, way(0.0, {IN_TURN: sum(corrections)}))
             corrections.append(-1000 * losses / way(slopes, {NO_N: slopes / 2}))
             yield f"Loop {name}, with flows signed along the loop:"
             yield table
@@ -224,9 +229,12 @@ def shared_pipe(draw: Draw) -> Problem:
 
     return Problem(
         "The shared pipe",
-        [*net.story(), "Work out both corrections from these flows, and then apply both."],
+        [
+            *net.story(),
+            "Correct the loops all at once: find both ΔQ from these flows, then apply both.",
+        ],
         net.diagram(),
-        Calculate("What is the flow from B to C after this one trial?", "L/s", work),
+        Calculate("What is the flow from B to C after this one trial?", "L/s", work, 0.02),
         [
             "Make a table for each loop. BC is positive in loop I and negative in loop II.",
             "For each loop ΔQ = −Σh / Σ(2R|Q|).",
@@ -252,7 +260,8 @@ def pseudo_loop(draw: Draw) -> Problem:
     return Problem(
         "A correction for any loop",
         [
-            "A pseudo-loop runs from one reservoir to another, which is `fall` metres lower. "
+            "A pseudo-loop runs from one reservoir to another, which is `fall` metres lower "
+            "(or higher, if that is negative). "
             "`flows` (m³/s, positive along the path) and `resistances` are lists, for pipes that "
             "lose h = RQ|Q|^(n−1). A pump adds a constant `pump_head` (m) along the path. For a "
             "closed loop, `fall` is zero."

@@ -27,7 +27,7 @@ ONE_TRIAL = Mistake("stopping after one trial", "Linearise again about the mean,
 
 def hardy_cross_or_newton(draw: Draw) -> Problem:
     net = TwoLoops(draw)
-    (_, _, first), (_, _, second) = net.tables()
+    first, second = net.table("I")[2], net.table("II")[2]
     shared = fig(-2 * net.resistances[2] * net.litres[2] / 1000)
     equations = Mistake(
         "taking a different method for different equations",
@@ -39,10 +39,7 @@ def hardy_cross_or_newton(draw: Draw) -> Problem:
     )
     derivative = Mistake("overlooking Σh′", "Hardy Cross's denominator is itself a derivative.")
     options = [
-        Option(
-            "Newton finds all the corrections together, allowing for each one's effect on the "
-            "neighbouring loops. Hardy Cross finds each as if the others were zero."
-        ),
+        Option("Newton allows for the effect of each correction on the other loop."),
         Option("Hardy Cross converges on approximate flows, and Newton on exact ones.", equations),
         Option("Hardy Cross keeps continuity in every trial, and Newton does not.", continuity),
         Option("Newton uses the slopes of the losses, and Hardy Cross needs none.", derivative),
@@ -81,7 +78,7 @@ def newton_step(draw: Draw) -> Problem:
     net = TwoLoops(draw)
 
     def work(way: Way) -> Working:
-        (table_1, error_1, slope_1), (table_2, error_2, slope_2) = net.tables()
+        (table_1, error_1, slope_1), (table_2, error_2, slope_2) = map(net.table, ["I", "II"])
         yield from ("Loop I:", table_1, "Loop II:", table_2)
         shared = 2 * net.resistances[2] * net.litres[2] / 1000
         cross = way(-shared, {DIAGONAL: 0, COUPLING_SIGN: shared})
@@ -103,7 +100,7 @@ def newton_step(draw: Draw) -> Problem:
         "One step of Newton's method",
         net.story(),
         net.diagram(),
-        Calculate("What is Newton's first correction to loop I, with its sign?", "L/s", work, 0.02),
+        Calculate("What is Newton's first correction to loop I, with its sign?", "L/s", work),
         [
             "Find Σh and Σh′ for each loop, as for Hardy Cross.",
             "A correction to loop II changes Σh of loop I by −h′_BC ΔQ_II, and vice versa.",
@@ -202,8 +199,8 @@ def eight_node_network(draw: Draw) -> Problem:
             Columns(
                 {"Pipe": list("12345678"), "From": [e[0] for e in ends], "To": [e[1] for e in ends]}
             ),
-            "Write down the equations, in ΔQ, H or Q as you prefer, and solve them with your own "
-            "Newton loop or with `scipy.optimize.root`.",
+            "Write down the equations, in ΔQ, H or Q as you prefer, and solve them by any method "
+            "of this lesson, or with `scipy.optimize.root`.",
         ],
         Diagram("A pump feeding two loops of six junctions, with a tank at the far end", *parts),
         Write(

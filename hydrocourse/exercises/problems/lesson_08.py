@@ -43,8 +43,8 @@ def sudden_closure(draw: Draw) -> Problem:
         stretch = 2.19 * bore / (wall * modulus)
         velocity = way(flow / 1000, {usual.LITRES: flow}) / area(diameter)
         yield Lines(
-            f"KD/(eE) = 2.19 × {bore} / ({wall} × {modulus}) = {fig(stretch)}",
-            f"a = √[(K/ρ) / (1 + KD/(eE))] = √[(2.19 × 10⁹ / 998) / {fig(1 + stretch)}] "
+            f"K_w D/(eE) = 2.19 × {bore} / ({wall} × {modulus}) = {fig(stretch)}",
+            f"a = √[(K_w/ρ) / (1 + K_w D/(eE))] = √[(2.19 × 10⁹ / 998) / {fig(1 + stretch)}] "
             f"= {fig(speed)} m/s",
             f"2L/a = {fig(2 * length / speed, 3)} s",
         )
@@ -61,13 +61,13 @@ def sudden_closure(draw: Draw) -> Problem:
         [
             f"A main {length} m long and {bore} mm in diameter has a wall {wall} mm thick, with "
             f"Young's modulus E = {modulus} GPa and expansion joints throughout. It carries {flow} "
-            "L/s when the valve at its end shuts in 1 s. For water take K = 2.19 GPa and "
+            "L/s when the valve at its end shuts in 1 s. For water take K_w = 2.19 GPa and "
             "ρ = 998 kg/m³. Neglect friction."
         ],
         _main_and_valve("Reservoir", f"{length} m, {bore} mm, {flow} L/s"),
         Calculate("By how much does the head at the valve rise?", "m", work),
         [
-            "Find the wave speed first: a² = (K/ρ) / (1 + KD/(eE)).",
+            "Find the wave speed first: a² = (K_w/ρ) / (1 + K_w D/(eE)).",
             "Compare the closing time with 2L/a.",
             "If the valve shuts within 2L/a, ΔH = a ΔV / g.",
         ],
@@ -76,7 +76,7 @@ def sudden_closure(draw: Draw) -> Problem:
 
 def momentum_equation(draw: Draw) -> Problem:
     def balance(pressure: str = "−A ∂p/∂x", shear: str = "πD", rate: str = "") -> str:
-        return f"{pressure} Δx − τ_0 {shear} Δx = ρA Δx {rate or '(∂V/∂t + V ∂V/∂x)'}"
+        return f"{pressure} δx − τ_0 {shear} δx = ρA δx {rate or '(∂V/∂t + V ∂V/∂x)'}"
 
     gradient = Mistake(
         "the wrong sign of the pressure force",
@@ -97,9 +97,9 @@ def momentum_equation(draw: Draw) -> Problem:
     return Problem(
         "Deriving the momentum equation",
         [
-            "Take a slice of water of length Δx in a horizontal pipe of diameter D and area A. "
+            "Take a slice of water of length δx in a horizontal pipe of diameter D and area A. "
             "The pressure is p on its upstream face, and the wall shear stress is τ_0 = ρ f V|V| / "
-            "8. On paper, apply Newton's second law to it, and reduce the result to",
+            "8. Without looking back, apply Newton's second law to it, and reduce the result to",
             Lines("∂V/∂t + V ∂V/∂x + (1/ρ) ∂p/∂x + f V|V| / (2D) = 0"),
         ],
         Diagram(
@@ -110,22 +110,22 @@ def momentum_equation(draw: Draw) -> Problem:
             Line(((5.6, 0.5), (4.9, 0.5)), "force"),
             *(Line(((4.4, y), (3.6, y)), "force") for y in (0.1, 0.9)),
             note((2.4, 0.5), "p", "left"),
-            note((5.6, 0.5), "p + (∂p/∂x) Δx", "right"),
+            note((5.6, 0.5), "p + (∂p/∂x) δx", "right"),
             note((4, 1), "τ_0"),
             note((4, 0.32), "V →"),
-            note((4, 0), "Δx", "below"),
+            note((4, 0), "δx", "below"),
         ),
         Choose(
             "Which balance of forces does the derivation start from?",
             draw.shuffled(options),
             [
-                "The pressure force along x is pA − (p + ∂p/∂x Δx)A = −A ∂p/∂x Δx. The shear acts "
-                "on the wall's area, πD Δx, against the flow. The weight has no part along a "
+                "The pressure force along x is pA − (p + ∂p/∂x δx)A = −A ∂p/∂x δx. The shear acts "
+                "on the wall's area, πD δx, against the flow. The weight has no part along a "
                 "horizontal pipe.",
-                "The slice's mass is ρA Δx. In a time dt it moves V dt, so its velocity changes by "
+                "The slice's mass is ρA δx. In a time dt it moves V dt, so its velocity changes by "
                 "(∂V/∂t) dt + (∂V/∂x) V dt. Force equals mass times acceleration:",
                 Lines(balance()),
-                "Divide by ρA Δx, and use πD/A = 4/D:",
+                "Divide by ρA δx, and use πD/A = 4/D:",
                 Lines("∂V/∂t + V ∂V/∂x + (1/ρ) ∂p/∂x + 4τ_0 / (ρD) = 0"),
                 "With τ_0 = ρ f V|V| / 8 the last term is f V|V| / (2D). Writing V|V| for V² keeps "
                 "friction against the flow when the flow reverses.",
@@ -138,24 +138,24 @@ def momentum_equation(draw: Draw) -> Problem:
     )
 
 
-def my_moc_point(ha: float, qa: float, hb: float, qb: float, b: float, r: float) -> list[float]:
-    c_plus = ha + b * qa - r * qa * abs(qa)
-    c_minus = hb - b * qb + r * qb * abs(qb)
+def my_moc_point(hu: float, qu: float, hw: float, qw: float, b: float, r: float) -> list[float]:
+    c_plus = hu + b * qu - r * qu * abs(qu)
+    c_minus = hw - b * qw + r * qw * abs(qw)
     return [(c_plus + c_minus) / 2, (c_plus - c_minus) / (2 * b)]
 
 
 def interior_point(draw: Draw) -> Problem:
     head, flow, b = draw("H", 60, 120, 5), draw("Q", 0.3, 0.5, 0.05), draw("B", 400, 700, 20)
 
-    def squared(ha: float, qa: float, hb: float, qb: float, b: float, r: float) -> list[float]:
-        return my_moc_point(ha - r * qa**2, qa, hb + r * qb**2, qb, b, 0)
+    def squared(hu: float, qu: float, hw: float, qw: float, b: float, r: float) -> list[float]:
+        return my_moc_point(hu - r * qu**2, qu, hw + r * qw**2, qw, b, 0)
 
     a, p, right = (2.6, 0.3), (4, 1.4), (5.4, 0.3)
     return Problem(
         "One point of the grid",
         [
-            "At one time step the head and flow are `ha`, `qa` at the grid point upstream of P, "
-            "and `hb`, `qb` at the point downstream. `b` is B = a/(gA), and `r` is the resistance "
+            "At one time step the head and flow are `hu`, `qu` at U, upstream of P, "
+            "and `hw`, `qw` at W, downstream. `b` is B = a/(gA), and `r` is the resistance "
             "of one reach. Take the friction along each characteristic as RQ|Q|, with the flow at "
             "its foot."
         ],
@@ -163,8 +163,8 @@ def interior_point(draw: Draw) -> Problem:
             "Two characteristics from neighbouring grid points meeting at P one time step later",
             Line(((1.6, 1.7), (1.6, 0.3), (6.4, 0.3)), "outline"),
             Line((a, p, right)),
-            Node(a, "ha, qa", "below"),
-            Node(right, "hb, qb", "below"),
+            Node(a, "U: hu, qu", "below"),
+            Node(right, "W: hw, qw", "below"),
             Node(p, "P"),
             note((3.2, 0.9), "C⁺", "left"),
             note((4.8, 0.9), "C⁻", "right"),
@@ -184,7 +184,7 @@ def interior_point(draw: Draw) -> Problem:
                     overruled(my_moc_point, r=0)
                 ),
                 Mistake("friction with the wrong sign", "C⁺ has −RQ|Q|, and C⁻ has +RQ|Q|."): (
-                    lambda ha, qa, hb, qb, b, r: my_moc_point(ha, qa, hb, qb, b, -r)
+                    lambda hu, qu, hw, qw, b, r: my_moc_point(hu, qu, hw, qw, b, -r)
                 ),
                 usual.SQUARED: squared,
                 Mistake("head and flow exchanged", "Return the head first."): (
@@ -193,8 +193,8 @@ def interior_point(draw: Draw) -> Problem:
             },
             [
                 Lines(
-                    "C⁺:  H_P = C_P − B Q_P, with C_P = H_A + B Q_A − R Q_A|Q_A|",
-                    "C⁻:  H_P = C_M + B Q_P, with C_M = H_B − B Q_B + R Q_B|Q_B|",
+                    "C⁺:  H_P = C_P − B Q_P, with C_P = H_U + B Q_U − R Q_U|Q_U|",
+                    "C⁻:  H_P = C_M + B Q_P, with C_M = H_W − B Q_W + R Q_W|Q_W|",
                 ),
                 "Adding the two gives H_P, and subtracting them gives Q_P.",
             ],

@@ -149,11 +149,11 @@ def size_a_surge_tank(draw: Draw) -> Problem:
         diameter = math.sqrt(tank / area(1))
         yield (
             "At the top of the swing the tunnel's kinetic energy, ρAL V²/2, has all gone into "
-            "raising the water in the tank by z, which takes ρg A_s z²/2."
+            "raising the water in the tank by y, which takes ρg A_s y²/2."
         )
         yield Lines(
             f"A = {fig(section)} m², and V = {flow} / {fig(section)} = {fig(velocity)} m/s",
-            f"A_s = L A V² / (g z²) = {length} × {fig(section)} × {fig(velocity)}² / "
+            f"A_s = L A V² / (g y²) = {length} × {fig(section)} × {fig(velocity)}² / "
             f"(9.81 × {limit}²) = {fig(tank)} m²",
             f"D_s = √(4A_s/π) = {fig(diameter)} m",
         )
@@ -185,14 +185,14 @@ def size_a_surge_tank(draw: Draw) -> Problem:
         ),
         [
             "Without friction, all of the tunnel's kinetic energy goes into lifting water.",
-            "That gives z = V √(L A / (g A_s)), where A_s is the tank's area. Solve for A_s.",
+            "That gives y = V √(L A / (g A_s)), where A_s is the tank's area. Solve for A_s.",
         ],
     )
 
 
-def my_vessel_head(volume: float, steady_volume: float, steady_head: float, n: float) -> float:
+def my_vessel_head(volume: float, steady_volume: float, steady_head: float, m: float) -> float:
     atmosphere = 10.3
-    return (steady_head + atmosphere) * (steady_volume / volume) ** n - atmosphere
+    return (steady_head + atmosphere) * (steady_volume / volume) ** m - atmosphere
 
 
 def air_vessel_head(draw: Draw) -> Problem:
@@ -201,7 +201,7 @@ def air_vessel_head(draw: Draw) -> Problem:
         "The air in a vessel",
         [
             "In steady flow an air vessel holds `steady_volume` of air at a gauge pressure head of "
-            "`steady_head` metres. In a surge the air follows p × volume^n = constant. Take the "
+            "`steady_head` metres. In a surge the air follows p × volume^m = constant. Take the "
             "atmosphere as 10.3 m of water, and neglect the change of level in the vessel."
         ],
         Diagram(
@@ -213,7 +213,7 @@ def air_vessel_head(draw: Draw) -> Problem:
         ),
         Write(
             model,
-            "the gauge pressure head, in m, when the air fills `volume`",
+            "the gauge pressure head, in metres, when the air fills `volume`",
             [
                 (volume, volume, head, 1.2),
                 (2 * volume, volume, head, 1),
@@ -222,13 +222,13 @@ def air_vessel_head(draw: Draw) -> Problem:
             ],
             {
                 Mistake("gauge pressure in the gas law", "Add the atmosphere first."): (
-                    lambda air, steady, head, n: head * (steady / air) ** n
+                    lambda air, steady, head, m: head * (steady / air) ** m
                 ),
                 Mistake("an absolute head returned", "Take the atmosphere off at the end."): (
                     lambda *case: model(*case) + 10.3
                 ),
-                Mistake("the exponent n left out", "That holds only at constant temperature."): (
-                    overruled(model, n=1)
+                Mistake("the exponent m left out", "That holds only at constant temperature."): (
+                    overruled(model, m=1)
                 ),
                 Mistake("the volumes upside down", "Air that expands loses pressure."): (
                     lambda air, steady, *rest: model(steady, air, *rest)
@@ -242,7 +242,7 @@ def air_vessel_head(draw: Draw) -> Problem:
         ),
         [
             "Is p in the gas law a gauge pressure or an absolute one?",
-            "(H + 10.3) × volume^n has the same value as in steady flow.",
+            "(H + 10.3) × volume^m has the same value as in steady flow.",
         ],
     )
 
