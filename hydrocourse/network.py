@@ -142,10 +142,20 @@ class Network:
         """
         ends = _name(name), _name(start), _name(end)
         wall = friction_factor, resistance, exponent
-        sizes = length, diameter, roughness, minor_loss
-        self._add_link(
-            Pipe(*ends, *sizes, pump, *wall, check_valve, closed, leak_area, leak_expansion)
+        pipe = Pipe(
+            *ends,
+            length,
+            diameter,
+            roughness,
+            minor_loss,
+            pump,
+            *wall,
+            check_valve,
+            closed,
+            leak_area,
+            leak_expansion,
         )
+        self._add_link(pipe)
 
     def add_pump(
         self,

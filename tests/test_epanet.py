@@ -161,6 +161,7 @@ def test_constant_power_in_kilowatts_follows_physics(tmp_path):
     (tmp_path / "kw.inp").write_text(text, encoding="utf-8")
     comparison = compare(tmp_path / "kw.inp")
     assert comparison.solution.heads["J"] == pytest.approx(10_000 / (9802 * 0.05), abs=0.005)
+    assert comparison.heads.loc["J", "EPANET"] == pytest.approx(27.36, abs=0.005)
     assert "converts the kW of 'P' twice" in comparison.summary
 
 

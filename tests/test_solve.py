@@ -228,6 +228,12 @@ def test_a_pressure_control_acts_on_a_copy():
         solve(net)
 
 
+def test_a_control_sees_no_pressure_in_a_zone_that_demands_have_drained():
+    net = line(downstream=None, demand=0.1).with_link("1", closed=True)
+    net.add_control("1", "U", below=1e5, closed=False)
+    assert solve(net).heads["D"] == pytest.approx(90)
+
+
 @pytest.mark.parametrize("barrier", [{"closed": True}, {"check_valve": True}])
 def test_junctions_that_no_water_can_reach_are_reported_and_draw_nothing(barrier):
     net = line(downstream=None, demand=0.1)
@@ -239,6 +245,7 @@ def test_junctions_that_no_water_can_reach_are_reported_and_draw_nothing(barrier
     assert solution.outflows["demand"].sum() == pytest.approx(0.1)
     assert "cut off 'X'" in solution.summary
     assert "0.5 m³/s is not met" in solution.summary
+    assert solve(net.with_pressure_driven_demand(1e5)).cut_off == ["X"]
 
 
 def test_a_negative_pressure_under_a_demand_is_pointed_out_by_any_method():
@@ -314,8 +321,21 @@ def test_bad_elements_are_refused_with_the_remedy(build, message):
         build()
 
 
-def test_two_valves_cannot_regulate_one_node():
-    net = line(kind="PRV", setting=1e5)
-    net.add_valve("W", "U", "D", 0.2, kind="PRV", setting=2e5)
-    with pytest.raises(hc.InputError, match="Valve 'V' and Valve 'W' both regulate"):
-        solve(net)
+@pytest.mark.parametrize(
+    ("setting", "statuses"),
+    [(10, ["active", "closed"]), (45, ["closed", "active"]), (40, ["active", "closed"])],
+)
+def test_of_two_prvs_side_by_side_the_higher_holds(setting, statuses):
+    net = line(kind="PRV", setting=40 * WEIGHT)
+    net.add_valve("W", "U", "D", 0.2, kind="PRV", setting=setting * WEIGHT)
+    solution = solve(net)
+    assert solution.statuses[["V", "W"]].tolist() == statuses
+    assert solution.heads["D"] == pytest.approx(max(setting, 40))
+
+
+@pytest.mark.parametrize(("upstream", "head"), [(200, 40), (70, 35), (50, 30), (20, 20)])
+def test_a_prv_and_a_psv_can_share_a_node(upstream, head):
+    net = line(upstream, kind="PRV", setting=40 * WEIGHT)
+    net.add_junction("E")
+    net.add_valve("W", "D", "E", 0.2, kind="PSV", setting=30 * WEIGHT)
+    assert solve(net.with_link("2", start="E")).heads["D"] == pytest.approx(head)

@@ -5,6 +5,7 @@ that always falls with the flow leaves the equations one solution.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -121,8 +122,28 @@ class PumpCurve:
         return c1, c1 - 1, self.exponent
 
 
+class _PiecewiseCurve(ABC):
+    """A curve that is worked out for one flow at a time."""
+
+    @abstractmethod
+    def _head_and_slope(self, flow: float) -> tuple[float, float]: ...
+
+    @property
+    def shutoff(self) -> float:
+        return self.head(0.0)
+
+    def head(self, flow: Any) -> Any:
+        """Head added (m) at a flow, or at each of an array of flows."""
+        if np.ndim(flow):
+            return np.vectorize(self.head, otypes=[float])(flow)
+        return self._head_and_slope(flow)[0]
+
+    def slope(self, flow: float) -> float:
+        return self._head_and_slope(flow)[1]
+
+
 @dataclass(frozen=True)
-class PumpTable:
+class PumpTable(_PiecewiseCurve):
     """Straight lines through (flow, head) points, carried on beyond the first and the last.
 
     >>> PumpTable([(0, 50), (0.5, 40), (1, 10)]).head(0.75)
@@ -136,17 +157,8 @@ class PumpTable:
         if len(self.points) < 2:
             raise InputError(f"{_OWNER}: give two points or more, or use hc.PumpCurve.fit.")
 
-    @property
-    def shutoff(self) -> float:
-        return self.head(0.0)
-
-    def head(self, flow: Any) -> Any:
-        if np.ndim(flow):
-            return np.vectorize(self.head, otypes=[float])(flow)
-        return along(self.points, flow)[0]
-
-    def slope(self, flow: float) -> float:
-        return along(self.points, flow)[1]
+    def _head_and_slope(self, flow: float) -> tuple[float, float]:
+        return along(self.points, flow)
 
     @property
     def typical_flow(self) -> float:
@@ -158,7 +170,7 @@ class PumpTable:
 
 
 @dataclass(frozen=True)
-class ConstantPower:
+class ConstantPower(_PiecewiseCurve):
     """H_p = P / (ρ g Q): a pump that gives the water `power` watts at any flow.
 
     `specific_weight` is ρ g, in N/m³. Above 10 km of head the curve follows its tangent, so that
@@ -175,18 +187,10 @@ class ConstantPower:
         positive(_OWNER, "power", self.power)
         positive(_OWNER, "specific_weight", self.specific_weight)
 
-    @property
-    def shutoff(self) -> float:
-        return self.head(0.0)
-
-    def head(self, flow: Any) -> Any:
-        if np.ndim(flow):
-            return np.vectorize(self.head, otypes=[float])(flow)
+    def _head_and_slope(self, flow: float) -> tuple[float, float]:
         touching = max(flow, self.flow_at(HIGHEST_LIFT))
-        return self.slope(flow) * (flow - 2 * touching)
-
-    def slope(self, flow: float) -> float:
-        return -self.power / self.specific_weight / max(flow, self.flow_at(HIGHEST_LIFT)) ** 2
+        slope = -self.power / self.specific_weight / touching**2
+        return slope * (flow - 2 * touching), slope
 
     @property
     def typical_flow(self) -> float:

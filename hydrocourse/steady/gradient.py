@@ -26,10 +26,11 @@ from hydrocourse.steady.system import System
 
 __all__ = ["solve"]
 
+Changes = dict[str, dict[str, Any]]  # by link, as `with_link` takes them
+
 # Lossless and idle links have no slope. A least one alters the steps, but not the answer.
 # The larger ones are for when round-off makes the matrix singular.
 _LEAST_SLOPES = 1e-7, 1e-4, 1e-1
-_SETTLED = 1e-6  # m
 _RUNAWAY = 1e100
 _ROUND_OFF = 1e-14
 
@@ -68,7 +69,7 @@ def _with_controls(given: Network, tolerance: float, most: int) -> Solution:
             net.check()
         statuses = Statuses(system)
         taken += _converge(system, statuses, tolerance, most)
-        changes = _controlled(system, statuses, taken[-1])
+        changes = _controlled(statuses, taken[-1]) or _stalled(system, taken[-1])
         if not changes:
             return solution(given, system, statuses, taken)
         if changes in tried:
@@ -115,7 +116,7 @@ def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Tr
         imbalance = np.abs(system.imbalance(flows)[system.unknown]).max(initial=0)
         round_off = _ROUND_OFF * (np.abs(heads[system.start]) + np.abs(heads[system.end]))
         error = max((errors - round_off).max(), imbalance)
-        agreed = switch.review(heads, flows, loss, settled=error <= max(tolerance, _SETTLED))
+        agreed = switch.review(heads, flows, loss, error, error <= tolerance)
         # In very wide pipes every loss is tiny, and a small error in energy proves little.
         at_rest = np.abs(flows - before).max() <= 1e-3 * np.abs(flows).max()
         final = agreed and error <= (tolerance if at_rest else tolerance / 1000)
@@ -153,24 +154,33 @@ def _newton_step(
     return heads + moves * change, flows
 
 
-def _controlled(system: System, statuses: Statuses, trial: Trial) -> dict[str, dict[str, Any]]:
-    """What the solved pressures change, by link."""
-    net = system.net
-    changes: dict[str, dict[str, Any]] = {}
+def _controlled(statuses: Statuses, trial: Trial) -> Changes:
+    """What the solved pressures change."""
+    system, net = statuses.system, statuses.system.net
+    if not net.controls:
+        return {}
+    # Demands drain a zone that is cut off. Without any, nothing is known of its pressure.
+    heads = np.where(statuses.cut_off, np.nan, trial.heads)
+    heads[system.in_want(statuses.cut_off)] = -np.inf
+    changes: Changes = {}
     for control in net.controls:
-        place, junction = system.place[control.junction], net.nodes[control.junction]
-        pressure = (trial.heads[place] - junction.elevation) * net.density * net.gravity
-        if statuses.cut_off[place]:
-            pressure = -np.inf if getattr(junction, "demand", 0) > 0 else np.nan
+        place = system.place[control.junction]
+        pressure = (heads[place] - system.nodes[place].elevation) * net.density * net.gravity
         if (pressure >= control.pressure) if control.above else (pressure <= control.pressure):
             changes[control.link] = changes.get(control.link, {}) | control.changes
-    for i, curve in system.losses.pumps.items():
-        # Constant power with nowhere to send the water would raise the head without limit.
-        stalled = isinstance(curve, ConstantPower) and curve.head(trial.flows[i]) > HIGHEST_LIFT
-        if stalled and trial.states[i] == FREE:
-            changes[system.links[i].name] = {"closed": True}
     return {
         name: values
         for name, values in changes.items()
         if any(getattr(net.links[name], key) != value for key, value in values.items())
+    }
+
+
+def _stalled(system: System, trial: Trial) -> Changes:
+    """Constant power with nowhere to send the water would raise the head without limit."""
+    return {
+        system.links[i].name: {"closed": True}
+        for i, curve in system.losses.pumps.items()
+        if isinstance(curve, ConstantPower)
+        and trial.states[i] == FREE
+        and curve.head(trial.flows[i]) > HIGHEST_LIFT
     }

@@ -114,7 +114,7 @@ def _changes(given: Network, net: Network) -> Iterator[str]:
 
 
 def _closures(system: System, statuses: Statuses, switched: dict[str, str]) -> Iterator[str]:
-    if cut_off := [system.nodes[i] for i in np.flatnonzero(statuses.cut_off)]:
+    if cut_off := [system.nodes[i] for i in np.flatnonzero(statuses.cut_off).tolist()]:
         units = system.net.units
         demand = sum(getattr(node, "demand", 0) for node in cut_off) / units.size("flow")
         yield (

@@ -10,6 +10,7 @@ from hydrocourse.steady.system import System
 
 _EAGER_TRIALS = 12
 _PATIENCE = 25  # trials
+_NEARLY_SETTLED, _SETTLED = 0.3, 1e-6  # m
 
 
 class Switch:
@@ -22,14 +23,16 @@ class Switch:
     def __init__(self, statuses: Statuses) -> None:
         self._statuses = statuses
         self._trials = self.steady_for = 0
+        self._cycling = False
         self._seen: set[bytes] = set()
         self._random = np.random.default_rng(0)
 
-    def review(self, heads: Floats, flows: Floats, loss: Floats, settled: bool) -> bool:
+    def review(self, heads: Floats, flows: Floats, loss: Floats, error: float, exact: bool) -> bool:
         """Whether the statuses have been found right as they are."""
         self._trials += 1
         self.steady_for += 1
         wary = self._trials > _EAGER_TRIALS
+        settled = exact or error <= (_SETTLED if self._cycling else _NEARLY_SETTLED)
         if wary and not settled and self.steady_for % _PATIENCE:  # wrong ones may never settle
             return False
         statuses, states = self._statuses, self._statuses.states
@@ -39,11 +42,12 @@ class Switch:
             return True
         choices = [wrong]
         if wary and states.tobytes() in self._seen:
+            self._cycling = True
             wrong = self._random.permutation(wrong)
             choices = [wrong[: 1 + self._random.integers(len(wrong)) // 2]]
         if wary:
             self._seen.add(states.tobytes())
-        if settled:  # changes that are impossible together may be possible alone
+        if exact:  # changes that are impossible together may be possible alone
             choices += list(wrong[:, None])
         for links in choices:
             tried = states.copy()

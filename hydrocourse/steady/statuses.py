@@ -26,6 +26,8 @@ class Statuses:
         self.states[~system.real & np.isfinite(system.high)] = HIGH
         self.states[self.shut] = LOW
         self._cut(system.unreached(system.real & ~self.shut), self.states)
+        if system.net.pressure_demand:  # fixed demands there would be found by `feasible`
+            self._cut(system.dry(), self.states)
         self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
 
     def limited(self, states: States, flows: Floats) -> Floats:
@@ -70,7 +72,7 @@ class Statuses:
         A part that only limits and regulators join to the rest has its inflow and its outflow
         both dictated. Its head would fall, or rise, until one of those links gave way.
         """
-        states = wanted.copy()
+        states = self._one_holder_each(wanted)
         while parts := self._floating(states):
             urge = self._urge(states, heads, self.system.at(flows)[0])
             # A valve that starts to throttle will pass less than it did.
@@ -86,6 +88,21 @@ class Statuses:
                     inside[self.system.start[changed]] | inside[self.system.end[changed]]
                 ).any():
                     self._give_way(inside, passing, states, urge, heads)
+        return states
+
+    def _one_holder_each(self, wanted: States) -> States:
+        """Of valves that would hold one node, one does. The rest open or shut at that head."""
+        system, states = self.system, wanted.copy()
+        holding = np.flatnonzero(states == HOLDING)
+        nodes, counts = np.unique(system.held[holding], return_counts=True)
+        for node in nodes[counts > 1]:
+            rivals = holding[system.held[holding] == node]
+            # The highest PRV prevails, and the lowest PSV. Between the kinds, the newcomer does.
+            sense = np.where(system.reduces[rivals], 1, -1)
+            rank = sense * system.target[rivals]
+            winner = (self.states[rivals] != HOLDING if np.ptp(sense) else rank).argmax()
+            states[rivals] = np.where(rank > sense * system.target[rivals[winner]], FREE, LOW)
+            states[rivals[winner]] = HOLDING
         return states
 
     def _floating(self, states: States) -> list[Indices]:

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from hydrocourse.elements import Junction, Pipe, Tank, Valve
-from hydrocourse.errors import InputError
+from hydrocourse.elements import Junction, Pipe, Tank
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.steady.losses import Losses
@@ -54,7 +53,9 @@ class System:
         self.demands[~self.unknown] = 0
         if self.net.pressure_demand:  # the positive ones are outlets
             self.demands = np.minimum(self.demands, 0)
-        self.fixed = {i: self.nodes[i] for i in np.flatnonzero(~self.unknown[: len(self.nodes)])}
+        self.fixed = {
+            i: self.nodes[i] for i in np.flatnonzero(~self.unknown[: len(self.nodes)]).tolist()
+        }
         levels = [getattr(node, "head", 0.0) for node in self.fixed.values()]
         self.first_heads = np.full(self.size, max(levels, default=0.0), float)
         self.first_heads[~self.unknown] = np.concatenate([levels, bases])
@@ -74,18 +75,12 @@ class System:
         """`held` is the node at which a PRV or PSV holds the head at `target`; −1 for the rest."""
         self.held = np.full(len(self.start), -1, np.intp)
         self.target = np.zeros(len(self.start))
-        holders: dict[str, Valve] = {}
         for i, valve in self.losses.valves.items():
             if valve.closed or valve.setting is None:
                 continue
             if valve.kind == "FCV":
                 self.high[i] = min(self.high[i], valve.setting)
             if name := valve.held_node:
-                if holders.setdefault(name, valve) is not valve:
-                    raise InputError(
-                        f"{holders[name].label} and {valve.label} both regulate the pressure at "
-                        f"'{name}'. Close one, or put a short pipe between them."
-                    )
                 head = valve.setting / (self.net.density * self.net.gravity)
                 self.low[i], self.held[i] = 0, self.place[name]
                 self.target[i] = self.net.nodes[name].elevation + head
@@ -123,9 +118,30 @@ class System:
 
     def unreached(self, links: Flags) -> Flags:
         """The junctions that these links do not join to any fixed head."""
+        zone = self._zones(links)
+        return ~np.isin(zone, zone[~self.unknown])
+
+    def dry(self) -> Flags:
+        """The zones that have a demand, but from which every one-way link leads away."""
+        forward, back = self.high > 0, self.low < 0
+        sources = np.flatnonzero(~self.unknown | (self.demands < 0))
+        every, hub = np.arange(self.size), sources[0]
+        # With a step from every node back to one source, those it reaches share its label.
+        froms = self.start[forward], self.end[back], np.full_like(sources, hub), every
+        tos = self.end[forward], self.start[back], sources, np.full_like(every, hub)
+        part = self.parts(np.concatenate(froms), np.concatenate(tos))
+        return self.in_want(part != part[hub])
+
+    def in_want(self, junctions: Flags) -> Flags:
+        """Those of these junctions that have a demand, or that others of them join to one."""
+        unclosed = np.array([not link.closed for link in self.links] + [False] * len(self.outlets))
+        zone = self._zones(junctions[self.start] & junctions[self.end] & unclosed)
+        wanting = [i for i in np.flatnonzero(junctions) if getattr(self.nodes[i], "demand", 0) > 0]
+        return np.isin(zone, zone[wanting])
+
+    def _zones(self, links: Flags) -> NDArray[np.int32]:
         start, end = self.start[links], self.end[links]
-        part = self.parts(np.append(start, end), np.append(end, start))
-        return ~np.isin(part, part[~self.unknown])
+        return self.parts(np.append(start, end), np.append(end, start))
 
     def drops(self, heads: Floats) -> Floats:
         return heads[self.start] - heads[self.end]
