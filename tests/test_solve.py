@@ -339,3 +339,12 @@ def test_a_prv_and_a_psv_can_share_a_node(upstream, head):
     net.add_junction("E")
     net.add_valve("W", "D", "E", 0.2, kind="PSV", setting=30 * WEIGHT)
     assert solve(net.with_link("2", start="E")).heads["D"] == pytest.approx(head)
+
+
+def test_a_psv_into_a_dead_end_does_not_take_a_node_from_a_prv():
+    net = line(kind="PRV", setting=40 * WEIGHT)
+    net.add_junction("E")
+    net.add_valve("W", "D", "E", 0.2, kind="PSV", setting=60 * WEIGHT)
+    solution = solve(net)
+    assert solution.statuses[["V", "W"]].tolist() == ["active", "closed"]
+    assert solution.heads["D"] == pytest.approx(40)

@@ -31,6 +31,7 @@ Changes = dict[str, dict[str, Any]]  # by link, as `with_link` takes them
 # Lossless and idle links have no slope. A least one alters the steps, but not the answer.
 # The larger ones are for when round-off makes the matrix singular.
 _LEAST_SLOPES = 1e-7, 1e-4, 1e-1
+_FLOOD = 1e3  # m³/s: wrong statuses gave this, and it is quicker to start again
 _RUNAWAY = 1e100
 _ROUND_OFF = 1e-14
 
@@ -95,12 +96,7 @@ def _converge(system: System, statuses: Statuses, tolerance: float, most: int) -
 
 def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Trial]:
     matrix, switch = HeadMatrix(system), Switch(statuses)
-    # Pipes start at rest, so that no water circles a loop that nothing drives.
-    flows = np.where(system.real, 0.0, system.typical)
-    pumps = list(system.losses.pumps)
-    flows[pumps] = system.typical[pumps]
-    heads, flows = system.first_heads, statuses.limited(statuses.states, flows)
-    loss, slope = system.at(flows)[0], system.at(system.typical)[1]
+    heads, flows, loss, slope = _start(statuses)
     # An outlet that is all that fixes a zone's head must not vanish from the matrix.
     steepest = np.where(system.concave, 1e3 * slope, np.inf)
     while True:
@@ -124,6 +120,18 @@ def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Tr
         if (statuses.states != states).any():
             flows = restarted(system, statuses, states, heads, flows)
             loss, slope = system.at(flows)
+            if np.abs(flows).max() > _FLOOD:
+                heads, flows, loss, slope = _start(statuses)
+
+
+def _start(statuses: Statuses) -> tuple[Floats, Floats, Floats, Floats]:
+    """Heads, flows, losses and slopes. Pipes start at rest, so that no idle loop circulates."""
+    system = statuses.system
+    flows = np.where(system.real, 0.0, system.typical)
+    pumps = list(system.losses.pumps)
+    flows[pumps] = system.typical[pumps]
+    flows = statuses.limited(statuses.states, flows)
+    return system.first_heads, flows, system.at(flows)[0], system.at(system.typical)[1]
 
 
 def _newton_step(

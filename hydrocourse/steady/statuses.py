@@ -67,12 +67,18 @@ class Statuses:
         )
 
     def feasible(self, wanted: States, heads: Floats, flows: Floats) -> States:
-        """The nearest states to `wanted` that leave no part of the network without a head.
+        """The nearest states to `wanted` that fix every head, and none of them twice."""
+        grounded = self._grounded(wanted, heads, flows)
+        states = self._one_holder_each(grounded)
+        return states if np.array_equal(states, grounded) else self._grounded(states, heads, flows)
+
+    def _grounded(self, wanted: States, heads: Floats, flows: Floats) -> States:
+        """Leave no part of the network without a head.
 
         A part that only limits and regulators join to the rest has its inflow and its outflow
         both dictated. Its head would fall, or rise, until one of those links gave way.
         """
-        states = self._one_holder_each(wanted)
+        states = wanted.copy()
         while parts := self._floating(states):
             urge = self._urge(states, heads, self.system.at(flows)[0])
             # A valve that starts to throttle will pass less than it did.
