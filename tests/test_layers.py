@@ -11,7 +11,7 @@ from tools.lessons import ROOT
 PACKAGE = ROOT / "hydrocourse"
 # A module may import from its own layer and those before it.
 LAYERS = [
-    {"_discover", "errors", "formatting", "units", "workbook"},
+    {"errors", "formatting", "units", "workbook"},
     {"physics"},
     {"elements", "network"},
     {"files", "steady"},

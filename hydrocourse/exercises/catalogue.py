@@ -17,8 +17,6 @@ from hydrocourse.exercises.variants import Draw
 if TYPE_CHECKING:
     from hydrocourse.views.style import Picture
 
-__all__ = ["exercise", "list_exercises"]
-
 LESSONS = range(1, 11)
 
 

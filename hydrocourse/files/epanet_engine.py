@@ -22,8 +22,6 @@ from hydrocourse.files.inp_read import read_inp
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 
-__all__ = ["EpanetUnavailableError", "epanet_example"]
-
 # From epanet2_enums.h.
 _NODES, _LINKS, _HEAD, _FLOW = 0, 2, 10, 8
 _TRIALS, _ACCURACY, _UNBALANCED = 0, 1, 14

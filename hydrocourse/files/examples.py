@@ -12,8 +12,6 @@ from hydrocourse.files.tables import read_tables
 from hydrocourse.network import Network
 from hydrocourse.workbook import workbook_folder
 
-__all__ = ["example", "examples", "printed"]
-
 
 def _folders() -> dict[str, Path]:
     tables = (workbook_folder() / "data").glob("*/nodes.csv")

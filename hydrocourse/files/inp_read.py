@@ -21,8 +21,6 @@ from hydrocourse.files.inp_text import InpText, Line, number
 from hydrocourse.files.text import FilePath
 from hydrocourse.network import Network
 
-__all__ = ["read_inp"]
-
 _MOST_DOUBTS = 10
 _Value = TypeVar("_Value")
 

@@ -15,8 +15,6 @@ from hydrocourse.network import Network
 from hydrocourse.physics.curves import Points
 from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpTable
 
-__all__ = ["write_inp"]
-
 # In the order of writing, since EPANET must meet an element before anything that names it.
 _COLUMNS = {
     "JUNCTIONS": "ID Elevation Demand",

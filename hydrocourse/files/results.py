@@ -16,8 +16,6 @@ from hydrocourse.files.output import (
 from hydrocourse.files.text import FilePath
 from hydrocourse.steady.solution import Solution
 
-__all__ = ["write_results"]
-
 
 def write_results(solution: Solution, path: FilePath, *, overwrite: bool = False) -> Path:
     """Save the heads and flows, in the problem's units, and return the file's path.

@@ -15,8 +15,6 @@ from hydrocourse.network import Network
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
 from hydrocourse.units import SI, US, Units
 
-__all__ = ["read_tables"]
-
 _LAW_BY_LETTER: dict[str, type[Law]] = {"c": HazenWilliams, "n": Manning}
 
 

@@ -18,8 +18,6 @@ from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.curves import Points, along, checked_points
 from hydrocourse.physics.water import water_density
 
-__all__ = ["ConstantPower", "PumpTable"]
-
 _OWNER = "Pump curve"
 HIGHEST_LIFT = 1e4  # m: beyond any pump
 

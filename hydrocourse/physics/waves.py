@@ -7,8 +7,6 @@ from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.water import water_density
 from hydrocourse.units import GPa
 
-__all__ = ["joukowsky_rise", "wave_speed"]
-
 BULK_MODULUS = 2.19 * GPa  # water at 20 °C
 
 # Typical Young's moduli; for the plastics, under a brief load. Prefer a maker's own figure.

@@ -15,8 +15,6 @@ from hydrocourse.steady.loops import short_loops
 from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.tree import Step, continuity, heads_along, walk
 
-__all__ = ["branched", "continuity_matrix"]
-
 
 def continuity_matrix(net: Network) -> pd.DataFrame:
     """A row for each junction: +1 for a link that ends there, −1 for one that starts there.

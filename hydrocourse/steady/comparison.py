@@ -21,8 +21,6 @@ from hydrocourse.physics.pumps import ConstantPower
 from hydrocourse.steady.gradient import solve
 from hydrocourse.steady.solution import NetworkReport, Solution
 
-__all__ = ["compare_with_epanet"]
-
 _AGREED = 0.01  # m
 _TRICKLE = 1e-6  # m³/s: EPANET's closed links pass about this much
 # Lines that would have EPANET read or write other files.

@@ -24,8 +24,6 @@ from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.statuses import FREE, HOLDING, Statuses
 from hydrocourse.steady.system import System
 
-__all__ = ["solve"]
-
 Changes = dict[str, dict[str, Any]]  # by link, as `with_link` takes them
 
 # Lossless and idle links have no slope. A least one alters the steps, but not the answer.

@@ -16,8 +16,6 @@ from hydrocourse.steady.loops import Loop
 from hydrocourse.steady.losses import Losses
 from hydrocourse.steady.solution import Solution
 
-__all__ = ["hardy_cross"]
-
 SUM = "Σ"
 
 

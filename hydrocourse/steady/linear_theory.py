@@ -10,8 +10,6 @@ from hydrocourse.steady.equations import TOLERANCE
 from hydrocourse.steady.loop_equations import LoopEquations, Trial
 from hydrocourse.steady.solution import Solution
 
-__all__ = ["linear_theory"]
-
 
 def linear_theory_trials(equations: LoopEquations, averaging: bool) -> Iterator[Trial]:
     """Freeze R |Q|ⁿ⁻¹ at an estimate of the flows, and solve the equations that are then linear."""

@@ -16,8 +16,6 @@ from hydrocourse.steady.loops import Loop, short_loops
 from hydrocourse.steady.losses import Losses
 from hydrocourse.steady.tree import continuity, heads_along, walk
 
-__all__ = ["find_loops", "loop_matrix"]
-
 _TRICKLE = 1e-6  # of the flow at 1 m/s
 _ABSURD = 100  # times any flow in sight
 

@@ -19,8 +19,6 @@ from hydrocourse.steady.loop_equations import LoopEquations, largest_correction,
 from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.tree import continuity
 
-__all__ = ["jacobian", "newton_heads", "newton_loops"]
-
 _LOOPS, _HEADS = "Newton on the loops", "Newton on the heads"
 _MOST_HALVINGS = 30
 

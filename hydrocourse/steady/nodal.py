@@ -13,8 +13,6 @@ from hydrocourse.steady.junction import Branches, Trial
 from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.trial_and_error import balanced_trial
 
-__all__ = ["nodal"]
-
 METHOD = "The nodal method"
 _STILL = 1e-12  # m: a loss that is only the round-off of H − H_J
 _ADVICE = (

@@ -14,8 +14,6 @@ from hydrocourse.steady.junction import Branches, Trial
 from hydrocourse.steady.solution import Solution
 from hydrocourse.steady.trial_and_error import balanced_trial
 
-__all__ = ["rhrm", "rhrm_alphas"]
-
 METHOD = "RHRM"
 
 

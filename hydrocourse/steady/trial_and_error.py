@@ -11,8 +11,6 @@ from hydrocourse.steady.equations import TOLERANCE
 from hydrocourse.steady.junction import Branches, Trial
 from hydrocourse.steady.solution import Solution
 
-__all__ = ["trial_and_error"]
-
 METHOD = "Trial and error"
 Strategy = Literal["interpolation", "bisection"]
 

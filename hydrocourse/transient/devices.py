@@ -5,8 +5,6 @@ from dataclasses import KW_ONLY, dataclass
 from hydrocourse.errors import InputError, finite, positive, warn
 from hydrocourse.physics.laws import minor_resistance
 
-__all__ = ["AirVessel", "SurgeTank"]
-
 
 @dataclass(frozen=True)
 class SurgeTank:

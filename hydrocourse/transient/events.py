@@ -11,8 +11,6 @@ import numpy as np
 from hydrocourse.errors import InputError, finite, not_negative, positive
 from hydrocourse.physics import Floats
 
-__all__ = ["DemandChange", "PumpTrip", "ValveMovement"]
-
 Schedule = Callable[[float], float] | Iterable[tuple[float, float]] | Mapping[float, float] | float
 _SHUT = 1e-6  # so that an opening which misses zero by round-off still shuts the valve
 

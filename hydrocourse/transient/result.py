@@ -20,8 +20,6 @@ from hydrocourse.transient.route import route
 from hydrocourse.transient.simulation import Clock, simulate
 from hydrocourse.transient.state import Probe
 
-__all__ = ["Transient"]
-
 _MOST_ROWS = 40
 
 

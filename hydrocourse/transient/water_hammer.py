@@ -17,8 +17,6 @@ from hydrocourse.transient.route import checked_inlets
 from hydrocourse.transient.scenario import as_list, plan, starting_state
 from hydrocourse.transient.simulation import MOST_VALUES, Clock, simulate
 
-__all__ = ["water_hammer"]
-
 MOST_STEPS = 10_000_000
 MOST_POINTS = 2_000_000
 MOST_UPDATES = 10**11  # grid points times steps: a few minutes

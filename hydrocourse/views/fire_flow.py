@@ -13,8 +13,6 @@ from hydrocourse.views.networks import map_height, map_number
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import RED, Picture
 
-__all__ = ["explore_fire_flow"]
-
 _STEPS = 60
 
 

@@ -25,13 +25,6 @@ from hydrocourse.views.profile import Profile
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import BLUE, COLOURS, Picture, plain
 
-__all__ = [
-    "explore_diameter",
-    "explore_hardy_cross",
-    "explore_initial_flows",
-    "explore_newton_heads",
-]
-
 _MOST_TRIALS = 30
 _MOST_LOOPS = 6
 

@@ -14,8 +14,6 @@ from hydrocourse.views.layout import positions
 from hydrocourse.views.network_map import MOST_LABELLED, NetworkMap
 from hydrocourse.views.style import GREY, RED, Picture, plain
 
-__all__ = ["draw_network"]
-
 _DECIMALS = {"m³/s": 4, "kPa": 0, "Pa": 0, "gpm": 0, "cfs": 2, "mgd": 2, "bar": 2, "MPa": 3}
 
 

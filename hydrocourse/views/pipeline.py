@@ -12,8 +12,6 @@ from hydrocourse.views import symbols
 from hydrocourse.views.sliders import Explorer, Slider
 from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PALE, RED, Picture, chart, plain
 
-__all__ = ["draw_pipeline", "explore_duty_point", "plot_moody"]
-
 _ENTRANCE, _EXIT = 0.5, 1.0
 
 

@@ -13,9 +13,7 @@ from hydrocourse.network import Network
 from hydrocourse.steady.solution import Solution
 from hydrocourse.views import symbols
 from hydrocourse.views.layout import link_ends, node_graph
-from hydrocourse.views.style import BLUE, GREY, GROUND, INK, RED, Picture, plain
-
-__all__ = ["plot_profile"]
+from hydrocourse.views.style import GREY, GROUND, INK, RED, Picture, plain
 
 
 def _route(net: Network, path: Sequence[str]) -> tuple[list[str], list[Link]]:
@@ -53,7 +51,9 @@ class Profile:
         steps = np.array(lengths, float) / units.size("length") if to_scale else [1] * len(lengths)
         self.x = np.concatenate([[0], np.cumsum(steps)])
         self.ground = np.array([net.nodes[name].elevation for name in self.nodes]) / self.scale
-        (self.grade_line,) = ax.plot([], [], color=BLUE, label="Hydraulic grade line", zorder=4)
+        (self.grade_line,) = ax.plot(
+            [], [], "--", color=RED, label="Hydraulic grade line", zorder=4
+        )
         self.show(solution)
         ax.plot(self.x, self.ground, "o-", color=INK, lw=1.2, ms=3.5, label="Ground")
         if minimum_pressure is not None:
@@ -61,7 +61,7 @@ class Profile:
             needed = self.ground + pressure / (net.density * net.gravity * self.scale)
             needed[[name in net.fixed_heads for name in self.nodes]] = np.nan
             label = f"Head for {pressure / units.size('pressure'):.4g} {units.pressure}"
-            ax.plot(self.x, needed, "--", color=GREY, lw=1.2, label=label)
+            ax.plot(self.x, needed, ":", color=GREY, lw=1.5, label=label)
         ax.update_datalim(self.grade_line.get_xydata())
         ax.margins(0.03, 0.12)
         floor, top = ax.get_ylim()

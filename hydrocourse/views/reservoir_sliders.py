@@ -18,8 +18,6 @@ from hydrocourse.views.reservoirs import ReservoirDrawing
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import BLUE, GREEN, GREY, INK, ORANGE, RED, Picture
 
-__all__ = ["explore_guess", "explore_nodal", "explore_rhrm"]
-
 _TRIALS_TAKEN, _TRIALS_DRAWN = 50, 20
 
 

@@ -13,8 +13,6 @@ from hydrocourse.steady.solution import Solution
 from hydrocourse.views import symbols
 from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, plain
 
-__all__ = ["draw_reservoirs"]
-
 _TANK_WIDTH = 0.26
 _LABEL_WIDTH = 0.8
 _PUMP_AT, _NAME_AT, _ARROW_AT = 0.13, 0.3, 0.62  # fractions of a pipe, from its reservoir

@@ -21,8 +21,6 @@ from hydrocourse.views import symbols
 from hydrocourse.views.sliders import Explorer, Slider
 from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PURPLE, RED, WATER, Picture, chart
 
-__all__ = ["explore_closure", "explore_envelope", "explore_wave", "plot_envelope", "plot_wave"]
-
 _ARROWS = 10
 
 

@@ -14,8 +14,6 @@ from hydrocourse.transient.scenario import as_list
 from hydrocourse.views import symbols
 from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PALE, RED, WATER, Picture, chart, plain
 
-__all__ = ["draw_characteristics", "draw_line", "draw_slice"]
-
 
 def draw_slice() -> Picture:
     """A slice of a pipe: the mass that crosses its faces, and the forces on it."""

@@ -15,8 +15,6 @@ from hydrocourse.steady.nodal import nodal
 from hydrocourse.steady.rhrm import rhrm
 from hydrocourse.steady.trial_and_error import trial_and_error
 
-__all__ = ["blank_table"]
-
 _METHODS: dict[str, Any] = {m.__name__: m for m in (trial_and_error, rhrm, nodal, hardy_cross)}
 _MOST_TRIALS = 100
 

@@ -35,8 +35,6 @@ from hydrocourse.steady.given import read_flows
 from hydrocourse.steady.junction import Branches
 from hydrocourse.steady.rhrm import paper_alpha, pivot_place
 
-__all__ = ["check_table"]
-
 Work = Callable[[Marker, Network], None]
 
 TITLES = {
