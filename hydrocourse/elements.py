@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from hydrocourse.errors import InputError, finite, not_negative, positive, unknown
+from hydrocourse.errors import InputError, finite, flag, not_negative, positive, unknown
 from hydrocourse.physics.curves import Points, along, checked_points
 from hydrocourse.physics.pumps import Curve
 
@@ -78,6 +78,7 @@ class Tank(_Element):
             )
         if self.diameter is not None:
             positive(self.label, "diameter", self.diameter)
+        flag(self.label, "overflow", self.overflow)
         _check_position(self.label, self.position)
 
     @property
@@ -156,6 +157,8 @@ class Pipe(_Element):
                 raise InputError(f"{owner}: exponent is {self.exponent:g}. Give one from 1 to 3.")
         if self.pump is not None:
             _check_curve(owner, self.pump)
+        flag(owner, "check_valve", self.check_valve)
+        flag(owner, "closed", self.closed)
         if self.leak_area != 0 or self.leak_expansion != 0:
             not_negative(owner, "leak_area", self.leak_area)
             not_negative(owner, "leak_expansion", self.leak_expansion)
@@ -175,6 +178,7 @@ class Pump(_Element):
     def __post_init__(self) -> None:
         _check_curve(self.label, self.curve)
         positive(self.label, "speed", self.speed)
+        flag(self.label, "closed", self.closed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -194,6 +198,7 @@ class Valve(_Element):
     def __post_init__(self) -> None:
         positive(self.label, "diameter", self.diameter)
         not_negative(self.label, "loss_coefficient", self.loss_coefficient)
+        flag(self.label, "closed", self.closed)
         if self.kind not in get_args(ValveKind):
             raise unknown("valve kind", self.kind, get_args(ValveKind), self.label)
         if self.setting is not None:

@@ -8,6 +8,8 @@ from numbers import Real
 from pathlib import Path
 from sys import _getframe
 
+from numpy import bool_
+
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -61,6 +63,13 @@ def whole(owner: str, quantity: str, value: object) -> int:
     if number < 1 or not number.is_integer():
         raise InputError(f"{owner}: {quantity} is {number:g}. Give a whole number, 1 or more.")
     return int(number)
+
+
+def flag(owner: str, quantity: str, value: object) -> bool:
+    """True or False, or an InputError: Python would take the text "no" for True."""
+    if value is True or value is False or (isinstance(value, Real | bool_) and value in (0, 1)):
+        return bool(value)
+    raise InputError(f"{owner}: {quantity} is {value!r}. Give True or False, without quotes.")
 
 
 def listed(names: Iterable[object], most: int = 10) -> str:

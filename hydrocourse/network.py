@@ -7,6 +7,7 @@ from numbers import Integral
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
+from hydrocourse.doubts import doubt_constants, doubt_link, needs_roughness
 from hydrocourse.elements import (
     Control,
     Junction,
@@ -21,15 +22,14 @@ from hydrocourse.elements import (
     Valve,
     ValveKind,
 )
-from hydrocourse.errors import InputError, finite, listed, positive, unknown, warn
+from hydrocourse.errors import InputError, finite, flag, listed, positive, unknown
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.curves import Points
-from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
+from hydrocourse.physics.laws import DarcyWeisbach, Law
 from hydrocourse.physics.pumps import Curve
 from hydrocourse.physics.water import water_density
 from hydrocourse.units import SI, Units
 
-_WIDEST_LIKELY = 5.0  # m
 _Element = TypeVar("_Element", bound=Node | Link)
 
 
@@ -65,10 +65,11 @@ class Network:
         self.law: Law = law or DarcyWeisbach()
         self.gravity = positive("Network", "gravity", gravity)
         self.density = positive("Network", "density", density)
+        doubt_constants(self.law, self.gravity, self.density)
         self.units = units
         self.title = title
         self.emitter_exponent = positive("Network", "emitter_exponent", emitter_exponent)
-        self.emitter_backflow = emitter_backflow
+        self.emitter_backflow = flag("Network", "emitter_backflow", emitter_backflow)
         self.pressure_demand: PressureDemand | None = None
         self.controls: tuple[Control, ...] = ()
         # What a reader left out of the model, for every solution to repeat.
@@ -277,8 +278,8 @@ class Network:
         """A copy with one link changed: `net.with_link("1", diameter=0.3)`."""
         twin, link = self.copy(), _changed(self.link(name), changes)
         self._check_link(link)
-        if changes.keys() & {"diameter", "roughness"}:
-            _doubt_units(link, self.law)
+        if changes.keys() & {"diameter", "roughness", "friction_factor"}:
+            doubt_link(link, self.law)
         twin._links[link.name] = link
         return twin
 
@@ -337,7 +338,7 @@ class Network:
         _check_new(link, self._links)
         self._check_link(link)
         if doubt:
-            _doubt_units(link, self.law)
+            doubt_link(link, self.law)
         self._links[link.name] = link
 
     def _check_link(self, link: Link) -> None:
@@ -352,43 +353,13 @@ class Network:
                 f"{link.label} cannot regulate the pressure at {self._nodes[held].label}, whose "
                 "head is fixed. Put a junction and a pipe between them."
             )
-        if isinstance(link, Pipe) and _needs_roughness(link, self.law):
+        if isinstance(link, Pipe) and needs_roughness(link, self.law):
             if link.roughness is None:
                 raise InputError(
                     f"{link.label} has no roughness. Give roughness, friction_factor or resistance."
                 )
             if not (link.roughness or isinstance(self.law, DarcyWeisbach)):
                 positive(link.label, "roughness", link.roughness)
-
-
-def _needs_roughness(pipe: Pipe, law: Law) -> bool:
-    one_factor = isinstance(law, DarcyWeisbach) and not isinstance(law.friction, str)
-    return pipe.friction_factor is None and pipe.resistance is None and not one_factor
-
-
-def _doubt_units(link: Link, law: Law) -> None:
-    """Warn of sizes that were probably typed in the wrong unit."""
-    diameter = 0 if isinstance(link, Pump) else link.diameter or 0
-    if isinstance(link, Pipe) and _needs_roughness(link, law):
-        value = link.roughness or 0
-        if isinstance(law, DarcyWeisbach) and value > 0.05 * diameter:  # beyond the Moody chart
-            message = (
-                f"{link.label}: roughness is {value:g} m in a pipe of {diameter:g} m. "
-                f"If millimetres were meant, write {value:g} * mm. If it is a "
-                "Hazen-Williams C, start from hc.Network(hc.HazenWilliams())."
-            )
-            if value > diameter:
-                raise InputError(message)
-            warn(message)
-        if isinstance(law, HazenWilliams) and value < 10:
-            warn(f"{link.label}: roughness is {value:g}. Hazen-Williams C is usually 60-150.")
-        if isinstance(law, Manning) and value > 0.1:
-            warn(f"{link.label}: roughness is {value:g}. Manning's n is usually 0.009-0.02.")
-    if diameter > _WIDEST_LIKELY:
-        warn(
-            f"{link.label}: diameter is {diameter:g} m. Millimetres were probably meant: "
-            f"write {diameter:g} * mm (or * inch), from hydrocourse.units."
-        )
 
 
 def _name(name: object) -> str:

@@ -13,7 +13,7 @@ PACKAGE = ROOT / "hydrocourse"
 LAYERS = [
     {"errors", "formatting", "units", "workbook"},
     {"physics"},
-    {"elements", "network"},
+    {"doubts", "elements", "network"},
     {"files", "steady"},
     {"transient"},
     {"views"},

@@ -38,6 +38,8 @@ def add_pipe(net, **changes):
         ({"roughness": 130}, "Hazen-Williams C"),
         ({"friction_factor": 0.02}, "both roughness and friction_factor"),
         ({"pump": 10}, "PumpCurve"),
+        ({"closed": "no"}, "closed is 'no'. Give True or False"),
+        ({"check_valve": None}, "check_valve is None"),
     ],
 )
 def test_a_bad_pipe_is_refused_and_not_added(net, changes, message):
@@ -58,6 +60,40 @@ def test_millimetres_given_as_metres_warn_at_the_users_line(net, changes):
     with pytest.warns(hc.HydraulicWarning, match="(?i)millimetres") as caught:
         add_pipe(net, **changes)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"gravity": 32.2}, "even for a problem in feet"),
+        ({"density": 62.4}, "998 kg/m³"),
+        ({"law": hc.DarcyWeisbach(viscosity=1e-3)}, "dynamic viscosity"),
+        ({"law": hc.DarcyWeisbach(0.06e-3)}, "friction factor is 6e-05"),
+    ],
+)
+def test_a_constant_in_the_wrong_unit_or_place_warns(options, message):
+    with pytest.warns(hc.HydraulicWarning, match=message):
+        hc.Network(**options)
+
+
+def test_a_friction_factor_typed_as_a_percentage_warns(net):
+    with pytest.warns(hc.HydraulicWarning, match="Pipe '2': the friction factor is 2"):
+        add_pipe(net, roughness=None, friction_factor=2)
+
+
+@pytest.mark.parametrize(
+    ("law", "values"),
+    [(hc.HazenWilliams, [130]), (hc.HazenWilliams, [4.73, 4.87]), (hc.Manning, [0.013])],
+)
+def test_a_roughness_or_us_constant_is_not_taken_for_the_laws_constant(law, values):
+    with pytest.raises(hc.InputError, match="Each pipe has its own roughness"):
+        law(*values)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_constants_of_the_usual_texts_raise_no_doubt():
+    laws = hc.HazenWilliams(10.78, 4.87), hc.Manning.from_us(4.66, 5.33), hc.DarcyWeisbach(0.008)
+    assert [hc.Network(law, 10, density=1025).law for law in laws] == list(laws)
 
 
 def test_changes_make_a_checked_copy(net):

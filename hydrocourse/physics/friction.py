@@ -96,7 +96,12 @@ def friction_factor(
     >>> friction_factor(1000, 1e-4)
     0.064
     """
-    re, ratio = np.asarray(reynolds, float), np.asarray(relative_roughness, float)
+    try:
+        re, ratio = np.broadcast_arrays(
+            *(np.asarray(v, float) for v in (reynolds, relative_roughness))
+        )
+    except (TypeError, ValueError):
+        raise InputError("Give Re and ε/D as numbers, or as arrays of one length.") from None
     if not np.all((re > 0) & np.isfinite(re)):
         raise InputError(f"The Reynolds number is {re.min():g}. Use |V| D / ν, above zero.")
     if not np.all((ratio >= 0) & (ratio <= 1)):

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from hydrocourse.errors import positive
+from hydrocourse.errors import InputError, positive
 from hydrocourse.physics import Floats
 from hydrocourse.physics.friction import formula_name, friction_and_slope
 from hydrocourse.physics.water import water_viscosity
@@ -71,8 +71,16 @@ class _PowerLaw:
     _roughness_exponent: ClassVar[float]
 
     def __post_init__(self) -> None:
-        positive(type(self).__name__, "constant", self.constant)
-        positive(type(self).__name__, "diameter_exponent", self.diameter_exponent)
+        # Texts differ by a few per cent. Anything further off is another quantity or unit.
+        law = type(self)
+        for quantity in "constant", "diameter_exponent":
+            value = positive(law.__name__, quantity, getattr(self, quantity))
+            if not 0.75 < value / getattr(law, quantity) < 1.25:
+                raise InputError(
+                    f"{law.__name__}: {quantity} is {value:g}, and in SI it is about "
+                    f"{getattr(law, quantity):.4g}. Each pipe has its own roughness, so write "
+                    f"hc.{law.__name__}(). For constants in feet and cfs, use its from_us."
+                )
 
     @classmethod
     def from_us(cls, constant: float, diameter_exponent: float) -> Self:
