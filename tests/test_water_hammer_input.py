@@ -137,7 +137,7 @@ def test_vapour_pressure_warns_with_the_place_and_the_time():
 
 def test_the_network_is_not_changed():
     net = line()
-    run(net, [hc.ValveMovement("V", [(0, 0.5), (1, 0)]), hc.DemandChange("J", [(0, 0.1), (9, 0)])])
+    run(net, [hc.ValveMovement("V", [(0, 0.5), (1, 0)]), hc.DemandChange("J", [(0, 0.1), (4, 0)])])
     assert (net.nodes, net.links) == (line().nodes, line().links)
 
 
@@ -217,3 +217,32 @@ def test_without_numba_the_same_loop_gives_the_same_heads_and_with_it_the_code_i
     values = [np.array(process.stdout.split(), float) for process in (compiled, plain)]
     assert values[0][-1] > 0.001
     np.testing.assert_allclose(*values, atol=1e-7)
+
+
+def test_an_event_that_outlasts_the_run_is_warned_of():
+    with pytest.warns(hc.HydraulicWarning, match="ends at 6 s, .* the change at 35 s"):
+        run(events=hc.ValveMovement("V", [(30, 1), (35, 0)]))
+    assert run(events=hc.ValveMovement("V", [(0, 1), (1, 0), (99, 0)])).notes == ()
+
+
+def test_a_surge_that_is_still_growing_is_noted():
+    """The tank's period is 2π √(L A_s / gA) = 254 s, so it peaks after 64 s or a little more."""
+    tank = hc.SurgeTank("J", 2)
+    assert "at 'J' is still rising" in run(devices=tank, duration=40).summary
+    draw = hc.DemandChange("J", 0.1)
+    assert "at 'J' is still falling" in run(events=draw, devices=tank, duration=40).summary
+    assert run(devices=tank, duration=127).notes == ()
+
+
+def test_a_fixed_demand_under_suction_is_noted():
+    """Stopping 1 m/s swings the head by about 100 m, and the junction has only 95 m to lose."""
+    net = line().with_node("J", elevation=103, demand=1e-4)
+    slam = hc.ValveMovement("V", 0)
+    assert "below atmospheric at 'J', yet the demand" in run(net, slam).summary
+    assert run(net, slam, orifice_demands=True).notes == ()
+    assert run(net.with_node("J", demand=0), slam).notes == ()
+
+
+def test_a_tank_given_in_millimetres_is_warned_of():
+    with pytest.warns(hc.HydraulicWarning, match=r"write 2000 \* mm"):
+        hc.SurgeTank("J", 2000)

@@ -58,7 +58,7 @@ def head_loss(part: Part, curves: Floats, dt: float) -> tuple[float, float]:
 
 @compiled
 def pump_head(part: Part, curves: Floats) -> tuple[float, float]:
-    """The affinity laws: at a fraction α of its first speed a pump adds α² H_p(Q/α)."""
+    """The affinity laws: at a fraction σ of its first speed a pump adds σ² H_p(Q/σ)."""
     flow = part.flow / part.speed
     low, high = part.curve_first, part.curve_last
     while high - low > 1:

@@ -1,17 +1,20 @@
 """What the reader of a finished run must be told."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from hydrocourse.elements import Reservoir, Valve, pump_curve
 from hydrocourse.errors import listed
 from hydrocourse.physics.pumps import ConstantPower
-from hydrocourse.transient.devices import SurgeTank
+from hydrocourse.transient.devices import Device, SurgeTank
+from hydrocourse.transient.events import Event, last_change
 from hydrocourse.transient.model import Model
 from hydrocourse.transient.parts import NO_FLOW, regulates
-from hydrocourse.transient.simulation import Outcome
+from hydrocourse.transient.simulation import Clock, Outcome
 from hydrocourse.transient.state import NONE
+
+_SURGE = 0.01  # m: the least change of head that is worth a note
 
 
 def boiling(model: Model, outcome: Outcome, dt: float) -> tuple[str, str]:
@@ -45,6 +48,48 @@ def emptied_devices(model: Model, outcome: Outcome) -> Iterator[str]:
                 f"{device.label} runs out of water: its air grows to {air:.3g} m³, and would "
                 "enter the pipe, which is not modelled. Give it a larger total_volume."
             )
+
+
+def late_events(items: Iterable[Event | Device], clock: Clock) -> Iterator[str]:
+    end = clock.times()[-1]
+    for item in items:
+        if isinstance(item, Event) and (time := last_change(item)) >= end:
+            yield (
+                f"{item.label}: the run ends at {end:g} s, and misses what follows the change at "
+                f"{time:g} s. Give a longer duration."
+            )
+
+
+def unfinished_surge(model: Model, outcome: Outcome, clock: Clock) -> Iterator[str]:
+    """Whether the greatest rise or fall of head is still growing at the last step."""
+    for way, sign, extreme in ("rising", 1, "highest"), ("falling", -1, "lowest"):
+        changes = {
+            name: sign * (getattr(outcome.joints[j], extreme) - model.joints[j].head)
+            for name, j in model.joint_of.items()
+        }
+        name = max(changes, key=changes.__getitem__)
+        step = getattr(outcome.joints[model.joint_of[name]], f"{extreme}_at")
+        # On a grid with a Courant number of 1, a head may change only at every other step.
+        if changes[name] > _SURGE and step >= clock.steps - 1:
+            yield (
+                f"The head at '{name}' is still {way} when the run ends. "
+                f"Give a longer duration to find its {extreme}."
+            )
+
+
+def dry_demands(model: Model, outcome: Outcome) -> Iterator[str]:
+    """Fixed demands that go on being drawn under suction, which deepens it."""
+    dry = []
+    for name, j in model.joint_of.items():
+        joint = model.joints[j]
+        drawn = joint.demand if joint.schedule == NONE else model.schedules[joint.schedule].max()
+        if drawn > 0 and outcome.joints[j].lowest < model.net.nodes[name].elevation <= joint.head:
+            dry.append(name)
+    if dry:
+        yield (
+            f"The pressure falls below atmospheric at {listed(dry, most=5)}, yet the demand there "
+            "is still drawn. To let steady demands follow the pressure, give orifice_demands=True."
+        )
 
 
 def doubtful_inlets(model: Model, outcome: Outcome) -> Iterator[str]:

@@ -20,7 +20,7 @@ class SurgeTank:
     discharge_coefficient: float = 0.6
 
     def __post_init__(self) -> None:
-        positive(self.label, "diameter", self.diameter)
+        _check_diameter(self, "diameter", most=150)
         _check_orifices(self, "orifice_diameter")
         if (self.orifice_diameter or 0) > self.diameter:
             raise InputError(
@@ -35,11 +35,11 @@ class SurgeTank:
 
 @dataclass(frozen=True)
 class AirVessel:
-    """A closed vessel with `air_volume` (m³) of air at the steady pressure; p Vⁿ stays constant.
+    """A closed vessel with `air_volume` (m³) of air at the steady pressure, and p Wᵐ constant.
 
-    `exponent` is n, from 1 (isothermal) to 1.4 (adiabatic). Water passes an orifice of
-    `orifice_diameter` (m) either way, unless `inflow_diameter` gives another for the way in.
-    Give `total_volume` (m³) to be warned if the vessel runs out of water.
+    W is the air's volume, and `exponent` is m, from 1 (isothermal) to 1.4 (adiabatic). Water passes
+    an orifice of `orifice_diameter` (m) either way, unless `inflow_diameter` gives another for the
+    way in. Give `total_volume` (m³) to be warned if the vessel runs out of water.
     """
 
     junction: str
@@ -84,6 +84,10 @@ def _check_orifices(device: Device, *quantities: str) -> None:
     if (value := positive(owner, "discharge_coefficient", device.discharge_coefficient)) > 1:
         raise InputError(f"{owner}: discharge_coefficient is {value:g}. Give 1 or less.")
     for quantity in quantities:
-        diameter = getattr(device, quantity)
-        if diameter is not None and positive(owner, quantity, diameter) > 15:
-            warn(f"{owner}: {quantity} is {diameter:g} m. For millimetres write {diameter:g} * mm.")
+        if getattr(device, quantity) is not None:
+            _check_diameter(device, quantity, most=15)
+
+
+def _check_diameter(device: Device, quantity: str, most: float) -> None:
+    if (size := positive(device.label, quantity, getattr(device, quantity))) > most:
+        warn(f"{device.label}: {quantity} is {size:g} m. For millimetres write {size:g} * mm.")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -102,6 +103,15 @@ class PumpTrip:
 
 
 Event = ValveMovement | DemandChange | PumpTrip
+
+
+def last_change(event: Event) -> float:
+    """When a pump trips or a table's value last changes (s). A function does not say, and has 0."""
+    if isinstance(event, PumpTrip):
+        return event.time
+    schedule = event.opening if isinstance(event, ValveMovement) else event.demand
+    rows = schedule if isinstance(schedule, tuple) else ()
+    return max((time for (_, old), (time, new) in pairwise(rows) if new != old), default=0.0)
 
 
 def _checked(owner: str, quantity: str, schedule: Any) -> Schedule:

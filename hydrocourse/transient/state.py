@@ -95,7 +95,7 @@ class Part:
     curve_last: int = NONE
     speed: float = 1.0
     trip_time: float = math.inf
-    speed_drag: float = 0.0  # dα/dt = −α (speed_drag α + flow_drag Q)
+    speed_drag: float = 0.0  # dσ/dt = −σ (speed_drag σ + flow_drag Q)
     flow_drag: float = 0.0
     # A tank or vessel.
     stored: float = 0.0  # the water taken in since the start

@@ -74,6 +74,7 @@ def water_hammer(
     model = Model(steady, working, grid, scenario, levels, vapour, bool(orifice_demands))
     if cavities:
         _check_liquid(model, clock)
+    warnings += cautions.late_events(items, clock)
     for message in warnings:  # before the run, which may be long
         warn(message)
 
@@ -91,7 +92,13 @@ def water_hammer(
     for message in findings:
         warn(message)
     opened = [f"The first cavity opens {later}."] if later and cavities else []
-    remarks = [*opened, *cautions.doubtful_inlets(model, outcome), *cautions.assumptions(model)]
+    remarks = [
+        *opened,
+        *cautions.unfinished_surge(model, outcome, clock),
+        *cautions.dry_demands(model, outcome),
+        *cautions.doubtful_inlets(model, outcome),
+        *cautions.assumptions(model),
+    ]
     run.notes = (*warnings, *findings, *remarks)
     return run
 
