@@ -56,6 +56,8 @@ def test_the_time_slider_moves_the_wave():
     assert explorer.caption.endswith("150.0 m, -1.00 m/s. At its end: 272.3 m, 0.00 m/s.")
     explorer.move(time=1.2)
     assert explorer.caption.endswith("27.7 m, 0.00 m/s.")
+    explorer.move(time=99)
+    assert explorer.caption.startswith("t = 8 s.")
 
 
 def test_a_larger_vessel_narrows_the_envelope():
@@ -91,3 +93,15 @@ def test_a_line_is_drawn_with_its_grade_line_and_names_that_stay_text():
 def test_what_cannot_be_drawn_is_refused(call):
     with pytest.raises(hc.InputError):
         call()
+
+
+def test_the_fire_flow_slider_names_the_lowest_junction_and_counts_all_that_fail():
+    net = hc.Network()
+    net.add_reservoir("0", 30)
+    for k in range(1, 16):
+        net.add_junction(str(k), elevation=k, demand=1e-4)
+        net.add_pipe(f"P{k}", str(k - 1), str(k), resistance=1000)
+    explorer = views.explore_fire_flow(net, "1", most=0.15, pressure_range=(1e5, 3e5))
+    explorer.move(flow=1e9)  # the first pipe then loses 23 m, which leaves less than 10 m anywhere
+    assert explorer.caption.endswith("11, 12, and 3 more.")
+    assert "lowest: 15" in [text.get_text() for text in explorer.figure.axes[0].texts]

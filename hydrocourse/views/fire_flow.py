@@ -11,9 +11,10 @@ from hydrocourse.steady.gradient import solve
 from hydrocourse.views.network_map import NetworkMap
 from hydrocourse.views.networks import map_height, map_number
 from hydrocourse.views.sliders import Choice, Explorer, Slider
-from hydrocourse.views.style import RED, Picture
+from hydrocourse.views.style import RED, Picture, plain
 
 _STEPS = 60
+_MOST_NAMED = 12
 
 
 def explore_fire_flow(
@@ -21,8 +22,8 @@ def explore_fire_flow(
 ) -> Explorer:
     """A slider for a flow of up to `most` (m³/s), drawn at one of some junctions.
 
-    Junctions below `pressure_range` (Pa) turn red. Those with no demand are left white, and
-    the hydrant is ringed.
+    Junctions below `pressure_range` (Pa) turn red. Those with no demand are left white. The
+    hydrant is ringed, and the junction with the lowest pressure is named.
     """
     net, units, low = net.copy(), net.units, pressure_range[0]
     names = [hydrants] if isinstance(hydrants, str) else hydrants
@@ -35,6 +36,10 @@ def explore_fire_flow(
     ax = figure.add_subplot()
     plan = NetworkMap(ax, net, pressure_range)
     (ring,) = ax.plot([], [], "o", ms=16, mfc="none", mec=RED, mew=2, zorder=6)
+    leader = {"arrowstyle": "-", "lw": 0.8, "shrinkB": 4, "relpos": (0.5, 0)}
+    tag = ax.annotate("", plan.xy[0], (0, 18), textcoords="offset points", arrowprops=leader)
+    tag.set(size=9, ha="center", zorder=7)
+    tag.set_bbox({"fc": "white", "ec": "none", "pad": 1, "alpha": 0.85})
     served = np.array([getattr(node, "demand", 0) > 0 for node in net.nodes.values()])
 
     def update(hydrant: str, flow: float) -> str:
@@ -45,8 +50,14 @@ def explore_fire_flow(
         plan.show_pressures(pressures.to_numpy())
         plan.show_flows(solution.flows.to_numpy())
         ring.set_data(*plan.xy[here].T)
+        tag.set_visible(hydrant not in solution.cut_off)
         if hydrant in solution.cut_off:
             return f"{hydrant} is cut off."
+        tag.xy = plan.xy[pressures.argmin()]
+        tag.set_text(plain(f"lowest: {pressures.idxmin()}"))
+        short = list(pressures.index[pressures < low])
+        if len(short) > _MOST_NAMED:
+            short[_MOST_NAMED:] = [f"and {len(short) - _MOST_NAMED} more"]
         at_hydrant, lowest = (
             f"{map_number(net, 'pressure', pressure)} {units.pressure}"
             for pressure in (pressures[hydrant], pressures.min())
@@ -54,11 +65,11 @@ def explore_fire_flow(
         return (
             f"The hydrant has {at_hydrant}. The lowest pressure is {lowest}, at "
             f"{pressures.idxmin()}.\nBelow {low / units.size('pressure'):.4g} {units.pressure}: "
-            f"{', '.join(pressures.index[pressures < low][:12]) or 'none'}."
+            f"{', '.join(short) or 'none'}."
         )
 
     controls: dict[str, Slider | Choice] = {
         "hydrant": Choice("Hydrant", list(junctions), nodes[0].name),
         "flow": Slider(units.heading("Fire flow", "flow"), 0, top, top / _STEPS, 0),
     }
-    return Explorer(figure, [plan.dots, plan.arrows, ring], update, controls)
+    return Explorer(figure, [plan.dots, plan.arrows, ring, tag], update, controls)

@@ -169,13 +169,13 @@ def explore_wave(run: Transient, pipe: str) -> Explorer:
         row = wave.show(time)
         first, last = wave.velocities[row, [0, -1]] / units.size("velocity")
         return (
-            f"t = {wave.times[row]:.2f} s. At the start of the pipe: {wave.heads[row, 0]:z.1f} "
+            f"t = {wave.times[row]:g} s. At the start of the pipe: {wave.heads[row, 0]:z.1f} "
             f"{units.head}, {first:z.2f} {units.velocity}. At its end: "
             f"{wave.heads[row, -1]:z.1f} {units.head}, {last:z.2f} {units.velocity}."
         )
 
     step = float(wave.times[min(max(1, len(wave.times) // 150), len(wave.times) - 1)]) or 1.0
-    time = Slider("Time (s)", 0, step * round(wave.times[-1] // step), step, 0, play=True)
+    time = Slider("Time (s)", 0, step * int(wave.times[-1] / step + 1e-9), step, 0, play=True)
     return Explorer(figure, wave.moving, update, {"time": time})
 
 
