@@ -88,15 +88,44 @@ def test_still_water_behind_a_shut_prv_has_no_one_head():
     comparison = compare(SHIPPED[NOT_UNIQUE])
     assert our_faults(comparison) == epanets_faults(comparison) == {}
     assert comparison.flow_difference < 1e-5
+    assert "only in still water" in comparison.summary
     assert (comparison.node_table.iloc[:, -1].abs() > 0.01).sum() == 9
 
 
 @pytest.mark.parametrize("name", PLACEHOLDER_DIAMETERS)
 def test_heads_too_large_for_centimetres_agree_in_their_digits(name):
-    heads = compare(SHIPPED[name]).heads
+    comparison = compare(SHIPPED[name])
+    heads = comparison.heads
+    assert "is 0.0001 mm. Replace any placeholder" in comparison.solution.summary
     assert heads["hydrocourse"].tolist() == pytest.approx(
         heads["EPANET"].tolist(), rel=1e-9, abs=1e-3
     )
+
+
+TOWN = """\
+[JUNCTIONS]\nJ 10 20\nK 12 5\nFile1 3
+[RESERVOIRS]\nR 60
+[PIPES]\n1 R J 1000 200 120\n2 J K 500 100 120\n0 K File1 5 100 120
+[CURVES]\nboth -10 -3\nboth 10 5\nboth 20 15\nvolume 0 0\nvolume 5 100
+[OPTIONS]\nUnits LPS
+"""
+CORNERS = {
+    "a loss curve for both directions": "[VALVES]\n3 K J 100 GPV both",
+    "a range over a check valve": "[PIPES]\n3 J K 500 100 120 CV\n[STATUS]\n3 9 Closed",
+    "a setting for a range with a GPV": "[VALVES]\n3 J K 100 GPV volume\n[STATUS]\n3 9 5",
+    "stray words among the links": "[PIPES]\n-----\n[VALVES]\nno valves",
+    "a very long pattern line": f"[PATTERNS]\n1 {'0.5 1.5 ' * 24}\n[TIMES]\nPattern Start 41",
+    "the level of a tank of no diameter": "[TANKS]\nT 50 2 0 5 0 0 volume\n"
+    "[PIPES]\n3 T K 500 100 120\n[CONTROLS]\nLINK 3 CLOSED IF NODE T ABOVE 4",
+    "a control within a hair of its pressure": "[JUNCTIONS]\nL 3 2\n[VALVES]\nV K L 100 PRV 27\n"
+    "[PIPES]\n3 J K 500 100 120\n[CONTROLS]\nLINK 3 CLOSED IF NODE L ABOVE 27.0001",
+}
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+def test_the_corners_of_the_grammar_are_read_as_epanet_reads_them(corner, tmp_path):
+    (tmp_path / "town.inp").write_text(f"{TOWN}{CORNERS[corner]}\n[END]", encoding="utf-8")
+    assert compare(tmp_path / "town.inp").head_difference < 1e-4
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -170,13 +199,14 @@ def test_comparing_prints_nothing_and_leaves_nothing(tmp_path, monkeypatch, capf
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     extra = "[OPTIONS]\nHydraulics Save kept.hyd\n[REPORT]\nFile kept.rpt\n"
     Path("own.inp").write_text(extra + random_inp(0), encoding="utf-8")
+    Path("old.inp").write_text("[OPTIONS]\nHydraulics Use old.hyd\n" + random_inp(0), "utf-8")
     Path("bad.inp").write_text("[FOO]\n1\n" + random_inp(0), encoding="utf-8")
     shipped = sorted(SHIPPED["Net1"].parent.iterdir())
-    for net in "own.inp", SHIPPED["Net1"], hc.epanet_example("net1"):
+    for net in "own.inp", "old.inp", SHIPPED["Net1"], hc.epanet_example("net1"):
         assert compare(net).head_difference < 0.002
     with pytest.raises(hc.InputError, match=r"EPANET refuses.*\[FOO\]"):
         compare("bad.inp")
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.inp", "own.inp"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.inp", "old.inp", "own.inp"]
     assert sorted(SHIPPED["Net1"].parent.iterdir()) == shipped
     assert capfd.readouterr() == ("", "")
 

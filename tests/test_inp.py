@@ -1,6 +1,7 @@
 """Reading and writing EPANET's input files, without EPANET itself."""
 
 import random
+import tracemalloc
 
 import pytest
 from random_inp import random_inp
@@ -122,6 +123,15 @@ def test_the_controls_that_act_at_time_zero(read, control, closed):
 
 
 @pytest.mark.parametrize(
+    ("numbers", "litres", "metres"),
+    [("9.802", 50, 20), ("30 10", 10, 30), ("30 10", 0, 40), ("50 46 10 34 20", 30, 14)],
+)
+def test_a_pump_given_by_bare_numbers_as_in_epanet_1(read, numbers, litres, metres):
+    curve = read(plus(f"[PUMPS]\nP R K {numbers}")).links["P"].curve
+    assert curve.head(litres * lps) == pytest.approx(metres, abs=0.002)
+
+
+@pytest.mark.parametrize(
     ("contents", "doubt"),
     [
         (plus("[PIPE]\n3 R K 10 100 100"), r"line 15: \[PIPE\] is not a section"),
@@ -129,6 +139,7 @@ def test_the_controls_that_act_at_time_zero(read, control, closed):
         (plus("[OPTIONS]\nHydraulics Use old.hyd"), "solved afresh"),
         (SMALL.replace("1000  200  120", "1000"), "line 10.*Pipe '1' is incomplete"),
         (SMALL.replace("H-W", "D-W"), "roughness of '1' and '2'"),
+        (plus("[PUMPS]\n-----"), "line 16.*'-----' names no nodes"),
         (SMALL.replace("[END]", ""), r"line 14 without \[END\]"),
     ],
 )
@@ -142,6 +153,12 @@ def test_whatever_is_assumed_or_left_out_is_said_twice(read, contents, doubt):
     ("contents", "message"),
     [
         (SMALL.replace("1000", "1,000"), r"town.inp, line 10, in \[PIPES\]: the length is '1,000'"),
+        (SMALL.replace("1000", "1\u00a0000"), "line 10.*the length is '1.000'"),
+        (plus("[PIPES]\n3 K"), "line 16.*stops before its two nodes"),
+        (plus("[PUMPS]\nP R K 30 20 10"), "line 16.*stops before a flow"),
+        (plus("[CONDUITS]"), "line 15.*belongs to SWMM"),
+        (b"\x06\x09<EPANET2>\x03\0\0", "File > Export > Network"),
+        ("[RESERVOIRS]\nR 5\n[END]", r"no \[PIPES\]"),
         (SMALL.replace("1000", "nan"), "line 10.*the length is 'nan'"),
         (SMALL.replace("  200", " -200"), "line 10.*the diameter is -200"),
         (SMALL.replace("  200", " 0"), "line 10.*diameter is 0"),
@@ -198,6 +215,14 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path):
         stream.truncate(SIZE_LIMIT + 1)
     with pytest.raises(hc.InputError, match="limit of 100 MB"):
         hc.read_inp(tmp_path / "huge.inp")
+
+
+def test_a_small_file_takes_little_memory(read):
+    tracemalloc.start()
+    read(SMALL)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < SIZE_LIMIT / 100
 
 
 @pytest.mark.parametrize("seed", range(25))

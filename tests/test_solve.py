@@ -172,6 +172,37 @@ def test_against_a_dead_end_a_pump_gives_its_shutoff_head_and_constant_power_is_
     assert (stalled.statuses["P"], stalled.cut_off) == ("closed", ["K"])
 
 
+def test_a_stalled_pump_does_not_close_the_pumps_that_it_overpowers():
+    net = tap()
+    net.add_junction("K", demand=0.001)
+    net.add_pump("small", "J", "K", hc.ConstantPower(300, specific_weight=10_000))
+    net.add_pump("large", "J", "K", hc.ConstantPower(1e6, specific_weight=10_000))
+    solution = solve(net)
+    assert solution.statuses[["small", "large"]].tolist() == ["open", "closed"]
+    assert solution.heads["K"] == pytest.approx(40 + 300 / (10_000 * 0.001))
+
+
+def test_a_pbv_driven_backwards_to_the_jump_in_its_loss_has_no_steady_state():
+    net = line(downstream=101, kind="PBV", setting=2 * WEIGHT, loss_coefficient=100)
+    with pytest.raises(hc.ConvergenceError, match="backwards through Valve 'V'"):
+        solve(net)
+    # Its law has two branches, and the answer on each lies outside that branch.
+    for branch in {"loss_coefficient": 0}, {"setting": None}:
+        other = solve(net.with_link("V", **branch))
+        assert list(faults(net, other.heads, other.flows)) == ["Valve 'V'"]
+
+
+def test_a_pipe_far_too_narrow_is_named_whether_or_not_the_trials_converge():
+    net = hc.Network(hc.HazenWilliams())
+    net.add_reservoir("R", 50)
+    net.add_junction("J", demand=0.01)
+    net.add_pipe("1", "R", "J", 100, 0.3e-3, 120)
+    assert "diameter of '1' is 0.3 mm" in solve(net).summary
+    with pytest.raises(hc.ConvergenceError, match=r"diameter of '1' is 0\.3 mm"):
+        solve(net, max_trials=1)
+    assert solve(net.with_link("1", diameter=0.03)).notes == ()
+
+
 def test_idle_loops_lossless_valves_and_constant_heads_are_exact():
     net = line(downstream=30).with_link("1", pump=hc.PumpCurve(10))
     for name in "XYZ":

@@ -73,8 +73,6 @@ class Snapshot(NamedTuple):
 
     heads: Floats
     flows: Floats
-    accuracy: float
-    trials: int
 
 
 class Project:
@@ -103,11 +101,9 @@ class Project:
     def snapshot(self) -> Snapshot:
         """The answer at the tightest accuracy that EPANET reaches."""
         for accuracy in 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3:
-            if trials := self.run(accuracy):
+            if self.run(accuracy):
                 heads = self._values("getnodevalues", _NODES, _HEAD)
-                return Snapshot(
-                    heads, self._values("getlinkvalues", _LINKS, _FLOW), accuracy, trials
-                )
+                return Snapshot(heads, self._values("getlinkvalues", _LINKS, _FLOW))
         raise ConvergenceError("EPANET finds no steady state for this network.")
 
     def _values(self, function: str, kind: int, quantity: int) -> Floats:

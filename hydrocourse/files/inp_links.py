@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, cast, get_args
 
 from hydrocourse.elements import Link, Pipe, Pump, Valve, ValveKind
 from hydrocourse.files.inp_options import DAY, Options
-from hydrocourse.files.inp_text import Line, hours
+from hydrocourse.files.inp_text import Line, number
 from hydrocourse.files.inp_units import Dialect
-from hydrocourse.physics.curves import Points
+from hydrocourse.physics.curves import Points, along
 from hydrocourse.physics.pumps import ConstantPower, Curve, PumpCurve, PumpTable, falling_points
 
 _PIPE_STATUSES = ("OPEN", "CLOSED", "CV")
@@ -46,8 +46,24 @@ def read_pipe(line: Line, options: Options) -> Pipe:
     )
 
 
+def _in_numbers(line: Line) -> bool:
+    """Whether a pump is given as in EPANET 1: some programs still write this, and 2.2 reads it."""
+    return len(line.words) > 3 and number(line.words[3]) is not None
+
+
+def _points_in_line(line: Line, dialect: Dialect) -> Points:
+    """From "head flow", or from "shut-off head flow head flow"."""
+    places = [(4, 3)] if len(line.words) == 5 else [(5, 4), (7, 6)]
+    points = [(line.size(q, "a flow"), line.size(h, "a head")) for q, h in places]
+    if len(points) > 1:
+        points.append((0.0, line.size(3, "the shut-off head")))
+    return [(flow * dialect.flow, head * dialect.length) for flow, head in points]
+
+
 def pump_keywords(line: Line) -> dict[str, int]:
     """The place of the value that follows each keyword."""
+    if _in_numbers(line):
+        return {"POWER": 3} if len(line.words) == 4 else {}
     stems = "HEAD", "POWER", "SPEE", "PATT"
     return {line.choice(i - 1, "a keyword", stems): i for i in range(4, len(line.words), 2)}
 
@@ -59,6 +75,8 @@ def read_pump(line: Line, options: Options) -> Pump:
     elif "POWER" in places:
         power = line.size(places["POWER"], "the power") * dialect.power
         curve = ConstantPower(power, dialect.pump_weight)
+    elif _in_numbers(line):
+        curve = _head_curve(_points_in_line(line, dialect))
     else:
         raise line.error(f"pump '{name}' has no curve. Give HEAD and a curve, or POWER.")
     speed = line.size(places["SPEE"], "the speed") if "SPEE" in places else 1.0
@@ -83,6 +101,9 @@ def read_valve(line: Line, options: Options) -> Valve:
     loss = line.size(6, "the minor loss", 0.0) * dialect.minor_loss
     if kind == "GPV":
         curve = options.curve(line, 5, dialect.flow, dialect.length)
+        if curve[0][0] < 0 < curve[-1][0]:
+            options.inp.doubt(line, "as in EPANET, the curve for forward flow serves both ways.")
+            curve = [(0.0, along(curve, 0)[0]), *(point for point in curve if point[0] > 0)]
         return Valve(name, start, end, diameter, loss, kind, curve=curve)
     shares = options.curve(line, 7, 0.01, 0.01) if kind == "PCV" and len(line.words) > 7 else None
     valve = Valve(name, start, end, diameter, loss, kind, curve=shares)
@@ -123,7 +144,7 @@ def changes(link: Link, order: str | float, dialect: Dialect) -> dict[str, Any]:
     return {"closed": False, "setting": max(setting, 0) if link.kind in ("TCV", "PBV") else setting}
 
 
-def in_range(line: Line, names: list[str]) -> Iterator[str]:
+def in_range(line: Line, names: Iterable[str]) -> Iterator[str]:
     """The links from a [STATUS] line's first name to its second: by number, or else as text."""
     first, last = line.words[:2]
     low, high = _leading_number(first), _leading_number(last)
@@ -139,8 +160,5 @@ def _leading_number(name: str) -> int:
 def due_at_start(line: Line, clock: int) -> bool:
     """Whether a control AT TIME or AT CLOCKTIME falls at time zero."""
     line.word(5, "the time")
-    time = hours(*line.words[5:7])
-    if time is None:
-        raise line.error("the time cannot be read. Write it as 6:30, 6.5 or 6:30 AM.")
-    seconds = math.floor(3600 * time + 1e-6)
+    seconds = math.floor(line.time(*line.words[5:7]) + 1e-6)
     return seconds == 0 if line.keyword(4, ["TIME"]) else seconds % DAY == clock

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from hydrocourse.errors import unknown
-from hydrocourse.files.inp_text import InpText, Line, hours
+from hydrocourse.files.inp_text import InpText, Line
 from hydrocourse.files.inp_units import (
     FLOW_UNITS,
     FORMULAS,
@@ -18,6 +18,7 @@ from hydrocourse.physics.curves import Points
 
 DAY = 86_400
 LEAST_PRESSURE_RANGE = 0.1
+_MOST_WORDS = 40
 # Options by the stem of their first word, and of their second where they have one.
 _TWO_WORDS = {"SPEC": "", "EMIT": "BACK", "DEMAND": "MODEL", "MINI": "", "REQ": "", "BACK": ""}
 _ONE_WORD = ("UNIT", "HEADL", "PRESSURE", "PATT", "VISC")
@@ -28,7 +29,7 @@ _PASSED_OVER += " RQTOL CHECKFREQ MAXCHECK"
 
 class Options:
     def __init__(self, inp: InpText) -> None:
-        self._inp = inp
+        self.inp = inp
         self._given: dict[str, Line] = {}
         for line in inp.lines("OPTIONS"):
             self._note(line)
@@ -54,10 +55,10 @@ class Options:
             self._given[key] = line._replace(words=line.words[: place + 1])
         elif line.keyword(0, ["HYDR"]):
             if line.keyword(1, ["USE"]):
-                self._inp.doubts.append(line.remark("the saved hydraulics are solved afresh."))
+                self.inp.doubt(line, "the saved hydraulics are solved afresh.")
         elif not line.keyword(0, _PASSED_OVER.split()) and (not key or "_" in line.words[0]):
             text = " ".join(line.words)[:60]
-            self._inp.doubts.append(line.remark(f"'{text}' is not known, so it is left out."))
+            self.inp.doubt(line, f"'{text}' is not known, so it is left out.")
 
     def states(self, key: str) -> bool:
         return key in self._given
@@ -93,7 +94,7 @@ class Options:
             dialect.gravity,
             density=dialect.weight / dialect.gravity,
             units=dialect.units,
-            title=self._inp.title,
+            title=self.inp.title,
             emitter_exponent=self._value("EMIT", "the emitter exponent", 0.5, or_zero=False),
             emitter_backflow=self._choice("BACK", "backflow", ["YES", "NO"], "YES") == "YES",
         )
@@ -124,10 +125,10 @@ class Options:
         name = line.word(place, "the name of its curve")
         if name not in self._curves:
             raise line.error(unknown("curve", name, self._curves))
-        return [
+        return sorted(
             (point.value(1, "x") * x_unit, point.value(2, "y") * y_unit)
             for point in self._curves[name]
-        ]
+        )
 
 
 def _times(inp: InpText) -> dict[str, int]:
@@ -138,18 +139,19 @@ def _times(inp: InpText) -> dict[str, int]:
         if line.keyword(0, ["PATT"]):
             key = "START" if line.choice(1, "the keyword", ["TIME", "STAR"]) == "STAR" else "TIME"
         if key:
-            time = hours(line.words[-1])
-            if time is None and len(line.words) > 1:
-                time = hours(*line.words[-2:])
-            if time is None:
-                raise line.error("the time cannot be read. Write it as 6:30, 6.5 or 6:30 AM.")
-            times[key] = int(3600 * time + 0.5)
+            with_unit = line.words[-1][:1].isalpha()
+            times[key] = int(line.time(*line.words[-1 - with_unit :]) + 0.5)
     return times
 
 
 def _factors(inp: InpText, period: int) -> dict[str, float]:
+    """Each pattern's factor in this period."""
     patterns: dict[str, list[Line]] = defaultdict(list)
     for line in inp.lines("PATTERNS"):
+        if len(line.words) > _MOST_WORDS and period >= _MOST_WORDS - 1:
+            remark = f"EPANET reads only {_MOST_WORDS - 1} factors from a line, and so do we."
+            inp.doubt(line, remark)
+            del line.words[_MOST_WORDS:]
         patterns[line.words[0]].append(line)
     factors = {}
     for name, lines in patterns.items():

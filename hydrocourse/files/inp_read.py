@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, TypeVar
 
-from hydrocourse.elements import Junction, Link, Node, Pipe, Position, Reservoir, Tank
+from hydrocourse.elements import Junction, Link, Node, Pipe, Position, Pump, Reservoir, Tank, Valve
 from hydrocourse.errors import InputError, listed, unknown, warn
 from hydrocourse.files.inp_links import (
     READERS,
@@ -77,7 +77,7 @@ class _Reader:
         self.dialect, self.net = self.options.dialect, self.options.network()
         # EPANET numbers the junctions first, wherever they stand in the file.
         self.node_lines = _by_name(chain(inp.lines("JUNCTIONS"), inp.lines("RESERVOIRS", "TANKS")))
-        self.link_lines = _by_name(inp.lines(*READERS))
+        self.link_lines = _by_name(filter(self._is_link, inp.lines(*READERS)))
         self.links: dict[str, Link] = {}
         self.demands: dict[str, float] = {}
         self.emitters: dict[str, float] = {}
@@ -100,12 +100,25 @@ class _Reader:
         self._check_joined()
         return net
 
+    def _is_link(self, line: Line) -> bool:
+        """EPANET passes over a word or two among the links, such as a rule of dashes."""
+        if len(line.words) > 2 or not self.inp.ended or line.words[-1] in self.node_lines:
+            return True
+        text = " ".join(line.words)[:60]
+        self.inp.doubt(line, f"'{text}' names no nodes, so it is left out.")
+        return False
+
     def _check_whole(self) -> None:
         inp = self.inp
         if not self.node_lines:
             raise InputError(
                 f"{inp.name}, lines 1 to {inp.last_row}: there are no [JUNCTIONS], [RESERVOIRS] "
                 "or [TANKS]. In EPANET, use File > Export > Network. Is this the right file?"
+            )
+        if not self.link_lines:
+            raise InputError(
+                f"{inp.name}, lines 1 to {inp.last_row}: there are no [PIPES], [PUMPS] or "
+                "[VALVES]. Join the nodes."
             )
         saved = re.search(r"\n;ID\s", inp.text)  # as programs head their columns
         if saved and not inp.ended and not all(map(self.options.states, ("UNIT", "HEADL"))):
@@ -159,10 +172,10 @@ class _Reader:
     def _link(self, line: Line) -> None:
         link = self.links[line.words[0]] = READERS[line.section](line, self.options)
         if len(line.words) < 6 and line.section != "PUMPS":
-            missing = f"{link.label} is incomplete, so it takes EPANET's default values."
             if not self.inp.ended and line.row == self.inp.last_row:
                 raise line.error(f"{link.label} is incomplete.")
-            self.inp.doubts.append(line.remark(missing))
+            remark = f"{link.label} is incomplete, so it takes EPANET's default values."
+            self.inp.doubt(line, remark)
 
     def _change(self, link: Link, values: Mapping[str, Any]) -> None:
         self.links[link.name] = replace(link, **values)
@@ -179,12 +192,14 @@ class _Reader:
         if len(line.words) == 2:
             links = [_named(line, 0, "link", self.links)]
         else:
-            links = [self.links[name] for name in in_range(line, list(self.links))]
+            links = [self.links[name] for name in in_range(line, self.links)]
+            links = [k for k in links if not (isinstance(k, Pipe) and k.check_valve)]
             if not links:
-                self.inp.doubts.append(line.remark("this range of names holds no link."))
+                self.inp.doubt(line, "this range of names holds no link that can be set.")
         given = order(line, -1)
         for link in links:
-            if isinstance(given, str) or not isinstance(link, Pipe):  # a pipe has no setting
+            has_setting = link.kind != "GPV" if isinstance(link, Valve) else isinstance(link, Pump)
+            if has_setting or isinstance(given, str):
                 self._change(link, changes(link, given, self.dialect))
 
     def _speed_pattern(self, line: Line) -> None:
@@ -201,12 +216,14 @@ class _Reader:
         else:
             node = _named(line, 5, "node", self.net.nodes)
             above, level = _threshold(line)
-            level *= self.dialect.length
-            if isinstance(node, Tank):
-                due = node.level >= level if above else node.level <= level
+            tank = self.node_lines[node.name]
+            # With a volume curve, a tank of no diameter still has a level to watch.
+            if isinstance(node, Tank) or (isinstance(node, Reservoir) and _has_volume_curve(tank)):
+                stands = tank.value(2, "the level")
+                due = stands >= level if above else stands <= level
             elif due := isinstance(node, Reservoir):
                 remark = "EPANET carries out every control that watches a reservoir, and so do we."
-                self.inp.doubts.append(line.remark(remark))
+                self.inp.doubt(line, remark)
             else:
                 self.pressure_controls.append(line)
         if due:
@@ -217,6 +234,10 @@ class _Reader:
         values = changes(link, order(line, 2), self.dialect)
         values["above" if above else "below"] = pressure * self.dialect.pressure
         self.net.add_control(link.name, line.words[5], **values)
+
+
+def _has_volume_curve(tank: Line) -> bool:
+    return len(tank.words) > 7 and tank.words[7][:1] not in ("", "*")
 
 
 def _threshold(line: Line) -> tuple[bool, float]:

@@ -16,8 +16,8 @@ _PASSED_OVER = "RULES SOURCES QUALITY ROUGHNESS ENERGY REACTIONS MIXING REPORT V
 _PASSED_OVER += " BACKDROP TAGS"
 _HEADING = re.compile(r"\n[ \t]*\[([^\s\]]*)(\]?)[^\n]*")
 _WORD = re.compile(r'"([^"]*)"?|([^ \t]+)')
-# EPANET lets a sign such as ° follow a number.
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:[^\x00-\x7f].*)?", re.ASCII)
+# EPANET lets a sign such as ° follow a number. It also reads 1 200, with a hard space, as 1.
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)[^\x00-\x7f]\D*", re.ASCII)
 
 
 class Line(NamedTuple):
@@ -54,6 +54,12 @@ class Line(NamedTuple):
             raise self.error(f"{meaning} is {value:g}. It cannot be negative.")
         return value
 
+    def time(self, clock: str, unit: str = "") -> float:
+        """A time that the line gives, in seconds."""
+        if (value := _hours(clock, unit)) is None:
+            raise self.error("the time cannot be read. Write it as 6:30, 6.5 or 6:30 AM.")
+        return 3600 * value
+
     def keyword(self, place: int, stems: Iterable[str]) -> str | None:
         """The stem with which the word begins, in any letter case."""
         word = self.words[place].upper() if place < len(self.words) else ""
@@ -74,10 +80,10 @@ def number(word: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def hours(clock: str, unit: str = "") -> float | None:
+def _hours(clock: str, unit: str = "") -> float | None:
     """A time as EPANET writes one, in hours.
 
-    >>> hours("1:30"), hours("90", "min"), hours("12", "AM"), hours("6:30", "pm")
+    >>> _hours("1:30"), _hours("90", "min"), _hours("12", "AM"), _hours("6:30", "pm")
     (1.5, 1.5, 0.0, 18.5)
     """
     parts = [number(part) for part in clock.split(":") if part]
@@ -114,6 +120,11 @@ class InpText:
             if section == "END":
                 self.ended = True
                 return
+            if section in ("CONDUITS", "SUBCATCHMENTS"):
+                raise InputError(
+                    f"{self.name}, line {row}: [{section}] belongs to SWMM, which models drains. "
+                    "Give a file from EPANET."
+                )
             if section in known:
                 self._bodies.append((section, row, body))
             elif not heading[2] and not following and not body.strip():
@@ -124,6 +135,9 @@ class InpText:
                     "2.3, so it is left out."
                 )
             heading = following
+
+    def doubt(self, line: Line, text: str) -> None:
+        self.doubts.append(line.remark(text))
 
     @property
     def last_row(self) -> int:
@@ -153,6 +167,11 @@ def _words(text: str) -> list[str]:
 
 def _decoded(data: bytes, name: str, encoding: str | None) -> str:
     """EPANET reads bytes, so a stray one in a comment must not stop us, nor two names merge."""
+    if b"<EPANET2>" in data[:20]:
+        raise InputError(
+            f"{name} is an EPANET project, not an input file. Open it in EPANET, and use "
+            "File > Export > Network."
+        )
     if not re.search(rb"\[(JUNCTIONS|PIPES)\]", data, re.IGNORECASE):  # UTF-16, or another file
         return decode(data, name, encoding)[0]
     if end := re.search(rb"[\r\n][ \t]*\[END\]", data, re.IGNORECASE):

@@ -53,9 +53,7 @@ def inp_text(equivalent: Equivalent) -> str:
     for section, columns in _COLUMNS.items():
         if rows[section]:
             heading = [f";{columns}".split()] if columns else []
-            table = [
-                " ".join(f"{_word(cell):<15}" for cell in row) for row in heading + rows[section]
-            ]
+            table = [" ".join(f"{word:<15}" for word in row) for row in heading + rows[section]]
             lines += [f"[{section}]", *map(str.rstrip, table), ""]
     return "\r\n".join([*lines, "[END]", ""])
 

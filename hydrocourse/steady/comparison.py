@@ -23,10 +23,8 @@ from hydrocourse.steady.solution import NetworkReport, Solution
 
 _AGREED = 0.01  # m
 _TRICKLE = 1e-6  # m³/s: EPANET's closed links pass about this much
-# Lines that would have EPANET read or write other files.
-_OTHER_FILES = re.compile(
-    rb"^[ \t]*(HYDR\S*[ \t]+(USE|SAVE)|FILE\S*[ \t]+\S+[ \t]*$).*", re.I | re.M
-)
+# The option that would have EPANET open another file, and take its answer from there.
+_SAVED_HYDRAULICS = re.compile(rb'^[ \t"]*HYDR[A-Z]*[ \t"]+USE[ \t"].*', re.I | re.M)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -97,7 +95,10 @@ def compare_with_epanet(net: Network | FilePath) -> Comparison:
     flows = _beside(solution.flows, pd.Series(theirs.flows * units.size("flow"), links))
     heads.loc[solution.cut_off] = float("nan")
     if _gap(heads).max() > _AGREED:
-        notes += _disputed(solution, flows)
+        notes += _disputed(solution, heads, flows)
+    cut_off = (net.nodes[name] for name in solution.cut_off)
+    if not net.pressure_demand and any(getattr(node, "demand", 0) for node in cut_off):
+        notes.append("EPANET goes on supplying junctions that are cut off, through closed links.")
     return Comparison(solution, heads, flows, (*notes, *solution.notes))
 
 
@@ -111,7 +112,7 @@ def _contents(path: FilePath) -> bytes:
     if b"\0" in data[:4]:  # UTF-16 or UTF-32, which EPANET cannot read
         data = decode(data, as_path(path).name)[0].encode()
     data = data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return _OTHER_FILES.sub(b"", data)
+    return _SAVED_HYDRAULICS.sub(b"", data)
 
 
 def _beside(ours: pd.Series[float], theirs: pd.Series[float]) -> pd.DataFrame:
@@ -125,7 +126,7 @@ def _misread_kw(net: Network) -> list[str]:
     return [f"EPANET 2.3.5 converts the kW of {listed(pumps)} twice, and gives 34% too much head."]
 
 
-def _disputed(solution: Solution, flows: pd.DataFrame) -> list[str]:
+def _disputed(solution: Solution, heads: pd.DataFrame, flows: pd.DataFrame) -> list[str]:
     """Where the two differ by more than rounding, it is nearly always over a status."""
     still = flows.abs() < _TRICKLE
     switching = [
@@ -134,9 +135,10 @@ def _disputed(solution: Solution, flows: pd.DataFrame) -> list[str]:
         if not isinstance(link, Pipe) or link.check_valve or link.pump
     ]
     disputed = still.index[still["hydrocourse"] != still["EPANET"]].intersection(switching)
-    notes = []
     if not disputed.empty:
-        notes.append(f"The two disagree on whether water passes through {listed(disputed)}.")
-    if any(getattr(solution.network.nodes[name], "demand", 0) for name in solution.cut_off):
-        notes.append("EPANET goes on supplying junctions that are cut off, through closed links.")
-    return notes
+        return [f"The two disagree on whether water passes through {listed(disputed)}."]
+    apart = set(heads.index[_gap(heads) > _AGREED])
+    beside = [name for name, k in solution.network.links.items() if {k.start, k.end} & apart]
+    if apart.isdisjoint(solution.network.fixed_heads) and still.loc[beside].to_numpy().all():
+        return ["They differ only in still water behind shut links, where no one head is right."]
+    return []

@@ -32,6 +32,7 @@ _LEAST_SLOPES = 1e-7, 1e-4, 1e-1
 _FLOOD = 1e3  # m³/s: wrong statuses gave this, and it is quicker to start again
 _RUNAWAY = 1e100
 _ROUND_OFF = 1e-14
+_AS_GOOD_AS_EQUAL = 1.5e-4  # m, as in EPANET: a valve may hold the very pressure of a control
 
 
 def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> Solution:
@@ -171,8 +172,8 @@ def _controlled(statuses: Statuses, trial: Trial) -> Changes:
     changes: Changes = {}
     for control in net.controls:
         place = system.place[control.junction]
-        pressure = (heads[place] - system.nodes[place].elevation) * net.density * net.gravity
-        if (pressure >= control.pressure) if control.above else (pressure <= control.pressure):
+        level = system.nodes[place].elevation + control.pressure / (net.density * net.gravity)
+        if (heads[place] - level) * (1 if control.above else -1) >= -_AS_GOOD_AS_EQUAL:
             changes[control.link] = changes.get(control.link, {}) | control.changes
     return {
         name: values
@@ -182,11 +183,15 @@ def _controlled(statuses: Statuses, trial: Trial) -> Changes:
 
 
 def _stalled(system: System, trial: Trial) -> Changes:
-    """Constant power with nowhere to send the water would raise the head without limit."""
-    return {
-        system.links[i].name: {"closed": True}
+    """Constant power with nowhere to send the water would raise the head without limit.
+
+    Only the strongest such pump is closed, since it may be what stalls the others.
+    """
+    powers = {
+        system.links[i].name: curve.power
         for i, curve in system.losses.pumps.items()
         if isinstance(curve, ConstantPower)
         and trial.states[i] == FREE
         and curve.head(trial.flows[i]) > HIGHEST_LIFT
     }
+    return {max(powers, key=powers.__getitem__): {"closed": True}} if powers else {}

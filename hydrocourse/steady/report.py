@@ -6,16 +6,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hydrocourse.elements import Tank
+from hydrocourse.elements import Pipe, Tank
 from hydrocourse.errors import listed
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
+from hydrocourse.physics.laws import area
+from hydrocourse.physics.pumps import HIGHEST_LIFT
 from hydrocourse.steady.solution import Solution
-from hydrocourse.steady.statuses import FLOW_MARGIN, FREE, HIGH, HOLDING, States, Statuses
+from hydrocourse.steady.statuses import FREE, HIGH, HOLDING, States, Statuses
 from hydrocourse.steady.system import Flags, System
+from hydrocourse.units import mm
 
 METHOD = "The gradient method"
 OUT_OF_RANGE = "hc.solve met numbers too large to work with. Check the values and their units."
+_TRICKLE = 1e-8  # m³/s: round-off can send this much through a lossless valve
 
 
 class Trial(NamedTuple):
@@ -36,11 +40,12 @@ def solution(given: Network, system: System, statuses: Statuses, taken: list[Tri
     index = pd.RangeIndex(1, len(taken) + 1, name="Trial")
     table = _table(net, taken, flows).set_axis(index)
     heads[:, statuses.cut_off[: len(nodes)]] = np.nan
-    loss = system.at(last.flows)[0]
+    loss, slope = system.at(last.flows)
     unmet = statuses.wanted(last.heads, last.flows, loss) != last.states
-    switched = _switched(system, last, unmet)
+    switched = _switched(system, last, unmet, slope)
     notes = [
         *net.notes,
+        *_too_narrow(system, np.abs(loss) > HIGHEST_LIFT),
         *_changes(given, net),
         *_closures(system, statuses, switched),
         *_overruled(system, last, unmet),
@@ -74,16 +79,16 @@ def _table(net: Network, taken: Sequence[Trial], flows: Floats) -> pd.DataFrame:
     )
 
 
-def _switched(system: System, last: Trial, unmet: Flags) -> dict[str, str]:
+def _switched(system: System, last: Trial, unmet: Flags, slope: Floats) -> dict[str, str]:
     """The links that are not simply open."""
     switched = {}
     for i in np.flatnonzero(system.real & ((last.states != FREE) | unmet)).tolist():
         if last.states[i] == HOLDING or (last.states[i] == HIGH and system.high[i] > 0):
             switched[system.links[i].name] = "active"
-        elif abs(last.flows[i]) <= FLOW_MARGIN:
+        elif abs(last.flows[i]) <= _TRICKLE:
             switched[system.links[i].name] = "closed"
     for i, valve in system.losses.shaped.items():
-        if valve.kind == "PBV" and last.states[i] == FREE and not system.at(last.flows)[1][i]:
+        if valve.kind == "PBV" and last.states[i] == FREE and not slope[i]:
             switched[valve.name] = "active"
     return switched
 
@@ -100,6 +105,19 @@ def _drawn(system: System, statuses: Statuses, flows: Floats) -> dict[str, Float
         total = np.bincount(junctions, passed * (kinds == kind), count)
         drawn[kind] = drawn.get(kind, 0) + total
     return drawn
+
+
+def _too_narrow(system: System, suspects: Flags) -> Iterator[str]:
+    """Design problems come with placeholder diameters, and students mistake the unit."""
+    links = (system.links[i] for i in np.flatnonzero(suspects & system.real))
+    pipes = {k.name: k.diameter for k in links if isinstance(k, Pipe) and k.diameter}
+    if pipes:
+        units, name = system.net.units, min(pipes, key=pipes.__getitem__)
+        yield (
+            f"The heads mean nothing, because {listed(pipes, 3)} cannot carry the flow: the "
+            f"diameter of '{name}' is {pipes[name] / units.size('diameter'):g} {units.diameter}. "
+            "Replace any placeholder, and check the units of diameters and demands."
+        )
 
 
 def _changes(given: Network, net: Network) -> Iterator[str]:
@@ -139,12 +157,12 @@ def _closures(system: System, statuses: Statuses, switched: dict[str, str]) -> I
 
 def _overruled(system: System, last: Trial, unmet: Flags) -> Iterator[str]:
     for i, valve in system.losses.valves.items():
-        if unmet[i] and abs(last.flows[i]) > FLOW_MARGIN:
+        if unmet[i] and abs(last.flows[i]) > _TRICKLE:
             yield (
                 f"{valve.label} cannot hold its setting, because fixed demands dictate its flow. "
                 "It is shown fully open. Pressure-driven demand would show the shortfall."
             )
-        elif valve.kind == "PBV" and valve.setting and last.flows[i] < -FLOW_MARGIN:
+        elif valve.kind == "PBV" and valve.setting and last.flows[i] < -_TRICKLE:
             yield (
                 f"{valve.label} keeps its pressure drop against a backward flow, as in EPANET. "
                 "No real valve can: check its direction."
@@ -156,6 +174,10 @@ def failure(system: System, taken: Sequence[Trial]) -> str:
     if not taken:
         return OUT_OF_RANGE
     opening = f"hc.solve found no steady state in {len(taken)} trials."
+    if taken[-1].energy_error > HIGHEST_LIFT:
+        hairs = np.pad(system.losses.area < area(1 * mm), (0, len(system.outlets)))
+        for reason in _too_narrow(system, hairs):
+            return f"{opening} {reason}"
     changing = np.any([trial.states != taken[-1].states for trial in taken[-30:]], axis=0)
     if len(taken) > 30 and (links := np.flatnonzero(changing & system.real)).size:
         names = listed(system.links[i].name for i in links)

@@ -10,7 +10,7 @@ States = NDArray[np.int8]
 
 FREE, LOW, HIGH, HOLDING = range(4)
 # A status changes only when its condition is broken by more than round-off.
-FLOW_MARGIN, _HEAD_MARGIN = 1e-10, 1e-7
+_FLOW_MARGIN, _HEAD_MARGIN = 1e-10, 1e-7
 
 
 class Statuses:
@@ -47,8 +47,8 @@ class Statuses:
         beyond = (system.reduces & (far > 0)) | (system.sustains & (far < 0))
         wanted[moves & beyond & (states == LOW)] = HOLDING
         wanted[(states == FREE) & (spare < -_HEAD_MARGIN)] = HOLDING
-        wanted[flows < system.low - FLOW_MARGIN] = LOW
-        wanted[flows > system.high + FLOW_MARGIN] = HIGH
+        wanted[flows < system.low - _FLOW_MARGIN] = LOW
+        wanted[flows > system.high + _FLOW_MARGIN] = HIGH
         return wanted
 
     def _spare_head(self, heads: Floats) -> Floats:
@@ -143,9 +143,9 @@ class Statuses:
         draining = (leaves & low) | (enters & (high | regulators))
         falling = feeding & ~(barred & system.sustains)
         rising = draining & ~(barred & system.reduces)
-        if surplus < -FLOW_MARGIN:  # fixed demands overrule a valve that is their only supply
+        if surplus < -_FLOW_MARGIN:  # fixed demands overrule a valve that is their only supply
             choices = [falling, regulators, feeding, enters & high & (system.high > 0)]
-        elif surplus > FLOW_MARGIN:
+        elif surplus > _FLOW_MARGIN:
             choices = [rising, regulators, draining]
         else:
             choices = [regulators, falling, rising, feeding, draining]
