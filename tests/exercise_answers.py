@@ -67,6 +67,8 @@ def pipe_head_loss(g, friction=colebrook):
         "minor": h(k=0),
         "Fanning": h(share=1 / 4),
         "radius": h(section=pi),
+        "ln for": h(share=log10(np.e) ** 2),
+        "2g": 2 * h(),
     }
 
 
@@ -77,15 +79,17 @@ def parallel_pipes(g, _):
 
 
 def pump_duty_point(g):
-    def q(f=g["f"], k=g["ΣK"], lift=g["lift"], scale=1):
+    def q(f=g["f"], k=g["ΣK"], lift=g["lift"], scale=1, c=g["c"]):
         r = darcy(f, g["L"], g["D"] / 1000, k) * scale
-        return 1000 * bisect(lambda q: g["H0"] - g["c"] * q * q - lift - r * q * q, 0, 1)
+        return 1000 * bisect(lambda q: g["H0"] - c * q * q - lift - r * q * q, 0, 1)
 
     return q(), {
         "Fanning": q(f=g["f"] / 4),
         "minor": q(k=0),
         "radius": q(scale=1 / 16),
-        "lift": q(lift=0),
+        "lift left": q(lift=0),
+        "wrong sign": q(lift=-g["lift"]),
+        "shut-off": q(c=0),
         "L/s": q() / 1000,
     }
 
@@ -120,6 +124,7 @@ def three_reservoir_flow(g):
         "Fanning": q(1 / 4),
         "radius": q(1 / 16),
         "guess": q(head=(g["H1"] + g["H3"]) / 2),
+        "first trial": 0,
         "sign": -q(),
         "L/s": q() / 1000,
     }
@@ -131,7 +136,9 @@ def junction_imbalance(_):
 
     return imbalance, {
         "wrong sign": partial(imbalance, sign=-1),
-        "demand": partial(imbalance, taken=0),
+        "demand left": partial(imbalance, taken=0),
+        "an inflow": partial(imbalance, taken=-1),
+        "H_J − H for": partial(imbalance, size=lambda q: -q),
         "lost": partial(imbalance, size=abs),
     }
 
@@ -169,6 +176,7 @@ def rhrm_trial(g):
         "pivot": q(own=0),
         "α": q(alpha=1),
         "added": q(alpha=-g["α"]),
+        "for the flow": q() - 1000 * g["Q1"],
         "L/s": q() / 1000,
     }
 
@@ -177,7 +185,10 @@ def rhrm_step(_):
     return step, {
         "α": lambda q, alpha, levels, rs: step(q, 1, levels, rs),
         "added": lambda q, alpha, levels, rs: step(q, -alpha, levels, rs),
-        "pivot": partial(step, own=0),
+        "pivot left": partial(step, own=0),
+        "twice": partial(step, own=2),
+        "for the flow": lambda q, *rest: step(q, *rest) - q,
+        "loss added": partial(step, loss=lambda q: -q * abs(q)),
         "Q²": partial(step, loss=lambda q: q * q),
     }
 
@@ -214,7 +225,9 @@ def nodal_correction(g):
     right = change(g["q"] / 1000)
     return right, {
         "lost": change(g["q"] / 1000, abs),
-        "demand": change(0),
+        "demand left": change(0),
+        "an inflow": change(-g["q"] / 1000),
+        "next head": g["HJ"] + right,
         "L/s": change(g["q"]),
         "factor": right / 2,
         "wrong sign": -right,
@@ -233,6 +246,8 @@ def nodal_any_exponent(_):
         "wrong sign": lambda *case: -newton(*case),
         "in front": lambda *case: newton(*case) / case[-1],
         "exponent 2": lambda *case: newton(*case[:-1], 2),
+        "root kept": lambda *case: newton(*case[:-1], 2) * case[-1] / 2,
+        "next head": lambda *case: case[0] + newton(*case),
         "2 kept": lambda *case: 2 * newton(*case) / case[-1],
     }
 

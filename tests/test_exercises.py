@@ -196,6 +196,8 @@ def raising(error):
         (lambda *_: math.nan, "None of the usual mistakes"),
         (lambda *_: np.sqrt(-1.0), "root of a negative number"),
         (lambda *_: (-1) ** 0.5, "root of a negative number"),
+        (lambda *_: math.sqrt(-1), "root of a negative number"),
+        (lambda *_: [0.1, 0.2, 0.3], "numbers is 3, and should be 1"),
     ],
 )
 def test_a_faulty_function_gets_a_verdict(function, words):
@@ -203,6 +205,32 @@ def test_a_faulty_function_gets_a_verdict(function, words):
     assert not verdict.ok
     assert words in repr(verdict)
     assert "<oops>" not in verdict._repr_html_()
+
+
+def test_a_function_may_treat_its_lists_as_arrays_as_the_lessons_do():
+    def imbalance(head, levels, resistances, demand):
+        h = levels - head
+        return (np.sign(h) * np.sqrt(np.abs(h) / resistances)).sum() - demand
+
+    problem = hc.exercise("junction-imbalance")
+    assert problem.check(imbalance)
+    assert problem.check(lambda *case: imbalance(*case[:3], 0)).mistake == "the demand left out"
+
+
+def test_the_worked_trials_of_the_classic_problem_reach_its_answer():
+    for seed in range(200):
+        problem = hc.exercise("three-reservoir-flow", seed)
+        rows = repr(problem.solution()).split("\n\n")[-2].replace("−", "-").splitlines()[1:]
+        right = answers.three_reservoir_flow(problem.given)[0]
+        assert len(rows) <= 10
+        assert 1000 * float(rows[-1].split()[2]) == pytest.approx(right, rel=0.002)
+
+
+def test_a_head_asked_to_a_tenth_of_a_metre_fails_two_tenths_off():
+    problem = hc.exercise("pumped-junction-head")
+    head = answers.pumped_junction_head(problem.given)[0]
+    assert problem.check(head + 0.1)
+    assert not problem.check(head + 0.2)
 
 
 def test_a_function_cannot_spoil_the_cases():

@@ -84,10 +84,13 @@ class Write:
                 f"expected {_shown(self.model(*case))}"
             ),
         ]
-        if isinstance(result, BaseException):
-            return Verdict(*opening, "Call it yourself with these values to see the line.")
         if _takes_negative_root(answer, case):
             return wrong(opening, [NEGATIVE_ROOT])
+        if isinstance(result, BaseException):
+            return Verdict(*opening, "Call it yourself with these values to see the line.")
+        given, wanted = _array(result).size, np.size(self.model(*case))
+        if given not in (0, wanted):
+            return Verdict(*opening, f"The count of numbers is {given}, and should be {wanted}.")
         matches = [m for m, f in self.mistakes.items() if self._first_failure(results, f) is None]
         return wrong(opening, matches)
 
@@ -117,7 +120,13 @@ def _call(
     """What a student's function returns, or the exception that it raises."""
     try:
         with np.errstate(all="ignore", invalid=invalid):
-            return function(*copy.deepcopy(case))
+            try:
+                return function(*copy.deepcopy(case))
+            except (TypeError, AttributeError) as error:
+                if not re.search("list|sequence", str(error)):
+                    raise
+                # The lessons write `H - HJ` for all pipes at once, which a list cannot do.
+                return function(*(np.array(v, float) if isinstance(v, list) else v for v in case))
     except (Exception, SystemExit) as error:
         return error
 
@@ -132,8 +141,10 @@ def _array(result: object, kinds: str = "iuf") -> np.ndarray[Any, Any]:
 
 
 def _takes_negative_root(function: Callable[..., Any], case: tuple[Any, ...]) -> bool:
-    """Python answers such a root with a complex number, and NumPy with NaN."""
+    """Python answers such a root with a complex number, NumPy with NaN, `math` with an error."""
     result = _call(function, case, "ignore")
+    if isinstance(result, ValueError):
+        return bool(re.search("math domain|expected a nonnegative", str(result)))
     if np.isnan(_array(result)).any():
         return bool(re.search("sqrt|power", str(_call(function, case, "raise"))))
     return _array(result, "c").size > 0

@@ -35,8 +35,9 @@ class Verdict(Page):
 
 
 def wrong(opening: Sequence[Block], matches: Sequence[Mistake]) -> Verdict:
+    certainty = "This is" if len(matches) == 1 else "This may be"
     causes = [
-        f"{'It is also' if place else 'This is'} the result of one usual mistake: "
+        f"{'Or it may be' if place else certainty} the result of one usual mistake: "
         f"**{mistake.name}**. {mistake.advice}"
         for place, mistake in enumerate(matches)
     ]

@@ -21,6 +21,16 @@ from hydrocourse.physics.friction import FORMULAS, friction_factor
 from hydrocourse.physics.laws import area
 
 NO_LIFT = Mistake("the static lift left out", "The pump must supply the lift as well as the loss.")
+LIFT_ADDED = Mistake(
+    "the lift with the wrong sign", "The lift uses up part of the pump's head, as the loss does."
+)
+FLAT_CURVE = Mistake(
+    "the shut-off head for the pump's head", "The pump gives its shut-off head only at zero flow."
+)
+NATURAL_LOG = Mistake(
+    "ln for log₁₀", "The friction formulas use base 10. In Python that is `np.log10`, not `np.log`."
+)
+NO_HALF = Mistake("g for 2g", "The velocity head is V²/2g.")
 METRES = Mistake("metres for millimetres", "The size is right, but is wanted in mm.")
 STOCK = 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600
 
@@ -45,8 +55,9 @@ def pipe_head_loss(draw: Draw) -> Problem:
         )
         f = friction_factor(reynolds, relative, way.friction)
         yield f"Colebrook's formula gives f = {fig(f)}. The explicit ones are within 2 % of it."
-        friction = way(f, {usual.FANNING: f / 4}) * length / diameter
-        velocity_head = velocity**2 / (2 * GRAVITY)
+        friction = way(f, {usual.FANNING: f / 4, NATURAL_LOG: f / math.log(10) ** 2})
+        friction *= length / diameter
+        velocity_head = velocity**2 / (way(2, {NO_HALF: 1}) * GRAVITY)
         loss = (friction + way(minor, {usual.NO_MINOR_LOSS: 0})) * velocity_head
         yield Lines(
             f"V²/2g = {fig(velocity_head)} m",
@@ -141,13 +152,14 @@ def pump_duty_point(draw: Draw) -> Problem:
 
     def work(way: Way) -> Working:
         resistance = usual.darcy_resistance(way, f, length, bore, minor)
-        yield "The system asks for the lift and the loss, H = Δz + RQ²."
+        yield "The system asks for the lift and the loss, RQ²."
         yield Lines(
             f"A = πD²/4 = {fig(area(bore / 1000))} m²",
             f"R = (f L/D + ΣK) / (2gA²) = ({fig(f * length / bore * 1000)} + {minor}) / "
             f"(2 × 9.81 × {fig(area(bore / 1000))}²) = {fig(resistance)} s²/m⁵",
         )
-        flow = math.sqrt((shutoff - way(lift, {NO_LIFT: 0})) / (coefficient + resistance))
+        spare = shutoff - way(lift, {NO_LIFT: 0, LIFT_ADDED: -lift})
+        flow = math.sqrt(spare / (way(coefficient, {FLAT_CURVE: 0}) + resistance))
         yield "The pump runs where its curve meets the system's."
         yield Lines(
             f"{shutoff} − {coefficient} Q² = {lift} + {fig(resistance)} Q²",
@@ -222,7 +234,8 @@ def size_a_main(draw: Draw) -> Problem:
             work,
             tolerance=0,
             effect=usual.stock_effect(
-                STOCK, lambda bore: f"It needs {fig(loss(bore, Way()), 3)} m of head."
+                STOCK,
+                lambda bore: f"It needs {fig(loss(bore, Way()), 3)} m, and the fall is {fall} m.",
             ),
         ),
         [

@@ -1,7 +1,5 @@
 """Three reservoirs."""
 
-import math
-
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Design, Mistake, Option, Way, Working
 from hydrocourse.exercises.page import Columns, Lines, fig, term
@@ -12,6 +10,15 @@ from hydrocourse.exercises.variants import Draw
 FIRST_GUESS = Mistake(
     "stopping at a guess",
     "A head midway between the highest and lowest levels is only a guess. Go on until ΣQ = 0.",
+)
+FIRST_TRIAL = Mistake(
+    "stopping at the first trial", "Pipe 2 is idle at H_J = H_2, but ΣQ is not zero there."
+)
+DEMAND_ADDED = Mistake(
+    "the demand taken for an inflow", "The demand leaves the junction, so it counts as negative."
+)
+DROP_REVERSED = Mistake(
+    "H_J − H for H − H_J", "A reservoir above the junction head feeds it, so its flow is positive."
 )
 NO_OUTFLOW = Mistake(
     "the flow to the lowest reservoir left out", "Pipe 3 still takes its share from the junction."
@@ -71,6 +78,22 @@ def middle_pipe_direction(draw: Draw) -> Problem:
     )
 
 
+def _guesses(levels: list[float], resistances: list[float]) -> list[float]:
+    """The middle level, the level beyond the answer, and interpolation until H_J settles."""
+
+    def imbalance(head: float) -> float:
+        return sum(usual.inflows(head, levels, resistances))
+
+    heads = [levels[1], levels[0] if imbalance(levels[1]) > 0 else levels[2]]
+    while abs(heads[-1] - heads[-2]) >= 0.02:
+        a, b = heads[-2:]
+        low = max(head for head in heads if imbalance(head) >= 0)
+        high = min(head for head in heads if imbalance(head) < 0)
+        guess = b - imbalance(b) * (b - a) / (imbalance(b) - imbalance(a))
+        heads.append(round(guess if low <= guess <= high else (low + high) / 2, 2))
+    return heads[:-1] if heads[-1] == heads[-2] else heads
+
+
 def three_reservoir_flow(draw: Draw) -> Problem:
     levels = [draw("H1", 82, 88), draw("H2", 59, 61), draw("H3", 32, 38)]
     lengths, f = draw.each("L", "123", 1200, 1800, 100), draw("f", 0.016, 0.024, 0.002)
@@ -85,17 +108,18 @@ def three_reservoir_flow(draw: Draw) -> Problem:
         yield "With f fixed, R = 8 f L / (π² g D⁵) is the same in every trial."
         yield usual.reservoir_table(levels, resistances)
         head = usual.balanced_head(levels, resistances)
-        guesses = [levels[1], math.floor(head), math.floor(head) + 1, head]
+        guesses = _guesses(levels, resistances)
         rows = [usual.inflows(guess, levels, resistances) for guess in guesses]
         yield (
             "For a guessed H_J each flow is √(|H − H_J| / R), with the sign of H − H_J. The first "
-            "guess, H_J = H_2, shows which way to go. A few more bring the change of sign in ΣQ "
-            "within a metre, and interpolation gives the last row."
+            "guess, H_J = H_2, shows which way to go. The level on that side completes a bracket. "
+            "Each later guess is interpolated from the two before it, or halves the bracket if "
+            "that would leave it."
         )
         flows = {f"Q_{pipe + 1} (m³/s)": [row[pipe] for row in rows] for pipe in range(3)}
-        sums = [round(sum(row), 6) for row in rows]
+        sums = [round(sum(row), 4) for row in rows]
         yield Columns({"H_J (m)": guesses, **flows, "ΣQ (m³/s)": sums})
-        head = way(head, {FIRST_GUESS: (levels[0] + levels[2]) / 2})
+        head = way(head, {FIRST_GUESS: (levels[0] + levels[2]) / 2, FIRST_TRIAL: levels[1]})
         flow = usual.inflows(head, levels, resistances)[1]
         return way(1000 * flow, {usual.SIGN: -1000 * flow, usual.LITRES: flow})
 
@@ -152,11 +176,13 @@ def junction_imbalance(draw: Draw) -> Problem:
         usual.three_reservoirs(["levels[0]", "levels[1]", "levels[2]"], demand="demand"),
         Write(
             my_imbalance,
-            "the flow into the junction less the demand, ΣQ − q, in m³/s",
+            "the imbalance ΣQ = Q_1 + Q_2 + … − q, in m³/s",
             cases,
             {
                 usual.SIGN: lambda *case: -my_imbalance(*case),
                 usual.NO_DEMAND: overruled(my_imbalance, demand=0),
+                DEMAND_ADDED: lambda head, zs, rs, q: my_imbalance(head, zs, rs, -q),
+                DROP_REVERSED: lambda head, zs, rs, q: -my_imbalance(head, zs, rs, -q),
                 usual.SIGN_LOST: lambda head, zs, rs, q: (
                     sum(map(abs, usual.inflows(head, zs, rs))) - q
                 ),

@@ -12,6 +12,15 @@ ADDED = Mistake(
     "the correction added", "A surplus at J means too much inflow, so subtract α ΣQ from the pivot."
 )
 PIVOT_OMITTED = Mistake("the pivot left out of ΣQ", "ΣQ is the sum over every pipe.")
+PIVOT_REPEATED = Mistake(
+    "the pivot twice in ΣQ", "The pivot's own level gives its flow back, so add that flow once."
+)
+CORRECTION_ONLY = Mistake(
+    "the correction for the flow", "−α ΣQ is the change. Add it to the pivot's present flow."
+)
+LOSS_ADDED = Mistake(
+    "the pivot's loss added", "The head falls along the flow, so H_J = H_1 − R_1 Q|Q|."
+)
 BEST_ALPHA = Mistake(
     "the best α for the largest", "α* converges fastest. The trials still converge up to 2α*."
 )
@@ -48,7 +57,8 @@ def rhrm_trial(draw: Draw) -> Problem:
             f"ΣQ = {total([flow, *others])} = {fig(imbalance)} m³/s",
             f"Q_1 − α ΣQ = {flow} − {alpha} × {term(imbalance)} = {fig(corrected)} m³/s",
         )
-        return way(1000 * corrected, {usual.LITRES: corrected})
+        change = 1000 * (corrected - flow)
+        return way(1000 * corrected, {usual.LITRES: corrected, CORRECTION_ONLY: change})
 
     return Problem(
         "One trial, with a pump in the pivot",
@@ -108,6 +118,13 @@ def rhrm_step(draw: Draw) -> Problem:
                 PIVOT_OMITTED: lambda flow, alpha, *system: (
                     my_rhrm_step(flow, alpha, *system) + alpha * flow
                 ),
+                PIVOT_REPEATED: lambda flow, alpha, *system: (
+                    my_rhrm_step(flow, alpha, *system) - alpha * flow
+                ),
+                CORRECTION_ONLY: lambda flow, *rest: my_rhrm_step(flow, *rest) - flow,
+                LOSS_ADDED: lambda flow, alpha, zs, rs: my_rhrm_step(
+                    flow, alpha, zs, [-rs[0], *rs[1:]]
+                ),
                 usual.SQUARED: squared,
             },
             ["The pivot's flow gives H_J, H_J gives the other flows, and ΣQ corrects the pivot."],
@@ -130,7 +147,7 @@ def largest_alpha(draw: Draw) -> Problem:
     def work(way: Way) -> Working:
         used = way(slopes, {RESISTANCE_FOR_SLOPE: resistances})
         yield "The slope of each loss is h′ = 2R|Q|."
-        yield Columns({"Pipe": list("123"), "h′ (m per m³/s)": used})
+        yield Columns({"Pipe": list("123"), "h′ (s/m²)": used})
         inverse = way(1, {PIVOT_TWICE: 2}) + used[0] * (1 / used[1] + 1 / used[2])
         yield (
             "An error in the pivot's flow shows in ΣQ multiplied by 1/α*, so each trial multiplies "
@@ -196,8 +213,8 @@ def rhrm_datum(draw: Draw) -> Problem:
     return Problem(
         "A change of datum",
         [
-            "This system is solved by RHRM with pipe 3 as the pivot and the paper's α: the pivot's "
-            "s = √(H/R) over the sum of the other pipes' s. A surveyor then restates the levels "
+            "This system is solved by RHRM with pipe 3 as the pivot and the paper's "
+            "α = s_3 / (s_1 + s_2), where s = √(H/R). A surveyor then restates the levels "
             f"above sea level, which adds {rise} m to each.",
             usual.reservoir_table(levels, resistances),
         ],

@@ -5,11 +5,14 @@ from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Wa
 from hydrocourse.exercises.page import Columns, Lines, fig, term, total
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
+from hydrocourse.exercises.problems.lesson_02 import DEMAND_ADDED
 from hydrocourse.exercises.variants import Draw
 
 NO_FACTOR = Mistake(
     "the factor in front left out", "For h = RQ^n, dQ/dh is Q/(nh), so ΔH = n ΣQ / Σ(Q/h)."
 )
+NEXT_HEAD = Mistake("the next head for the correction", "That is H_J + ΔH. Give ΔH alone.")
+ROOT_KEPT = Mistake("the square root kept", "With h = RQ^n a flow has the size (|h|/R)^(1/n).")
 
 
 def _conductances(head: float, levels: list[float], flows: list[float]) -> list[float]:
@@ -27,14 +30,15 @@ def nodal_correction(draw: Draw) -> Problem:
         drops = [level - head for level in levels]
         yield Columns({"Pipe": list("123"), "h (m)": drops, "Q (m³/s)": flows, "Q/h": ratios})
         inflow = sum(way(flows, {usual.SIGN_LOST: [abs(flow) for flow in flows]}))
-        imbalance = inflow - way(demand / 1000, {usual.NO_DEMAND: 0, usual.LITRES: demand})
+        slips = {usual.NO_DEMAND: 0, usual.LITRES: demand, DEMAND_ADDED: -demand / 1000}
+        imbalance = inflow - way(demand / 1000, slips)
         correction = way(2, {NO_FACTOR: 1}) * imbalance / sum(ratios)
         yield Lines(
-            f"ΣQ − q = {total([*flows, -demand / 1000])} = {fig(imbalance)} m³/s",
-            f"ΔH = 2 (ΣQ − q) / Σ(Q/h) = 2 × {term(imbalance)} / {fig(sum(ratios))} "
+            f"ΣQ = Q_1 + Q_2 + Q_3 − q = {total([*flows, -demand / 1000])} = {fig(imbalance)} m³/s",
+            f"ΔH = 2 ΣQ / Σ(Q/h) = 2 × {term(imbalance)} / {fig(sum(ratios))} "
             f"= {fig(correction)} m",
         )
-        return way(correction, {usual.SIGN: -correction})
+        return way(correction, {usual.SIGN: -correction, NEXT_HEAD: head + correction})
 
     return Problem(
         "One correction, with a demand",
@@ -49,7 +53,7 @@ def nodal_correction(draw: Draw) -> Problem:
             "Make a table of h = H − H_J, Q and Q/h. Q has the sign of h, so Q/h is positive.",
             "The demand is one more outflow in ΣQ. It does not depend on H_J, so it adds nothing "
             "to Σ(Q/h).",
-            "ΔH = 2 (ΣQ − q) / Σ(Q/h).",
+            "ΔH = 2 ΣQ / Σ(Q/h), with ΣQ = Q_1 + Q_2 + Q_3 − q.",
         ],
     )
 
@@ -88,7 +92,7 @@ def pumped_junction_head(draw: Draw) -> Problem:
             usual.reservoir_table(levels, resistances),
         ],
         usual.three_reservoirs(levels, pump=f"H_p = {pump} m"),
-        Calculate("What is the head at J, to the nearest 0.1 m?", "m", work, tolerance=0.003),
+        Calculate("What is the head at J, to the nearest 0.1 m?", "m", work, tolerance=0.0015),
         [
             "In pipe 1 the head available for friction is h = H_1 + H_p − H_J, in every trial.",
             "Start midway between H_2 and H_1 + H_p. Three trials should be enough.",
@@ -132,6 +136,8 @@ def nodal_any_exponent(draw: Draw) -> Problem:
                 usual.SIGN: lambda *case: -model(*case),
                 NO_FACTOR: lambda *case: model(*case) / case[3],
                 usual.SQUARE_LAW: overruled(model, n=2),
+                ROOT_KEPT: lambda head, zs, rs, n: model(head, zs, rs, 2) * n / 2,
+                NEXT_HEAD: lambda head, *rest: head + model(head, *rest),
                 Mistake("the factor 2 kept", "With h = RQ^n the 2 in front becomes n as well."): (
                     lambda *case: model(*case) * 2 / case[3]
                 ),
