@@ -32,13 +32,13 @@ class _System:
         heads = [*self.branches.still_heads, self.answer.head]
         self.low, self.high = min(heads), max(*heads, min(heads) + 1)
 
-    def head_slider(self, label: str, beyond: float) -> Slider:
+    def head_slider(self, label: str, start: float, beyond: float) -> Slider:
         """Round heads from `beyond` spans below the lowest level to as far above the highest."""
         span = (self.high - self.low) / self.head
         step = 10.0 ** np.floor(np.log10(span / 100))
         low = np.floor((self.low / self.head - beyond * span) / step) * step
         high = np.ceil((self.high / self.head + beyond * span) / step) * step
-        start = round(self.branches.middle_head / self.head / step) * step
+        start = round(start / self.head / step) * step
         return Slider(self.units.heading(label, "head"), low, high, step, start)
 
     def curve(self, slider: Slider) -> tuple[list[float], list[float]]:
@@ -64,7 +64,7 @@ class _System:
         ax.set(xlim=(0.5, _TRIALS_DRAWN + 0.5), ylim=(low, high))
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         ax.axhline(self.answer.head / self.head, color=GREY, lw=1, ls="--", label="Answer")
-        ax.legend(loc="lower right")
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1))
         return ax.plot([], [], "o-", color=BLUE, ms=4, lw=1.3)[0]
 
     def set_history(self, line: Line2D, trials: list[Trial]) -> None:
@@ -75,7 +75,7 @@ class _System:
 def explore_guess(net: Network) -> Explorer:
     """A slider for the guessed junction head, which moves the grade lines and flow arrows."""
     system = _System(net, "explore_guess")
-    slider = system.head_slider("Guessed head", beyond=0)
+    slider = system.head_slider("Guessed head", system.branches.middle_head, beyond=0)
     figure = Picture("the grade lines and the imbalance at a guessed junction head", height=3.7)
     left, right = figure.subplots(1, 2, sharey=True, width_ratios=[3.6, 1])
     drawing = ReservoirDrawing(left, system.branches, [system.low, system.high])
@@ -113,7 +113,8 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
     history = system.history_axes(left, centre - margin, centre + margin)
     right.set(xlabel="α", ylabel="Error after a trial ÷ error before", xlim=(0, 2), ylim=(0, 2))
     right.axhspan(1, 2, color=RED, alpha=0.07, lw=0)
-    right.text(1.0, 1.87, "the error grows", ha="left", color=RED, size=9)
+    grows = right.text(1.94, 1.8, "the error grows", ha="right", color=RED, size=9, zorder=4)
+    grows.set_bbox({"fc": "white", "ec": "none", "pad": 2})
     (factor,) = right.plot([], [], color=INK, lw=1.3)
     marks = [
         right.axvline(0, color=colour, ls=dashes, lw=1.5, label=label)
@@ -138,7 +139,8 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
             mark.set_xdata([value, value])
         dot.set_data([alpha], [min(abs(1 - alpha / best), 2)])
         return (
-            f"{outcome}\nPivot {pivot}: best α = {best:.3f}, limit {2 * best:.3f}, "
+            f"{outcome} A trial multiplies a small error by {1 - alpha / best:z.2f}.\n"
+            f"Pivot {pivot}: best α = {best:.3f}, limit {2 * best:.3f}, "
             f"the paper's formula {paper:.3f}."
         )
 
@@ -153,13 +155,16 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
         ),
         "pivot": Choice("Pivot pipe", branches.names, branches.names[first]),
     }
-    return Explorer(figure, [history, factor, *marks, dot], update, controls)
+    return Explorer(figure, [history, factor, *marks, grows, dot], update, controls)
 
 
 def explore_nodal(net: Network) -> Explorer:
     """A slider for the nodal method's initial head, with each trial's tangent on the ΣQ curve."""
     system = _System(net, "explore_nodal")
-    slider = system.head_slider("Initial head", beyond=1.2)
+    # Open between two levels: at a level the tangent is vertical, and the step does not follow it.
+    levels = np.unique(system.branches.still_heads)
+    middle = len(levels) // 2
+    slider = system.head_slider("Initial head", (levels[middle - 1] + levels[middle]) / 2, 1.2)
     figure = Picture("the nodal method's steps along the ΣQ curve, and its trials", height=3.4)
     left, right = figure.subplots(1, 2)
     left.plot(*system.curve(slider), color=GREY, label="ΣQ")
@@ -168,7 +173,7 @@ def explore_nodal(net: Network) -> Explorer:
     left.set_xlabel(system.units.heading("Junction head", "head"))
     left.set_ylabel(system.units.heading("ΣQ", "flow"))
     (steps,) = left.plot([], [], "o-", color=RED, lw=1, ms=4, markevery=2, label="Trials")
-    left.legend(loc="upper right")
+    left.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     history = system.history_axes(right, slider.low, slider.high)
 
     def update(initial_head: float) -> str:
