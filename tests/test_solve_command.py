@@ -73,3 +73,8 @@ def test_a_method_that_fails_says_so_and_exits_with_1(tmp_path, capsys):
     (tmp_path / "pipes.csv").write_text(pipes, encoding="utf-8")
     assert main(["solve", ".", "--method", "nodal"]) == 1
     assert "not an answer" in capsys.readouterr().out
+
+
+def test_a_remedy_is_given_as_an_option(capsys):
+    assert main(["solve", str(workbook_folder() / "data/two-loops"), "--method", "nodal"]) == 2
+    assert "--method hardy-cross" in capsys.readouterr().err

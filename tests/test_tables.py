@@ -213,6 +213,60 @@ def test_what_is_probably_a_mistake_warns(read):
         read("Node,Level (m)\nRé,50\n01,12\nNA,10\n")
 
 
+def with_column(table, *added):
+    return "".join(f"{row},{cell}\n" for row, cell in zip(table.splitlines(), added, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"pipes": PIPES.replace("Diameter (mm)", "D (m)")}, r"row 2, column 'D \(m\)': 150 m is"),
+        ({"pipes": PIPES.replace("Roughness (mm)", "e (m)")}, "0.06 is very rough"),
+        ({"pipes": PIPES.replace("Roughness (mm)", "C")}, "unlikely Hazen-Williams C"),
+        ({"pipes": PIPES.replace("Roughness (mm)", "f").replace("0.06", "0.005")}, "Fanning"),
+        ({"pipes": PIPES.replace("Minor loss", "K").replace("2.5", "3098")}, r"K \(s2/m5\)"),
+        ({"pipes": with_column(PIPES, "K valve", 10, 0)}, "under 'K valve' were not used"),
+        ({"pipes": with_column(PIPES, "Valve", "open", "closed")}, "under 'Status'"),
+        ({"pipes": "Viscosity (m2/s),1e-4\n" + PIPES}, "row 1 was not used"),
+        ({"nodes": with_column(NODES, "Fire flow (L/s)", "", 0, 30)}, "under 'Fire flow"),
+    ],
+)
+def test_a_doubt_is_raised_once_and_in_the_tables_own_terms(read, tables, message):
+    with pytest.warns(hc.HydraulicWarning, match=message) as raised:
+        read(**tables)
+    assert len(raised) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_columns_of_working_raise_no_doubt(read):
+    pipes = with_column(with_column(PIPES, "Speed (m/s)", 0.5, 0.3), "Area (m2)", 0.02, 0.01)
+    assert_is_the_sample(read(NODES + ",,Total,9.5\n", pipes))
+
+
+def test_a_sheet_of_numbers_is_not_dropped_silently(tmp_path):
+    pages = {"Nodes": cells(NODES), "Pipes": cells(PIPES), "Fluid": [["Viscosity", 1e-4]]}
+    with pytest.warns(hc.HydraulicWarning, match="sheet 'Fluid': the numbers from row 1"):
+        hc.read_tables(workbook(tmp_path / "n.xlsx", **pages))
+
+
+@pytest.mark.filterwarnings("error")
+def test_nodes_and_pipes_on_one_sheet(tmp_path):
+    nodes, pipes = cells(NODES), cells(PIPES)
+    under = [["Homework 3"], *nodes, [], ["Pipes"], *pipes]
+    beside = [[*node, None, *pipe] for node, pipe in zip(nodes, [*pipes, []], strict=True)]
+    for rows in under, beside:
+        assert_is_the_sample(hc.read_tables(workbook(tmp_path / "n.xlsx", Mine=rows)))
+
+
+def test_an_accent_stored_apart_from_its_letter(read):
+    assert_is_the_sample(read(NODES.replace("é", "e\u0301")))
+
+
+def test_a_decimal_comma_before_a_power_of_ten(read):
+    net = read(settings="Setting;Value\nViscosity (m2/s);1,004E-06\n")
+    assert net.law.viscosity == pytest.approx(1.004e-6)
+
+
 def test_a_cut_file_is_refused_at_its_line(read):
     for kept in range(PIPES.index("2,01") + 1, PIPES.rindex(",")):
         with pytest.raises(hc.InputError, match=r"pipes\.csv, row 3"):

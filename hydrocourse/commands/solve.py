@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import re
 from pathlib import Path
 
 from hydrocourse.errors import InputError, listed
@@ -47,6 +48,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    try:
+        return _solve(args)
+    except InputError as error:
+        raise InputError(_as_typed_here(str(error))) from None
+
+
+def _as_typed_here(message: str) -> str:
+    """A message with its remedies as options, not as Python."""
+    for name, function in METHODS.items():
+        message = re.sub(rf"\bhc\.{function.split('.')[1]}\b(?!\()", f"--method {name}", message)
+    return re.sub(r'decimal=("[.,]")', r"--decimal \1", message)
+
+
+def _solve(args: argparse.Namespace) -> int:
     from hydrocourse.files.inp_read import read_inp
     from hydrocourse.files.results import write_results
     from hydrocourse.files.tables import read_tables

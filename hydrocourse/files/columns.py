@@ -1,6 +1,5 @@
 """The tables that describe a network: their columns, and which table is which."""
 
-import difflib
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,9 +9,10 @@ import pandas as pd
 
 from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files import settings
+from hydrocourse.files.doubts import doubt_unused_cells, doubt_unused_sheet
 from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes
-from hydrocourse.files.sheets import Sheet, Source, read_sheets
-from hydrocourse.files.table import Meaning, Table, header_of, synonyms
+from hydrocourse.files.sheets import Line, Sheet, Source, read_sheets
+from hydrocourse.files.table import Meaning, Table, header_of, is_number, synonyms
 from hydrocourse.files.text import as_path
 
 _ANY_NAME = {"name??": "no, number", "name?": "id, label"}
@@ -24,9 +24,10 @@ COLUMNS = {
         "surface, water surface elevation, surface elevation, reservoir level",
         "level": "water level",
         "depth": "water depth, initial level, init level",
-        "elevation": "z, elev, ground level, ground elevation, height, altitude",
-        "demand": "q, base demand, nodal demand, outflow, draw-off, withdrawal, consumption",
-        "inflow": "supply",
+        "elevation": "z, elev, ground level, ground elevation, height, altitude, RL, GL, "
+        "reduced level, node elevation",
+        "demand": "q, base demand, nodal demand, outflow, draw-off, withdrawal, consumption, Q out",
+        "inflow": "supply, Q in",
         "x": "x coord, x coordinate, easting",
         "y": "y coord, y coordinate, northing",
     },
@@ -36,7 +37,8 @@ COLUMNS = {
         "end": "to, to node, end node, node 2, downstream, downstream node",
         "type": "kind, link type",
         "length": "L, len, pipe length",
-        "diameter": "D, dia, diam, pipe diameter, internal diameter, inside diameter, bore, size",
+        "diameter": "D, dia, diam, pipe diameter, internal diameter, inside diameter, bore, size, "
+        "DN, Ø",
         "roughness": "epsilon, eps, e, ks, absolute roughness, roughness height, pipe roughness, "
         "roughness coefficient, roughness k",
         "C": "C factor, C value, Hazen-Williams, Hazen-Williams C, HW C, C HW, roughness C, "
@@ -62,6 +64,7 @@ COLUMNS = {
         "head": "H, Hp, pump head",
     },
 }
+_MOST_SHARED_ROWS = 1000
 _TEXT = ("name", "start", "end", "type", "status", "setting")
 _PURE_NUMBERS = {
     "minor loss": "the coefficient K of V²/2g",
@@ -89,6 +92,8 @@ def _pipe_column(heading: Heading) -> str | None:
         if is_length:
             return "roughness"
         return "resistance" if head_and_flow_sizes(heading.unit) else "minor loss"
+    if words == "speed" and heading.unit in ("m/s", "ft/s"):
+        return None
     if words == "id" and is_length:
         return "diameter"
     return _SYNONYMS["pipes"](heading)
@@ -125,36 +130,38 @@ def table_of(sheet: Sheet, role: str, decimal: str | None) -> Table:
         aside = Heading.of(heading.unit)  # "Minor loss (K)" only says it twice
         if key(aside.words) not in ("", "n", "darcy") and _SYNONYMS[role](aside) != column:
             raise table.error(f"give {_PURE_NUMBERS[column]}, with no unit.", column)
-    for heading in table.ignored:
-        if role == "nodes" and heading.unit in sizes("pressure"):
-            warn(
-                f"{table.where(table.header_row)}: the column '{heading.text}' was not used. For a "
-                "fixed pressure, make the node a reservoir with a head of z + p/ρg."
-            )
-        elif meant := _resembles(heading, role, COLUMNS[role].keys() - table.places.keys()):
-            warn(
-                f"{table.where(table.header_row)}: the column '{heading.text}' was not used. If "
-                f"it gives the {meant}, head it '{meant.capitalize()}', with any unit."
-            )
+    doubt_unused_cells(table, role, {c: w for c, w in COLUMNS[role].items() if c not in _TEXT})
+    above = (line for line in sheet.lines if line[0] < table.header_row)
+    for number, cells in above:
+        if settings.is_setting(cells):
+            warn(f"{table.where(number)} was not used. Put it in a table headed 'Setting, Value'.")
     return table
 
 
-def _resembles(heading: Heading, role: str, absent: Iterable[str]) -> str | None:
-    """The absent column that an unused heading was probably meant for."""
-    words = key(heading.words)
-    for column in sorted(absent):
-        if column == "demand" and heading.unit in sizes("flow"):
-            return column
-        if column == "pump head" and "pump" in words:
-            return column
-        spellings = [key(word) for word in (column, *COLUMNS[role][column].split(","))]
-        long = [spelling for spelling in spellings if len(spelling) > 4]
-        if column not in _TEXT and (
-            any(spelling in words for spelling in long)
-            or difflib.get_close_matches(words, long, cutoff=0.8)
-        ):
-            return column
-    return None
+def _parts(sheet: Sheet) -> list[Sheet]:
+    """Nodes and pipes may share a sheet: one under the other, or with an empty column between."""
+    if len(sheet.lines) > _MOST_SHARED_ROWS:
+        return [sheet]
+    filled = {place for _, cells in sheet.lines for place, cell in enumerate(cells) if cell}
+    lefts, rights = (sorted(p for p in filled if p + side not in filled) for side in (-1, 1))
+    blocks: list[list[Line]] = []
+    for left, right in zip(lefts, rights, strict=True):
+        blocks.append([])
+        for number, row in sheet.lines:
+            cells = row[left : right + 1]
+            is_text = any(cells) and not any(map(is_number, cells))
+            if is_text and _role_by_header(replace(sheet, lines=[(number, cells)])):
+                while blocks[-1] and _is_title(blocks[-1][-1][1]):
+                    blocks[-1].pop()
+                blocks.append([])
+            if any(cells):
+                blocks[-1].append((number, cells))
+    parts = [replace(sheet, name="", lines=lines) for lines in blocks if lines]
+    return parts if {"nodes", "pipes"} <= set(map(_role_by_header, parts)) else [sheet]
+
+
+def _is_title(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) == 1 and not any(map(is_number, cells))
 
 
 def _sorted(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
@@ -166,6 +173,8 @@ def _sorted(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
     for sheet, suggested in sheets:
         if role := _role_by_header(sheet) or suggested or _role_by_name(sheet.name):
             found.setdefault(role, []).append(sheet)
+        else:
+            doubt_unused_sheet(sheet)
     chosen = {}
     for role, rivals in found.items():
         named = [sheet for sheet in rivals if _role_by_name(sheet.name) == role]
@@ -177,6 +186,9 @@ def _sorted(sheets: Iterable[tuple[Sheet, str | None]]) -> dict[str, Sheet]:
                 f"Give only one, or in a workbook name the right sheet '{role.capitalize()}'."
             )
         chosen[role] = first
+        for sheet in rivals:
+            if sheet is not first:
+                doubt_unused_sheet(sheet)
     return chosen
 
 
@@ -198,7 +210,7 @@ def find_sheets(sources: Sequence[Source | None], encoding: str | None) -> dict[
                 found += [(sheet, None) for sheet in read_sheets(file, encoding=encoding)]
         else:
             sheets = read_sheets(source, encoding=encoding)
-            filled = [sheet for sheet in sheets if sheet.lines] or sheets
+            filled = [part for sheet in sheets if sheet.lines for part in _parts(sheet)] or sheets
             found += [(sheet, role if len(filled) == 1 else None) for sheet in filled]
     chosen = _sorted(found)
     for role, example in ("nodes", "Node, Elevation (m)"), ("pipes", "Pipe, From, To"):

@@ -109,7 +109,8 @@ class Heading(NamedTuple):
             return cls(text, text, "")
         if bracketed := re.fullmatch(r"(.+?) ?[(\[（]((?:[^()]|\([^()]*\))*?)[)\]）][*:]?", text):
             unit = unit_named(bracketed[2])
-            if unit is None and key(bracketed[1]) in ("sum", "s", ""):  # Σ(Q/h), in any code page
+            is_formula = key(bracketed[1]) in ("sum", "s", "") or bracketed[1].endswith("^")
+            if unit is None and is_formula:  # Σ(Q/h), in any code page, or Q^(n-1)
                 return cls(text, text, "")
             return cls(text, bracketed[1], bracketed[2].strip() if unit is None else unit)
         for gap in re.finditer(r",? in |[ ,_/]+", text):

@@ -15,7 +15,7 @@ from hydrocourse.files.text import FilePath, as_path
 Rows = Iterable[Sequence[object]]
 
 # A spreadsheet runs a CSV cell that begins so, unless an apostrophe comes first.
-FORMULA_START = re.compile(r"'*\s*[=+\-@]")
+_FORMULA_START = re.compile(r"'*\s*[=+\-@]")
 
 
 def file_format(path: FilePath) -> str:
@@ -73,7 +73,7 @@ def csv_bytes(rows: Rows) -> bytes:
     stream = io.StringIO()
     csv.writer(stream).writerows(
         [
-            f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell) else cell
+            f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
             for cell in row
         ]
         for row in rows

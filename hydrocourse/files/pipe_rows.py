@@ -1,10 +1,12 @@
 """Pipes, pumps and valves from the rows of a pipe table."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
 
-from hydrocourse.errors import unknown
+from hydrocourse.errors import listed, unknown
+from hydrocourse.files.doubts import K_AS_RESISTANCE, TOO_ROUGH, doubting_sizes
 from hydrocourse.files.rows import choice, located, measure, named_rows
 from hydrocourse.files.table import Row, Table
 from hydrocourse.network import Network
@@ -44,10 +46,11 @@ def add_links(net: Network, table: Table, pumps: Table | None) -> None:
     rows = dict(named_rows(table))
     nodes = _Names("node", list(net.nodes))
     curves = _curves(net, pumps, _Names("pipe", list(rows))) if pumps else {}
-    for name, row in rows.items():
-        with located(row):
-            ends = name, nodes.find(row, "start"), nodes.find(row, "end")
-            _add_link(net, ends, row, _pump(net, row, curves.get(name)))
+    with doubting_sizes(net, rows):
+        for name, row in rows.items():
+            with located(row):
+                ends = name, nodes.find(row, "start"), nodes.find(row, "end")
+                _add_link(net, ends, row, _pump(net, row, curves.get(name)))
 
 
 def _add_link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | None) -> None:
@@ -89,8 +92,11 @@ def _dimension(net: Network, row: Row, column: str) -> float | None:
 
 def _wall(net: Network, row: Row) -> dict[str, Any]:
     """What sets a pipe's friction, as arguments of `add_pipe`."""
-    wall = {}
-    for column in filter(row.has, _WALL_COLUMNS):
+    wall, given = {}, list(filter(row.has, _WALL_COLUMNS))
+    if len(given) > 1:
+        both = listed(row.table.heading(column).text for column in given)
+        raise row.error(f"{both} each set the friction. Keep the one that the problem gives.")
+    for column in given:
         if (value := row.number(column)) < 0:
             raise row.error(f"it is {value:g}. It cannot be negative.", column)
         if column == "resistance":
@@ -106,13 +112,19 @@ def _wall(net: Network, row: Row) -> dict[str, Any]:
                     column,
                 )
             wall["roughness"] = measure(net, row, column, "roughness")
+            if wall["roughness"] > (_dimension(net, row, "diameter") or math.inf):
+                raise row.error(f"{row.cell(column)} {TOO_ROUGH}", column)
         else:
             wall["roughness"] = value
     if not wall and isinstance(getattr(net.law, "friction", ""), str):
         raise row.error(
             f"nothing sets this pipe's friction. Give one of 'Roughness ({net.units.roughness})', "
             "'C', 'Manning n', 'Friction factor' or 'Resistance (s2/m5)'."
+            + f" {K_AS_RESISTANCE}"
+            * row.has("minor loss")
         )
+    for column in ("length", "diameter") if "resistance" not in wall else ():
+        row.table.require(column, f"{column.capitalize()} ({getattr(net.units, column)})")
     return wall
 
 

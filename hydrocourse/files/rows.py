@@ -35,10 +35,15 @@ def located(row: Row) -> Iterator[None]:
         raise row.error(str(error)) from None
 
 
+def _is_total(row: Row) -> bool:
+    label = row.cell("name") or next(filter(None, row.cells))
+    return key(label) in ("total", "totals", "sum") and not row.has("end")
+
+
 def named_rows(table: Table) -> Iterator[tuple[str, Row]]:
     seen: dict[str, int] = {}
     for row in table.rows:
-        if row is table.rows[-1] and key(row.cell("name")) == "total" and not row.has("start"):
+        if row is table.rows[-1] and _is_total(row):
             return
         if not (name := row.text("name")):
             raise row.error("the name is missing. Give one, or delete the row.", "name")

@@ -5,7 +5,7 @@ from typing import Any
 
 from hydrocourse.errors import InputError, listed, unknown
 from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
-from hydrocourse.files.table import Row, Table, synonyms, unit_remedy
+from hydrocourse.files.table import Row, Table, is_number, synonyms, unit_remedy
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.friction import FORMULAS
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
@@ -39,6 +39,12 @@ _setting_named = synonyms(_SETTINGS)
 
 def law_name(kind: type[Law]) -> str:
     return next(name for name, law in _LAWS.items() if issubclass(kind, law))
+
+
+def is_setting(cells: list[str]) -> bool:
+    """Whether a row gives a number for something that belongs in the settings table."""
+    named = {_setting_named(Heading.of(cell)) for cell in cells if cell}
+    return any(map(is_number, cells)) and bool(named - {None, "title", "source", "note"})
 
 
 class Settings:

@@ -5,6 +5,7 @@ import datetime
 import io
 import os
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -118,7 +119,9 @@ def _text_lines(text: str, separator: str, label: str) -> Iterator[Line]:
 
 
 def _trimmed(text: str) -> str:
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    if not text.isascii():  # é may be stored as one character or as two
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
 
 
 def _cell(value: Any) -> str:

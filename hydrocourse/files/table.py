@@ -18,7 +18,8 @@ _MOST_TITLE_ROWS = 50
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(\d+|[1-9]\d{{0,2}}(?P<gap>[{group} '’])\d{{3}}((?P=gap)\d{{3}})*"
+        # Nobody groups thousands before a power of ten: 1,004E-06 has a decimal comma.
+        rf"[+-]?(\d+|(?!.*[eE])[1-9]\d{{0,2}}(?P<gap>[{group} '’])\d{{3}}((?P=gap)\d{{3}})*"
         rf"|(?=[{mark}]\d))([{mark}]\d*)?([eE][+-]?\d+)?",
         re.ASCII,
     )
@@ -149,8 +150,9 @@ class Table:
     def _take_units(self, cells: list[str]) -> bool:
         """Move a row of units under the header into the headings."""
         units = [unit_named(cell.strip("()[]")) if cell else "" for cell in cells]
-        if None in units or not any(units):
+        if not any(units) or any(map(is_number, cells)) or units[0] is None:
             return False
+        units = [c.strip("()[]") if u is None else u for c, u in zip(cells, units, strict=True)]
         for place, (heading, unit) in enumerate(zip(self.headings, units, strict=False)):
             if unit and not heading.unit:
                 self.headings[place] = heading._replace(unit=unit)
@@ -178,6 +180,10 @@ def unit_remedy(heading: Heading, quantity: str, likely: str) -> str:
     fault = f"'{heading.unit}' is no unit of {quantity}" if heading.unit else "the unit is missing"
     choices = ", ".join(sizes(quantity))
     return f"{fault}. Write '{heading.words} ({likely})', or whichever is meant of {choices}."
+
+
+def is_number(text: str) -> bool:
+    return bool(_marks(text))
 
 
 def _marks(text: str) -> list[str]:
