@@ -1,6 +1,8 @@
 """The hand-table checker: the paper's tables, and those of a simulated student."""
 
+import math
 import random
+import re
 from pathlib import Path
 
 import openpyxl
@@ -10,6 +12,7 @@ from student import LOOPS, Pen, corruptions, homework, loop_table, random_loops
 
 import hydrocourse as hc
 from hydrocourse.exercises.hand.marker import NO_CAUSE
+from hydrocourse.units import ft
 
 PAPER = Path(__file__).parents[2] / "shared/sources/tables"
 METHODS = ["trial_and_error", "rhrm", "nodal", "hardy_cross"]
@@ -186,6 +189,107 @@ def test_hardy_cross_with_a_pump_and_a_pseudo_loop():
     sums = table.loc[2, name, "Σ"]
     table.loc[(2, name, "Σ"), "ΔQ (m³/s)"] -= round(loop.fall / sums["h' (m per m³/s)"], 5)
     assert_slips(hc.check_table(net, "hardy_cross", table), [(2, "ΔQ (m³/s)", "fall between")])
+
+
+# Lesson 6's network, with h = R Q|Q| and R = 8fL/(π²gD⁵), worked with a calculator.
+TWO_LOOPS = """Loop 1
+Pipe,Q (L/s),h (m),h/Q,dQ (L/s)
+1,110,4.94,44.9,
+2,20,0.83,41.3,
+3,-60,-11.15,185.9,
+4,-90,-5.48,60.9,
+Sum,,-10.86,333,16.3
+Loop 2,,,,
+5,70,4.98,71.1,
+6,30,7.83,261.1,
+7,-30,-2.79,93,
+2,-36.3,-2.72,75,
+Sum,,7.3,500.2,-7.3
+"""
+ACROSS = """Loop,Pipe,Q (L/s),h (m),ΔQ (L/s),Q (L/s),h (m)
+I,1,110,4.94,,126.3,6.51
+,2,20,0.83,,43.6,3.93
+,3,-60,-11.15,,-43.7,-5.92
+,4,-90,-5.48,16.3,-73.7,-3.68
+II,5,70,4.98,,62.7,
+,6,30,7.83,,22.7,
+,7,-30,-2.79,,-37.3,
+,2,-36.3,-2.72,-7.3,,
+"""
+FLOWS = "Q1 (L/s),Q2 (L/s),Q3 (L/s)"
+LAYOUTS = {
+    "titles between the loops": TWO_LOOPS,
+    "headings that define": TWO_LOOPS.replace("h (m)", "h = KQ² (m)"),
+    "labelled sums": TWO_LOOPS.replace("-10.86,333,16.3", "Σh = -10.86,Σ = 333,ΔQ = 16.3"),
+    "signs on h alone": re.sub(r"(?m)^(\d),-", r"\1,", TWO_LOOPS),
+    "formulas as headings": TWO_LOOPS.replace("Q (L/s),h (m)", "Q0 (L/s),rQ|Q|^(n-1)", 1),
+    "trials side by side": ACROSS,
+    "a column for each trial": ",Trial 1,Trial 2\nHJ (m),80,90\nQ1 (L/s),287,203\n"
+    "Q2 (L/s),0,-82\nQ3 (L/s),-116,-134\n",
+    "headings in words": f"#,Head at junction (m),z1 - hJ (m),{FLOWS},Error (L/s)\n"
+    "1,90,10,203,-82,-134,-13\n",
+    "out less in": f"HJ (m),{FLOWS},ΣQ (L/s)\n90,203,82,134,13\n85,249,58,125,-66\n",
+    "saved by pandas": "Trial;HJ (m);Q1 (L/s);Q2 (L/s);Q3 (L/s)\n1,0;80,0;287,0;0,0;-116,0\n"
+    "2,0;90,0;203,0;-81,9;-134,0\n",
+}
+
+
+def check_text(folder, text):
+    (file := folder / "mine.csv").write_text(text, encoding="utf-8")
+    if "Pipe" in text:
+        return hc.check_table(hc.example("two-loops"), "hardy_cross", file)
+    return hc.check_table(hc.example("three-reservoirs"), "trial_and_error", file)
+
+
+@pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
+def test_the_layouts_of_textbooks(text, tmp_path):
+    result = check_text(tmp_path, text)
+    assert result.ok, result
+    assert "Not recognised" not in repr(result)
+    wrong = check_text(tmp_path, text.replace("7.83", "9.5").replace("203", "240"))
+    assert wrong.slips[0].expected == pytest.approx(7.83 if "Pipe" in text else 203, rel=0.002)
+    assert repr(wrong).count("[1]") == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"Piezo (m),{FLOWS},ΣQ (L/s)\n85,1,2,3,6\n", r"no column 'HJ \(m\)'"),
+        (f"HJ (m),{FLOWS}\n80,287,0,-116\n,1,2,3\n", "row 3, column 'HJ"),
+    ],
+)
+def test_flows_with_no_head_are_not_taken_on_trust(text, message, tmp_path):
+    with pytest.raises(hc.InputError, match=message):
+        check_text(tmp_path, text)
+
+
+def test_a_slip_in_r_is_named_in_a_table_that_does_not_show_r(tmp_path):
+    doubled = check_text(tmp_path, f"HJ (m),{FLOWS}\n90,406,-82,-134\n")
+    assert_slips(doubled, [(1, "Q1 (L/s)", "Fanning")])
+    quartered = check_text(tmp_path, TWO_LOOPS.replace("7.83", "1.96"))
+    assert_slips(quartered, [(1, "h (m)", "Fanning")])
+
+
+def test_hazen_williams_in_feet():
+    net, levels = hc.Network(hc.HazenWilliams()), [320, 270, 200]
+    net.add_junction("J")
+    for name, level in zip("ABC", levels, strict=True):
+        net.add_reservoir(name, level * ft)
+        net.add_pipe(name, name, "J", 4000 * ft, 1 * ft, roughness=120)
+    r = 4.73 * 4000 / 120**1.852
+
+    def flows(head, n=1.852):
+        return [math.copysign((abs(level - head) / r) ** (1 / n), level - head) for level in levels]
+
+    def check(method, *rows):
+        table = pd.DataFrame(rows, columns=["HJ (ft)", "QA (cfs)", "QB (cfs)", "QC (cfs)"])
+        return hc.check_table(net, method, table.round(2))
+
+    rooted = check("trial_and_error", [250, flows(250, 2)[0], *flows(250)[1:]])
+    assert_slips(rooted, [(1, "QA (cfs)", "A square root was taken")])
+    for alpha in math.sqrt(270) / (math.sqrt(320) + math.sqrt(200)), 0.5:
+        head = 270 - r * (-alpha * sum(flows(270))) ** 1.852
+        assert check("rhrm", [270, *flows(270)], [head, *flows(head)]).ok
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -109,6 +109,10 @@ def check_table(
         return marker
 
     marker, notes = best_reading({**choices, **unit_choices(hand)}, mark)
+    if name == "rhrm" and "alpha" not in options:
+        pivot = branches.names[marker.reading["pivot"][0]]
+        if any(e.quantity == "Q" and e.pipe == pivot for e in marker.slips):
+            notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
     return TableCheck(TITLES[name], marker, notes + _what_was_assumed(marker))
 
 
@@ -125,6 +129,10 @@ def _what_was_assumed(marker: Marker) -> list[str]:
     if bare := hand.without_units():
         units = f"{hand.unit('head')} or {hand.unit('flow')}"
         notes.append(f"Read in {units}, for want of a unit in the heading: {listed(bare)}.")
+        if marker.slips:
+            notes.append("If you worked in another unit, state it, as in 'Q (L/s)'.")
+    if hand.unsigned:
+        notes.append("Your flows are sizes, so each was given the sign of its h.")
     if ignored := [heading.text for heading in hand.table.ignored if heading.text]:
         notes.append(f"Not recognised, so not checked: {listed(ignored)}.")
     checked = {entry.column for entry in marker.checked}
@@ -167,13 +175,21 @@ def _junction_method(
 def _pivot_choices(branches: Branches, hand: HandTable, options: Mapping[str, Any]) -> list[Choice]:
     """The pivot and α that were given; or else each pipe, with the paper's α or the table's."""
     usual = pivot_place(branches, options.get("pivot"))
+    first = [hand.find("Q", hand.trials[0], name) for name in branches.names]
+    still = [i for i, entries in enumerate(first) if entries and not entries[0].number]
+    if len(still) == 1 and "pivot" not in options:  # the usual first guess is no flow
+        usual = still[0]
     others = [] if "pivot" in options else [i for i in range(len(branches.names)) if i != usual]
     choices = []
     for place in usual, *others:
         paper = paper_alpha(branches, place)
-        alphas = {paper: USUAL / 4, 1.0: USUAL, round(paper, 2): USUAL}
-        alphas = {min(paper, 1.0): 0.0} | {a: c for a, c in alphas.items() if a != min(paper, 1.0)}
-        alphas.setdefault(_alpha_used(hand, branches.names[place]), UNUSUAL)
+        alphas = {min(paper, 1.0): 0.0}
+        alphas.setdefault(paper, USUAL / 4)
+        alphas.setdefault(_alpha_from_resistances(branches, hand, place), USUAL / 2)
+        for alpha in 1.0, round(paper, 2), 0.5:
+            alphas.setdefault(alpha, USUAL)
+        for alpha in _alphas_used(hand, branches.names[place]):
+            alphas.setdefault(alpha, UNUSUAL)
         if "alpha" in options:
             alphas = {positive("RHRM", "alpha", options["alpha"]): 0.0}
         for alpha, cost in alphas.items():
@@ -183,8 +199,20 @@ def _pivot_choices(branches: Branches, hand: HandTable, options: Mapping[str, An
     return choices
 
 
-def _alpha_used(hand: HandTable, pivot: str) -> float:
-    """The α that the first steps of the table show, or 0."""
+def _alpha_from_resistances(branches: Branches, hand: HandTable, place: int) -> float:
+    """The paper's α by √(H/R) under any law, from the table's own first R where it has them."""
+    resistances = branches.resistances(branches.no_flow)
+    typed = [hand.find("R", hand.trials[0], name) for name in branches.names]
+    if all(typed):
+        resistances = np.array([entries[0].number for entries in typed])
+    if min(branches.levels.min(), resistances.min()) <= 0 or len(resistances) < 2:
+        return 0.0
+    shares = np.sqrt(branches.levels / resistances)
+    return min(float(shares[place] / np.delete(shares, place).sum()), 1.0)
+
+
+def _alphas_used(hand: HandTable, pivot: str) -> list[float]:
+    """The α that the first steps of the table show: the usual one, and that of the first."""
     alphas = []
     for trial in hand.trials[:3]:
         cells = (
@@ -195,7 +223,7 @@ def _alpha_used(hand: HandTable, pivot: str) -> float:
         if all(cells):
             flow, after, excess = (e[0].number * hand.size(e[0], 2, False) for e in cells)
             alphas += [abs((flow - after) / excess)] if excess else []
-    return round(median(alphas), 3) if alphas else 0.0
+    return [round(alpha, 3) for alpha in (median(alphas), alphas[0])] if alphas else []
 
 
 def _loop_method(

@@ -1,5 +1,6 @@
 """A student's table, read into entries: a number, its place in the method, and its rounding."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -8,10 +9,12 @@ from decimal import Decimal
 from statistics import median_low
 
 from hydrocourse.errors import InputError, unknown
+from hydrocourse.exercises.hand.layout import down_the_page
 from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
 from hydrocourse.files.sheets import Sheet
 from hydrocourse.files.table import Meaning, Row, Table, header_of, synonyms
 from hydrocourse.network import Network
+from hydrocourse.units import SI, US
 
 SUM = "Σ"
 _LABELS = {
@@ -23,15 +26,18 @@ _OF_A_PIPE = {
     "f": "friction factor, lambda, λ",
     "R": "K, resistance",
     "Hp": "pump, pump head",
-    "h": "hf, hL, head loss, loss, RQ2, KQ2, RQQ, KQQ, RQn, KQn",
-    "Q": "flow, discharge, assumed Q, assumed flow",
+    "h": "hf, hL, head loss, loss, RQ2, KQ2, RQQ, KQQ, RQn, KQn, RQQn-1, KQQn-1, KQ1.85, "
+    "RQ1.85, KQ1.852, RQ1.852, friction loss",
+    "Q": "flow, discharge, flow rate, assumed Q, assumed flow, Q assumed, initial Q, initial flow",
     "Q/h": "Q/hf, Q/hL",
 }
 _OF_A_JUNCTION = {
-    "HJ": "head, junction head, head at J, guess, assumed head, assumed HJ, ZJ",
-    "ΣQ": "SQ, sum, sum of Q, sum of flows, total Q, net Q, net flow, net inflow, imbalance",
+    "HJ": "head, junction head, head at J, guess, assumed head, assumed HJ, ZJ, head at junction, "
+    "HJ assumed, HJ guess, guessed head, guessed HJ, trial head, trial HJ, assumed ZJ, HGL",
+    "ΣQ": "SQ, sum, sum of Q, sum of flows, total Q, net Q, net flow, net inflow, imbalance, "
+    "Qin - Qout, ΣQin - ΣQout, ΣQi, ΣQ - q",
     "Σ(Q/h)": "SQ/h, sum Q/hf, sum Q/hL",
-    "ΔH": "dH, ΔHJ, dHJ, correction",
+    "ΔH": "dH, ΔHJ, dHJ, ΔZ, dZ, ΔZJ, correction, head correction",
 }
 _OF_A_LOOP = {
     "h prime": "dh/dQ, slope, nh/Q, 2h/Q, 2hf/Q, 2hL/Q, 2RQ, 2KQ, nRQn-1, "
@@ -39,7 +45,8 @@ _OF_A_LOOP = {
     "h/Q": "hf/Q, hL/Q, RQ, KQ",
     "Fall": "",
     "ΔQ": "dQ, Δ, correction",
-    "new Q": "Q new, corrected Q, Q corrected, corrected flow, new flow, next Q, Q + ΔQ, Q + dQ",
+    "new Q": "Q new, corrected Q, Q corrected, corrected flow, new flow, next Q, Q + ΔQ, Q + dQ, "
+    "Q + Δ, adjusted Q, revised Q",
 }
 # The powers of head and of flow in each quantity's unit. R's power of flow is the pipe's own.
 _FLOWS, _HEADS = ("Q", "ΣQ", "ΔQ", "new Q"), ("HJ", "h", "Hp", "ΔH", "Fall")
@@ -81,25 +88,38 @@ def _aliases(net: Network, at_a_junction: bool) -> dict[str, str]:
 
 
 def _meaning(net: Network, aliases: Mapping[str, str], at_a_junction: bool) -> Meaning:
-    """A heading means a quantity, or a quantity and a pipe: "Q", or "Q in 1"."""
+    """A heading means a quantity, or a quantity and a pipe: "Q", or "Q in 1".
+
+    With "?" after it, it gives way to a column that has that meaning more surely.
+    """
     plain = synonyms(_LABELS | _OF_A_PIPE | (_OF_A_JUNCTION if at_a_junction else _OF_A_LOOP))
     exact = {f"{q}{pipe}": f"{q} in {pipe}" for q in _OF_A_PIPE for pipe in net.links}
     loose: dict[str, str] = {}
     for alias, pipe in aliases.items():
-        loose.setdefault(f"q{alias}h{alias}", f"Q/h in {pipe}")
+        for loss in "h", "hf", "hl":
+            loose.setdefault(f"q{alias}{loss}{alias}", f"Q/h in {pipe}")
         for quantity, others in _OF_A_PIPE.items():
             for word in map(key, [quantity, *others.split(",")]):
                 for joint in "", "in", "pipe", "inpipe":
                     loose.setdefault(word + joint + alias, f"{quantity} in {pipe}")
 
     def meaning(heading: Heading) -> str | None:
-        words = re.sub("['’′]", " prime", heading.words).replace("?", "Σ" if at_a_junction else "Δ")
+        words = heading.words.partition("=")[0].strip()  # as in "h = RQ²"
+        words = re.sub("['’′]", " prime", words).replace("?", "Σ" if at_a_junction else "Δ")
         if at_a_junction and words == "H":
             return "HJ"
+        if words == "#":
+            return "trial"
+        if at_a_junction and key(words) in ("error", "residual") and heading.unit in sizes("flow"):
+            return "ΣQ?"
         if found := plain(heading._replace(words=words)):
             return found
         if not at_a_junction:
-            return None
+            return "Q" if key(words) in ("q0", "qo", "qa") else None
+        if fall := re.fullmatch(r"[HZz](.*)[-−–] ?[HhZz]_?[Jj]", words):
+            if key(fall[1]) in aliases:
+                return f"h in {aliases[key(fall[1])]}?"
+            return "h?" if key(fall[1]) in ("", "i") else None
         found = exact.get(heading.words) or loose.get(key(words))
         is_level = found and found.startswith("h in") and re.match(r"H(?![fFlLeE])", words)
         return None if is_level else found
@@ -116,7 +136,7 @@ class HandTable:
         self._net, self._at_a_junction = net, at_a_junction
         self._aliases = _aliases(net, at_a_junction)
         meaning = _meaning(net, self._aliases, at_a_junction)
-        sheet = _the_sheet(sheets, meaning)
+        sheet = _the_sheet([down_the_page(sheet, meaning) for sheet in sheets], meaning)
         self.table = table = Table(sheet, meaning, names=_LABELS, decimal=decimal)
         self._columns = [column for column in table.places if column not in _LABELS]
         if not at_a_junction:
@@ -130,6 +150,9 @@ class HandTable:
         self._found: dict[tuple[int, str, str, str], list[Entry]] = {}
         for e in self.entries:
             self._found.setdefault((e.trial, e.loop, e.pipe, e.quantity), []).append(e)
+        # Some texts write a loop's flows as sizes, and give the sign to h alone.
+        negative = Counter(e.quantity for e in self.entries if e.number < 0 and e.pipe != SUM)
+        self.unsigned = not at_a_junction and not negative["Q"] and negative["h"] > 1
 
     def find(self, quantity: str, trial: int, pipe: str = "", loop: str = "") -> list[Entry]:
         return self._found.get((trial, loop, pipe, quantity), [])
@@ -143,24 +166,32 @@ class HandTable:
 
     def unit(self, quantity: str) -> str:
         """The unit of "flow" or "head" for a heading that states none: that of its fellows."""
-        for column in self._columns:
-            fellow = column.split(" in ")[0] in (_FLOWS if quantity == "flow" else _HEADS)
-            if fellow and (unit := self.table.heading(column).unit) in sizes(quantity):
-                return unit
-        return str(getattr(self._net.units.by_hand, quantity))
+        stated = {}
+        for column in reversed(self._columns):
+            for kind, members in ("flow", _FLOWS), ("head", _HEADS):
+                unit = self.table.heading(column).unit
+                if column.split(" in ")[0] in members and unit in sizes(kind):
+                    stated[kind] = unit
+        units = self._net.units
+        if stated:
+            units = US if {"ft", "cfs", "gpm", "mgd"} & set(stated.values()) else SI
+        return stated.get(quantity) or str(getattr(units.by_hand, quantity))
 
     def size(self, entry: Entry, exponent: float, own_units: bool) -> float:
-        """The size in SI of an entry's unit.
+        """The size in SI of an entry's unit; negative for an unsigned flow against its loop.
 
         R and the ratios of head to flow, if their unit is not stated, are in m and m³/s (or ft
         and cfs); or with `own_units`, in the units of the table's heads and flows.
         """
-        unit = self.table.heading(entry.column).unit
+        unit, sign = self.table.heading(entry.column).unit, 1
+        if self.unsigned and entry.quantity in ("Q", "new Q"):
+            losses = self.find("h", entry.trial, entry.pipe, entry.loop)
+            sign = -1 if losses and math.copysign(1, losses[0].number) < 0 else 1
         for quantity, members in ("flow", _FLOWS), ("head", _HEADS):
             if entry.quantity in members:
                 if unit:
-                    return self.table.size(entry.column, quantity, self.unit(quantity))
-                return sizes(quantity)[self.unit(quantity)]
+                    return sign * self.table.size(entry.column, quantity, self.unit(quantity))
+                return sign * sizes(quantity)[self.unit(quantity)]
         if entry.quantity == "f":
             return 1.0
         if not (pair := head_and_flow_sizes(unit)):
@@ -193,14 +224,20 @@ class HandTable:
         """Each row's trial, loop and pipe. A trial or a loop is written once, or on every row."""
         trial, loop, long = 1, "I", "pipe" in self.table
         seen: set[tuple[str, str]] = set()
+        for line, cells in self.table.sheet.lines:
+            if line < self.table.header_row and (title := _title(cells)):
+                loop = title["loop"] or loop
         for row in self.table.rows:
             if row.cells == self.table.header_cells:
+                continue
+            if long and (title := _title(row.cells)) and not row.has("trial"):
+                loop = title["loop"] or loop
                 continue
             loop = (row.text("loop") or loop) if not self._at_a_junction else ""
             pipe = self._pipe(row) if long else ""
             repeated = (loop, pipe) in seen and (pipe != SUM)
             if row.has("trial"):
-                stated = re.fullmatch(r"\D*(\d{1,6})(\.0*|\D*)", row.text("trial"))
+                stated = re.fullmatch(r"\D*(\d{1,6})([.,]0*|\D*)", row.text("trial"))
                 if not stated:
                     raise row.error("give the trial's number, such as 1.", "trial")
                 number = int(stated[1])
@@ -219,13 +256,14 @@ class HandTable:
             return text
         if key(text) in self._aliases:
             return self._aliases[key(text)]
-        if key(text) in ("", "s", "sum", "sums", "total"):
+        if key(text) in ("", "s", "sum", "sums", "total", "totals", "sumh", "sumq"):
             return SUM
         raise unknown("open pipe", text, self._net.links, self.table.where(row.line, "pipe"))
 
     def _with_steps(self, entries: list[Entry]) -> Iterator[Entry]:
         """Spreadsheets drop trailing zeros, so a short number is judged beside its column."""
-        typed = {entry: Decimal(entry.row.digits(entry.column)) for entry in entries}
+        # pandas saves 298 as 298.0, so that zero says nothing of the digits kept.
+        typed = {e: Decimal(e.row.digits(e.column).removesuffix(".0")) for e in entries}
         figures = max((len(n.normalize().as_tuple().digits) for n in typed.values()), default=0)
         for column in self._columns:
             numbers = {e: n for e, n in typed.items() if e.column == column}
@@ -238,6 +276,13 @@ class HandTable:
                 if not number or (number == int(number) and figures > number.adjusted() + 1):
                     chosen = min(steps) if number and min(steps) < 1 else 0.0
                 yield replace(entry, step=step, step_if_chosen=chosen)
+
+
+def _title(cells: list[str]) -> re.Match[str] | None:
+    """A row that only heads those under it: "Loop II", "Iteration 2", or both."""
+    texts = list(filter(None, cells))
+    pattern = r"((trial|iteration) \d+\W*)?((loop|circuit) (?P<loop>\w+).*)?"
+    return re.fullmatch(pattern, texts[0], re.IGNORECASE) if len(texts) == 1 else None
 
 
 def _last_digit(number: Decimal) -> float:

@@ -27,11 +27,11 @@ class JunctionTable:
         links = self.branches.equations.links
         self.resistance = Resistances(marker, net, links, self.branches.resistances)
         self.exact = cache(self.branches.exact_trial)
+        signs, self.sum_sign = marker.reading["signs"]
         self.signs = [
-            {"in": 1.0, "out": -1.0, "size": 0.0, "pipe": inward}[marker.reading["signs"]]
+            {"in": 1.0, "out": -1.0, "size": 0.0, "pipe": inward}[signs]
             for inward in self.branches.inward.tolist()
         ]
-        self.sum_sign = -1.0 if marker.reading["signs"] == "out" else 1.0
         self.flows, self.losses = [about(0)] * len(self.names), [UNKNOWN] * len(self.names)
         self.resistances = [UNKNOWN] * len(self.names)
         self.head = self.imbalance = self.step = UNKNOWN
@@ -94,6 +94,11 @@ class JunctionTable:
             self._flows_from_head(but=pivot)
 
     def _flows_from_head(self, but: int | None = None) -> None:
+        typed = [entry for name in self.names for entry in self.marker.entries("Q", name)]
+        if typed and but is None and not self.head:  # every flow would pass, on trust
+            hand = self.marker.table
+            hand.table.require("HJ", f"HJ ({hand.unit('head')})")
+            raise typed[0].row.error("give the head that this trial tries.", "HJ")
         for i in self.pipes:
             if i != but:
                 self._pipe(i)
@@ -136,12 +141,18 @@ class JunctionTable:
             if not marker.entries("h", name):
                 own = r | self.resistance.at(i, marker.typed("Q", name)).within(UNSEEN)
                 yield from ((why, (h / own).power(1 / n)) for why, h in wrong_losses())
-            yield "The root was not taken.", loss / r
+            unit = marker.working_flow
+            yield "The root was not taken.", loss / r * unit ** (1 - n)
             yield "h was multiplied by R, not divided.", (loss * r).power(1 / n)
-            yield f"A square root was taken, but n is {n:g}.", (loss / r).power(0.5)
+            yield (
+                f"A square root was taken, but n is {n:g}.",
+                (loss / r).power(0.5) * unit ** (1 - n / 2),
+            )
             if not marker.entries("R", name):
                 first = self.resistance.at(i, about(0)).within(UNSEEN)
                 yield "R is stale: it is still that of 1 m/s.", (loss / first).power(1 / n)
+                for why, wrong in self.resistance.formula_mistakes(i, r):
+                    yield why, (loss / wrong).power(1 / n)
 
         rule = "Q = ±√(|h| / R)" if n == 2 else f"Q = ±(|h| / R)^(1/{n:g})"
         self.flows[i] = marker.mark("Q", name, right, rule, mistakes, sign=self.signs[i])

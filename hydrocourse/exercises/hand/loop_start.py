@@ -30,7 +30,8 @@ def loops_in(table: HandTable, equations: Equations, given: GivenLoops | None) -
         try:
             return read_loops(equations, signed)
         except InputError as error:
-            raise InputError(f"{table.table.sheet.label}: {error}") from None
+            hint = "" if "loop" in table.table else " Name each loop in a column 'Loop'."
+            raise InputError(f"{table.table.sheet.label}: {error}{hint}") from None
     loops, found = read_loops(equations, given), {}
     for name, names in pipes.items():
         alike = [loop for loop in loops.values() if set(loop.links) == set(names)]
@@ -59,7 +60,7 @@ class Start:
 
     def __init__(self, table: HandTable, equations: Equations) -> None:
         self.entries = {}
-        for entry in sorted(table.entries, key=lambda entry: -entry.row.line):
+        for entry in reversed(table.entries):
             if entry.quantity == "Q" and entry.pipe != SUM and entry.trial == table.trials[0]:
                 self.entries[entry.pipe] = entry
         entries = self.entries.values()
@@ -72,7 +73,7 @@ class Start:
         merge = np.eye(len(matrix)) - others @ np.linalg.pinv(others)
         self._matrix = merge @ matrix[:, [names.index(name) for name in self.entries]]
         self._demands = merge @ equations.demands
-        steps = sizes * [entry.step_if_chosen for entry in entries]
+        steps = np.abs(sizes) * [entry.step_if_chosen for entry in entries]
         self._allowed = np.abs(self._matrix) @ steps + 1e-9
 
     def _signs(self, loops: Mapping[str, Loop]) -> Floats:

@@ -17,7 +17,6 @@ class LoopTable:
 
     def __init__(self, marker: Marker, equations: Equations, first: Mapping[str, Value]) -> None:
         self.marker, self.losses = marker, equations.losses
-        self.units = equations.net.units.by_hand
         self.loops: Mapping[str, Loop] = marker.reading["loops"]
         self.place = {link.name: i for i, link in enumerate(equations.links)}
         self.resistance = Resistances(
@@ -133,6 +132,11 @@ class LoopTable:
                 ("The sign is wrong: h takes the sign of Q.", -right),
                 (f"The exponent 2 was used, but n is {n:g}.", self._with_power(r, flow, n, 2)),
                 ("Q was not raised to its power.", self._with_power(r, flow, n, 1)),
+                *(
+                    (why, wrong * flow.power(n))
+                    for why, wrong in self.resistance.formula_mistakes(i, r)
+                    if not marker.entries("R", name)
+                ),
             ],
         )
         lift = steepness = about(0)
@@ -160,7 +164,7 @@ class LoopTable:
 
     def _with_power(self, r: Value, flow: Value, n: float, wrong: float) -> Value:
         """h with the wrong power, which is taken in the units in which the student works."""
-        unit = self.units.size("flow")
+        unit = self.marker.working_flow
         return (r * flow.power(wrong) * unit ** (n - wrong)).within(0.002)
 
     def _sum(self, quantity: str, loop: Loop, terms: list[Value]) -> Value:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hydrocourse.exercises.hand.entries import Entry, HandTable
 from hydrocourse.exercises.hand.values import UNKNOWN, Span, Value, about
+from hydrocourse.files.headings import sizes
 
 Causes = Iterator[tuple[str, Value]]
 Mistakes = Callable[[], Iterable[tuple[str, Value]]]
@@ -56,6 +57,12 @@ class Marker:
     def size(self, entry: Entry) -> float:
         own_units = self.reading["R units" if entry.quantity == "R" else "ratio units"]
         return self.table.size(entry, self.exponents.get(entry.pipe, 2), own_units)
+
+    @property
+    def working_flow(self) -> float:
+        """The size in SI of the unit of flow that R is for. A wrong power is taken in that unit."""
+        usual = "cfs" if self.table.unit("head") == "ft" else "m³/s"
+        return sizes("flow")[self.table.unit("flow") if self.reading["R units"] else usual]
 
     def typed(self, quantity: str, pipe: str = "") -> Value:
         """A cell taken on trust, in SI."""

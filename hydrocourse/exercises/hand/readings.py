@@ -70,13 +70,17 @@ def unit_choices(table: HandTable) -> Choices:
 
 
 def sign_choices(table: HandTable) -> Choices:
+    """Each is the way in which flows are positive, and the sign of a surplus inflow in ΣQ."""
     signs = [
-        Choice("in"),
-        Choice("out", "Your flows are positive out of the junction.", UNUSUAL),
-        Choice("pipe", "Your flows are positive from each pipe's start to its end.", USUAL),
+        Choice(("in", 1)),
+        Choice(("out", -1), "Your flows are positive out of the junction.", UNUSUAL),
+        Choice(("pipe", 1), "Your flows are positive from each pipe's start to its end.", USUAL),
     ]
     if all(entry.number >= 0 for entry in table.entries if entry.quantity == "Q"):
-        signs.append(Choice("size", "Your flows are sizes, with no signs.", USUAL))
+        signs += [
+            Choice(("size", 1), "Your flows are sizes, with no signs.", USUAL),
+            Choice(("size", -1), "Your flows are sizes, and ΣQ is out less in.", USUAL + UNUSUAL),
+        ]
     losses = [Choice(True)]
     if all(entry.number >= 0 for entry in table.entries if entry.quantity == "h"):
         losses.append(Choice(False, "Your head losses are sizes, with no signs.", USUAL))

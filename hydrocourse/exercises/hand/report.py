@@ -21,7 +21,8 @@ class TableCheck:
 
     def __init__(self, method: str, marker: Marker, notes: list[str]) -> None:
         self._method, self._table = method, marker.table.table
-        self._entries = sorted(marker.slips, key=lambda entry: entry.row.line)
+        order = {id(row): place for place, row in enumerate(self._table.rows)}
+        self._entries = sorted(marker.slips, key=lambda entry: order[id(entry.row)])
         self.slips = [marker.slips[entry] for entry in self._entries]
         self.checked = len(marker.checked)
         self.notes = notes
@@ -59,7 +60,7 @@ class TableCheck:
         for row, cells in zip(self._table.rows, rows, strict=True):
             page += "<tr>"
             for place, text in zip(self._places(), cells, strict=True):
-                if (row.line, place) in marks:
+                if (id(row), place) in marks:
                     style = f"{_SLIP_STYLE};white-space:nowrap"
                     page += f'<td style="{style}"><strong>{escaped(text)}</strong></td>'
                 else:
@@ -75,7 +76,7 @@ class TableCheck:
 
     def _marks(self) -> dict[tuple[int, int], int]:
         places = self._table.places
-        return {(e.row.line, places[e.column]): n for n, e in enumerate(self._entries, 1)}
+        return {(id(e.row), places[e.column]): n for n, e in enumerate(self._entries, 1)}
 
     def _rows(self) -> list[list[str]]:
         """The table as it was typed, with each slip's number before it."""
@@ -83,7 +84,7 @@ class TableCheck:
         for place in self._places():
             cells = _shown([row.cells[place] if place < len(row.cells) else "" for row in rows])
             for i, row in enumerate(rows):
-                if mark := marks.get((row.line, place)):
+                if mark := marks.get((id(row), place)):
                     cells[i] = f"[{mark}] {cells[i]}"
             columns.append([self._table.headings[place].text, *cells])
         return [list(cells) for cells in zip(*columns, strict=True)]

@@ -109,7 +109,17 @@ class Resistances:
 
     def _mistakes(self, i: int, right: Value, before: Value) -> Causes:
         yield "R is stale: it was kept from the trial before, though the flow has changed.", before
+        yield from self.formula_mistakes(i, right)
+        for other, link in enumerate(self._links):
+            if other != i:
+                yield f"This is the R of pipe '{link.name}'.", about(self._at(0.0)[other])
+
+    def formula_mistakes(self, i: int, right: Value) -> Causes:
+        """Wrong values of R. In a table with no column for R, they show in Q or in h."""
         per_f, minor = self._parts(i)
+        law, link = self._net.law, self._links[i]
+        if not per_f and not isinstance(law, DarcyWeisbach) and getattr(link, "roughness", None):
+            yield "The radius was used for the diameter.", right * 2**law.diameter_exponent
         if per_f:
             friction = right - minor
             yield "Fanning's f was used, a quarter of Darcy's.", friction * 0.25 + minor
@@ -118,6 +128,3 @@ class Resistances:
             yield "g was left out.", right * self._net.gravity
             yield "The 2 of 2g was left out.", right * 2
             yield "The minor loss was left out.", friction if minor else UNKNOWN
-        for other, link in enumerate(self._links):
-            if other != i:
-                yield f"This is the R of pipe '{link.name}'.", about(self._at(0.0)[other])
