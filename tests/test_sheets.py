@@ -144,3 +144,12 @@ def test_nothing_is_overwritten(name, capsys):
     assert "exists already" in capsys.readouterr().err
     assert list(mine.parent.iterdir()) == [mine]
     assert mine.read_text(encoding="utf-8") == "mine"
+
+
+def test_a_name_that_repeats_and_a_class_on_a_second_sheet(tmp_path):
+    group = pd.DataFrame({"ID": [1], "First name": ["Li"], "Surname": ["Li"]})
+    with pd.ExcelWriter(tmp_path / "class.xlsx") as book:
+        group.to_excel(book, sheet_name="Monday", index=False)
+        group.assign(ID=2).to_excel(book, sheet_name="Friday", index=False)
+    with pytest.warns(hc.HydraulicWarning, match="'Friday' was not used"):
+        assert read_roster(tmp_path / "class.xlsx") == [("1", "Li Li")]

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hydrocourse.errors import InputError
+from hydrocourse.errors import InputError, warn
 from hydrocourse.exercises.catalogue import Exercise
 from hydrocourse.exercises.variants import seed_text
 from hydrocourse.files.sheets import Source, read_sheets
@@ -31,10 +31,11 @@ p, td { overflow-wrap: break-word }
 p { margin: 0.5em 0 }
 h2 + .small { break-after: avoid }
 section, tr { break-inside: avoid }
-img { display: block; width: 100%; margin: 0.5em auto }
+img { display: block; width: 85%; margin: 0.5em auto }
 table { border-collapse: collapse; margin: 0.6em 0 }
 th, td { border-bottom: 1px solid #ccc; padding: 0.15em 0.7em; text-align: right }
 .key th, .key td { text-align: left }
+.key td:nth-child(2) { max-width: 16em }
 sub, sup { line-height: 0 }
 pre { white-space: pre-wrap; font-size: 9pt }
 .small { font-size: 9pt; color: #555 }
@@ -51,7 +52,10 @@ class Student(NamedTuple):
 def read_roster(source: Source, *, encoding: str | None = None) -> list[Student]:
     """The students in a table with a student number and, if wanted, a name in one or two parts."""
     sheets = read_sheets(source, encoding=encoding)
-    sheet = max(sheets, key=lambda sheet: header_of(sheet, _COLUMNS)[0])
+    sheet, *others = sorted(sheets, key=lambda sheet: -header_of(sheet, _COLUMNS)[0])
+    for other in others:
+        if header_of(other, _COLUMNS)[0] > 1:
+            warn(f"{other.label} was not used. Put every student on '{sheet.name}'.")
     table = Table(sheet, _COLUMNS, names=("number", "name", "first name", "last name"))
     table.require("number", "Student number")
     rows: dict[str, Row] = {}
@@ -79,7 +83,8 @@ def read_roster(source: Source, *, encoding: str | None = None) -> list[Student]
 def _name(row: Row) -> str:
     given = row.text("name") or row.text("first name")
     family = row.text("last name")
-    return given if family in given.split() else f"{given} {family}".strip()
+    is_whole = family != given and family in given.split()
+    return given if is_whole else f"{given} {family}".strip()
 
 
 def file_names(students: Sequence[Student]) -> list[str]:
