@@ -1,6 +1,7 @@
 """Finding loops, and reading the loops and flows that a student gives."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from steady_checks import random_network
 
@@ -65,6 +66,9 @@ def test_the_loops_are_complete_independent_and_keep_continuity(seed):
         ["1", "3", "2", "4"],
         [1, 2, -3, -4],
         "+1, +2, −3, −4",
+        {1: 1, 2: 1, 3: -1, 4: -1},
+        pd.Series({"1": 1, "2": 1, "3": -1, "4": -1, "5": 0}),
+        pd.Series([1, 2, 3, 4]),
     ],
 )
 def test_every_way_to_type_a_loop(net, typed):
@@ -73,7 +77,22 @@ def test_every_way_to_type_a_loop(net, typed):
     assert list(loops.values()) == list(hc.find_loops(net).values())
 
 
-@pytest.mark.parametrize("typed", ["ADEB", [4, 3, 2, 1], [1, 4, 3, 2], [-1, -2, 3, 4]])
+def test_a_pseudo_loop_may_be_closed_as_it_is_drawn(net):
+    assert hc.find_loops(net, ["ABED", "BCFE", "SABCTS"]) == hc.find_loops(net)
+    ring = network(["AB", "BC", "CA"], reservoirs="AC")
+    assert hc.find_loops(ring, ["ABCA", "AC"])["I"].links == ("1", "2", "3")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_loop_matrix_is_read_as_its_loops(seed):
+    net = random_network(seed)
+    reversed_loops = -hc.loop_matrix(net)
+    assert hc.loop_matrix(net, reversed_loops).equals(reversed_loops)
+
+
+@pytest.mark.parametrize(
+    "typed", ["ADEB", [4, 3, 2, 1], [1, 4, 3, 2], [-1, -2, 3, 4], {1: -1, 2: -1, 3: 1, 4: 1}]
+)
 def test_a_loop_keeps_the_sense_in_which_it_was_typed(net, typed):
     signs = hc.loop_matrix(net, [typed, "BCFE", "TCBAS"])
     assert signs.loc["I"].tolist() == [-1, -1, 1, 1, 0, 0, 0, 0, 0]
@@ -93,6 +112,10 @@ def test_a_loop_keeps_the_sense_in_which_it_was_typed(net, typed):
         ([["A", "B", "Z", "D"]], "Loop 'I'.*no node named 'Z'"),
         ([[1, 2, 3, 44]], "Loop 'I'.*no link named '44'"),
         ([["+1", "+2", "+3", "-4"]], "sign of '3'"),
+        ([{1: 1, 2: 1, 3: 1, 4: -1}], "sign of '3'"),
+        ([{1: 1, 2: 0.02, 3: -1, 4: -1}], "give '2' a sign"),
+        (["ABEX"], "no node named 'X'"),
+        (["A", "B", "E", "D"], "Loop 'I' is 'A'.*its own list"),
         ([[1, 1]], "'1' twice"),
         (["AB"], "'1' twice"),
         ([[]], "Loop 'I' is"),

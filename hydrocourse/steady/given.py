@@ -17,7 +17,7 @@ from hydrocourse.steady.equations import TOLERANCE, Equations
 from hydrocourse.steady.loops import Loop, backwards, numeral, short_loops
 from hydrocourse.steady.tree import Step, continuity, exits
 
-GivenLoop = Loop | str | Sequence[str | int]
+GivenLoop = Loop | str | Sequence[str | int] | Mapping[Any, int]
 GivenLoops = Mapping[Any, GivenLoop] | Sequence[GivenLoop]
 GivenValues = Mapping[Any, float] | Iterable[float]
 
@@ -36,6 +36,8 @@ def read_loops(equations: Equations, given: GivenLoops) -> dict[str, Loop]:
     """The loops by name, or an InputError unless they are independent and complete."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"loops is {given!r}. Give a list of loops, such as [['A', 'B', 'C']].")
+    if isinstance(given, pd.DataFrame):  # a loop matrix
+        given = dict(given.iterrows())
     if not isinstance(given, Mapping):
         given = {numeral(number): loop for number, loop in enumerate(given, 1)}
     loops = {str(name): _read_loop(equations, f"Loop '{name}'", given[name]) for name in given}
@@ -71,13 +73,22 @@ def _made_of(rows: Floats, row: Floats) -> Floats | None:
 def _read_loop(equations: Equations, owner: str, given: GivenLoop) -> Loop:
     net = equations.net
     if isinstance(given, Loop):
-        names = [f"{sign:+}"[0] + n for n, sign in zip(given.links, given.signs, strict=True)]
+        given = dict(zip(given.links, given.signs, strict=True))
+    if isinstance(given, pd.Series) and given.isin([-1, 0, 1]).all():
+        given = given.to_dict()
+    if isinstance(given, Mapping):
+        if unsigned := [str(name) for name, sign in given.items() if sign not in (-1, 0, 1)]:
+            raise InputError(f"{owner}: give {listed(unsigned)} a sign, +1 or -1.")
+        names = [f"{'+' if sign > 0 else '-'}{name}" for name, sign in given.items() if sign]
     elif isinstance(given, str):
         names = _split(given, {*net.nodes, *net.links})
     else:
         names = [str(name) for name in given] if isinstance(given, Iterable) else []
-    if not names:
-        raise InputError(f"{owner} is {given!r}. Give a list of its nodes, or of its pipes.")
+    if not names or (len(names) == 1 and names[0] in net.nodes and names[0] not in net.links):
+        raise InputError(
+            f"{owner} is {given!r}. Give each loop, even a single one, its own list of nodes or "
+            "of pipes, as in loops=[['A', 'B', 'C']]."
+        )
     nodes = sum(name in net.nodes for name in names)
     links = sum(_unsigned(equations, name)[0] in net.links for name in names)
     readers = (_by_nodes, _by_links) if nodes >= links else (_by_links, _by_nodes)
@@ -98,7 +109,7 @@ def _split(text: str, known: set[str]) -> list[str]:
     words = [text] if text in known else [w for w in re.split(r"->|[\s,→]", text) if w]
     if len(words) == 1 and words[0] not in known:
         for parts in re.split("[-–]", words[0]), list(words[0]):
-            if known.issuperset(parts):
+            if 2 * sum(part in known for part in parts) > len(parts):  # so that a slip is named
                 return parts
     return words
 
@@ -135,6 +146,9 @@ def steps_through(equations: Equations, owner: str, nodes: Sequence[str]) -> lis
 
 def _by_nodes(equations: Equations, owner: str, names: list[str]) -> list[Step]:
     fixed = equations.net.fixed_heads
+    if len(names) > 2 and names[0] == names[-1] and set(names[-2:]) <= set(fixed):
+        joined = ({link.start, link.end} == set(names[-2:]) for link in equations.links)
+        names = names if any(joined) else names[:-1]  # back along a pseudo-loop's dashed line
     ended = len(names) > 1 and (names[0] == names[-1] or {names[0], names[-1]} <= set(fixed))
     steps = steps_through(equations, owner, names if ended else [*names, names[0]])
     _require_once(owner, [equations.links[step.link].name for step in steps])

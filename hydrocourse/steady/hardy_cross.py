@@ -86,9 +86,10 @@ def hardy_cross(
 ) -> Solution:
     """Solve a network by correcting its loops one after another, or all at once if `simultaneous`.
 
-    `loops` is a list, or a dict by name. Give each loop as its nodes in order or as its pipes; a
-    pseudo-loop runs from one fixed head to another. `initial_flows` (m³/s, by link name) must
-    satisfy continuity. Both are found for you if left out; `details["loops"]` has the loops.
+    `loops` is a list, or a dict by name. Give each loop as its nodes in order, as its pipes, or
+    as a sign for each pipe; a pseudo-loop runs from one fixed head to another. `initial_flows`
+    (m³/s, by link name) must satisfy continuity. Both are found for you if left out;
+    `details["loops"]` has the loops.
     A loop in which nothing flows has Σh' = 0, so it takes its slopes at 1 m/s.
     """
     equations = LoopEquations(net, "Hardy Cross", loops)
