@@ -116,6 +116,20 @@ def test_unfinished_networks_and_trials_can_be_drawn(town):
     ]
 
 
+def test_a_loops_name_stands_clear_of_the_pipes_that_cross_it():
+    net = hc.example("two-loops")
+    texts = views.draw_network(net, loops={"ring": "ABCFED", "right": "BCFE"}).axes[0].texts
+    x, y = next(text.get_position() for text in texts if text.get_text() == "ring")
+    assert min(abs(x - 600), x, 1200 - x, y, 400 - y) > 40  # pipe 2 runs down x = 600
+
+
+@pytest.mark.parametrize(("ground", "negative"), [(20, False), (60, True)])
+def test_the_profile_marks_negative_pressure_only_where_there_is_some(ground, negative):
+    net = hc.example("eight-nodes").with_node("A", elevation=ground)
+    legend = views.plot_profile(hc.solve(net), ["S", "T"]).legends[0]
+    assert ("Negative pressure" in [text.get_text() for text in legend.texts]) == negative
+
+
 def test_the_profile_passes_through_chases_heads(town):
     ax = views.plot_profile(hc.branched(town), ["R1", "J6"]).axes[0]
     lines = {line.get_label(): line.get_xydata() for line in ax.lines}
@@ -161,6 +175,8 @@ def test_the_hardy_cross_sliders_show_the_methods_own_trials():
     slider.move(trial=2, loop="II")
     shown = {text.get_text() for text in slider.figure.axes[0].texts}
     assert {f"{name}: {1000 * q:.1f}" for name, q in solution.flow_history.loc[3].items()} <= shown
+    slider.move(trial=7)
+    assert "by +0.00 L/s" in slider.caption
     slider = views.explore_initial_flows(net, None, guess)
     slider.move(**{"1": -200, "5": 250})
     far = hc.hardy_cross(net, None, {"1": -0.2, "5": 0.25})

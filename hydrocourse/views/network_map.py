@@ -14,6 +14,7 @@ from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from hydrocourse.elements import Junction, Pipe, Valve, pump_curve
 from hydrocourse.errors import InputError, finite
@@ -27,6 +28,7 @@ from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PURPLE, RED, WATER, 
 MOST_LABELLED = 40  # nodes
 _STILL = 1e-7  # m³/s: less than this has no direction worth drawing
 _PUMP_AT, _ARROW_AT = 0.3, 0.68  # fractions of a link that has both
+_LOOP_ROOM = 26  # pixels
 _AROUND = np.exp(1j * np.radians([90, 270, 0, 180, 45, 135, 315, 225]))
 _COLOURS = mpl.colormaps["viridis_r"].with_extremes(under=RED, over=PURPLE, bad="white")
 
@@ -182,8 +184,12 @@ class NetworkMap:
         self._marks += zip(self.xy, np.where(self._junctions, 6.0, 12.0).tolist(), strict=True)
 
     def _mark_sense(self, ring: Floats) -> Floats:
-        """A circular arrow at the middle of a closed loop, whose place is returned."""
-        at = ring.mean(axis=0)
+        """A circular arrow near the middle of a closed loop, whose place is returned."""
+        middle = ring.mean(axis=0)
+        grid = np.linspace(ring.min(axis=0), ring.max(axis=0), 15).T
+        spots = np.stack(np.meshgrid(*grid), axis=-1).reshape(-1, 2)
+        spots = np.vstack([middle, spots[Path(ring).contains_points(spots)]])
+        at = self._clearest(spots[np.argsort(np.hypot(*(spots - middle).T), kind="stable")])
         (x, y), (next_x, next_y) = (ring - at).T, np.roll(ring - at, -1, axis=0).T
         mirror = Affine2D().scale(1 if np.sum(x * next_y - next_x * y) > 0 else -1, 1)
         barb = Path([(0.3, 0.75), (0, 1), (0.35, 1.15)])
@@ -192,7 +198,7 @@ class NetworkMap:
         return at
 
     def _join(self, start: Floats, end: Floats) -> Floats:
-        """A dashed arrow that bows away from the network, whose middle is returned."""
+        """A dashed arrow that bows away from the network, and a place on it for its name."""
         across, middle = (end - start)[::-1] * [1, -1], (start + end) / 2
         bow = 50 * self._pixel / (np.hypot(*across) or 1)
         bow *= 1 if across @ (middle - self.xy.mean(axis=0)) >= 0 else -1
@@ -202,9 +208,16 @@ class NetworkMap:
         arrow.set(color=GREEN, ls="--", mutation_scale=12, in_layout=False)
         arrow.shrinkA = arrow.shrinkB = 11
         self.ax.add_artist(arrow)
-        at = middle + bow * across / 2
-        self._placer.avoid_line(np.array([start, at, end]))
-        return at
+        self._placer.avoid_line(np.array([start, middle + bow * across / 2, end]))
+        t = np.array([0.5, 0.4, 0.6, 0.3, 0.7])[:, None]
+        return self._clearest(start + t * (end - start) + 2 * t * (1 - t) * bow * across)
+
+    def _clearest(self, spots: Floats) -> Floats:
+        """The first spot with room for a loop's mark, or else the one with the most room."""
+        links = np.linspace(self.corners[:, :-1], self.corners[:, 1:], 20).reshape(-1, 2)
+        room = KDTree(links).query(spots)[0] / self._pixel
+        marks = KDTree([at for at, _ in self._marks]).query(spots)[0] / self._pixel
+        return spots[np.argmax(np.minimum(np.minimum(room, marks / 2), _LOOP_ROOM))]
 
     @staticmethod
     def _angle(corners: Floats) -> float:

@@ -42,8 +42,8 @@ def explore_diameter(
     size = units.size("diameter")
     start = round(diameter / size, 6)
     slider = Slider(units.heading("Diameter", "diameter"), start, 6 * start, start / 4, start)
-    figure = Picture(f"pressures and the grade line as {link.name} is widened", height=5.9)
-    upper, lower = figure.subplots(2, height_ratios=[1.6, 1])
+    figure = Picture(f"pressures and the grade line as {link.name} is widened", height=5.3)
+    upper, lower = figure.subplots(2, height_ratios=[1.5, 1])
     profile = Profile(lower, solve(net), path, low)
     figure.legend(loc="outside lower center", ncols=3)
     plan = NetworkMap(upper, net, pressure_range)
@@ -107,9 +107,10 @@ def explore_hardy_cross(
         for (name, label), flow in zip(labels.items(), flows[is_open], strict=True):
             label.set_text(plain(f"{name}: {map_number(net, 'flow', abs(flow))}"))
         errors = equations.excess(flows[is_open]) / units.size("head")
+        decimals = len(widest.partition(".")[2]) + 1
         return (
             f"Trial {trial:.0f} corrects loop {loop} by "
-            f"{balance.correction / units.size('flow'):+z.4g} {units.flow}, "
+            f"{balance.correction / units.size('flow'):+z.{decimals}f} {units.flow}, "
             f"which gives the flows shown, in {units.flow}.\nThe loops are now out of balance by "
             + ", ".join(f"{e:+z.3f} {units.head} ({n})" for n, e in zip(names, errors, strict=True))
             + "."
@@ -143,7 +144,7 @@ def _history_axes(ax: Axes, label: str, answers: Mapping[str, float]) -> list[Li
 
 
 def _error_axes(ax: Axes, label: str) -> Line2D:
-    ax.set(ylabel=label, yscale="log", ylim=(1e-5, 1e4), yticks=[1e-4, 1e-2, 1, 1e2, 1e4])
+    ax.set(ylabel=label, yscale="log", ylim=(1e-8, 1e4), yticks=10.0 ** np.arange(-8, 5, 2))
     ax.minorticks_off()
     return ax.plot([], [], "o-", color=BLUE, ms=3, lw=1.2)[0]
 
@@ -233,7 +234,7 @@ def explore_newton_heads(net: Network) -> Explorer:
     )
     named = {f"Junction {name}": head for name, head in shown.items()}
     lines = _history_axes(left, units.heading("Head", "head"), named)
-    left.set_ylim(low - span, high + span / 4)
+    left.set_ylim(low - 2.5 * span, high + span)  # room for the first swing
     errors = _error_axes(right, units.heading("Worst imbalance", "flow"))
     places = [equations.place[name] for name in shown.index]
 

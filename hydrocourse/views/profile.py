@@ -73,14 +73,16 @@ class Profile:
     def show(self, solution: Solution) -> None:
         """A pump in a pipe lifts the line at the pipe's start."""
         heads = solution.heads[self.nodes].to_numpy() / self.scale
-        points = [(self.x[0], heads[0])]
+        points = [(0, heads[0])]
         for i, link in enumerate(self.links):
             flow = solution.flows[link.name]
             if isinstance(link, Pipe) and link.pump and flow > 0:
                 start = i + (link.start != self.nodes[i])
-                points.append((self.x[start], heads[start] + link.pump.head(flow) / self.scale))
-            points.append((self.x[i + 1], heads[i + 1]))
-        self.grade_line.set_data(*np.transpose(points))
+                points.append((start, heads[start] + link.pump.head(flow) / self.scale))
+            points.append((i + 1, heads[i + 1]))
+        places = [place for place, _ in points]
+        self.grade_line.set_data(self.x[places], [head for _, head in points])
+        self.ground_under_line = self.ground[places]  # a pump puts two levels at one distance
 
     def _mark(self, ax: Axes) -> None:
         """Pumps on the ground, and along the top the names of the nodes that have room."""
@@ -111,7 +113,7 @@ def plot_profile(
     profile = Profile(ax, solution, path, minimum_pressure)
     figure.description = f"ground and grade line along {' → '.join(profile.nodes)}"
     x, heads = np.asarray(profile.grade_line.get_xydata()).T
-    ground = np.interp(x, profile.x, profile.ground)
+    ground = profile.ground_under_line
     if (below := heads < ground - 1e-6).any():
         ax.fill_between(
             x, heads, ground, below, True, color=RED, alpha=0.45, lw=0, label="Negative pressure"
