@@ -290,7 +290,7 @@ def test_a_wrong_file(tmp_path):
         with pytest.raises(hc.InputError, match=message):
             hc.read_tables(source)
     with pytest.raises(hc.InputError, match="is a folder"):
-        text.read_text(tmp_path)
+        text.read_bytes(tmp_path)
 
 
 def test_size_limits(tmp_path, monkeypatch):

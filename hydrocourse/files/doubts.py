@@ -2,11 +2,9 @@
 
 import difflib
 import re
-import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 
-from hydrocourse.errors import HydraulicWarning, listed, warn
+from hydrocourse.errors import listed, warn
 from hydrocourse.files.headings import Heading, key, sizes
 from hydrocourse.files.sheets import Sheet
 from hydrocourse.files.table import Row, Table, is_number
@@ -23,7 +21,6 @@ TOO_ROUGH = (
     "Hazen-Williams C, head the column 'C'."
 )
 K_AS_RESISTANCE = "For the K of h = K Q², write 'K (s2/m5)' or 'K (ft, cfs)'."
-_SAID_IN_PYTHON = r"(?s).*': (diameter|roughness|the friction factor) is "
 _ONE_TABLE = "Give all nodes in one table, all pipes in another, and constants under 'Setting'"
 
 
@@ -76,12 +73,8 @@ def _resembles(heading: Heading, absent: Mapping[str, str]) -> str | None:
     return None
 
 
-@contextmanager
-def doubting_sizes(net: Network, rows: Mapping[str, Row]) -> Iterator[None]:
-    """While links are added, warn once a column, in the table's terms and not in Python's."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", _SAID_IN_PYTHON, HydraulicWarning)
-        yield
+def doubt_sizes(net: Network, rows: Mapping[str, Row]) -> None:
+    """Warn once a column, in the table's terms and not in Python's."""
     doubted = set()
     for name, row in rows.items():
         for column, advice in _unlikely(net, name, row):

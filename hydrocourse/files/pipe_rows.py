@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from hydrocourse.elements import Link, Pipe, Pump, Valve
 from hydrocourse.errors import listed, unknown
-from hydrocourse.files.doubts import K_AS_RESISTANCE, TOO_ROUGH, doubting_sizes
+from hydrocourse.files.doubts import K_AS_RESISTANCE, TOO_ROUGH, doubt_sizes
 from hydrocourse.files.rows import choice, located, measure, named_rows
 from hydrocourse.files.table import Row, Table
 from hydrocourse.network import Network
@@ -46,14 +47,14 @@ def add_links(net: Network, table: Table, pumps: Table | None) -> None:
     rows = dict(named_rows(table))
     nodes = _Names("node", list(net.nodes))
     curves = _curves(net, pumps, _Names("pipe", list(rows))) if pumps else {}
-    with doubting_sizes(net, rows):
-        for name, row in rows.items():
-            with located(row):
-                ends = name, nodes.find(row, "start"), nodes.find(row, "end")
-                _add_link(net, ends, row, _pump(net, row, curves.get(name)))
+    for name, row in rows.items():
+        with located(row):
+            ends = name, nodes.find(row, "start"), nodes.find(row, "end")
+            net.add_as_given(_link(net, ends, row, _pump(net, row, curves.get(name))))
+    doubt_sizes(net, rows)
 
 
-def _add_link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | None) -> None:
+def _link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | None) -> Link:
     kind, status = choice(row, "type", _LINK_TYPES) or "pipe", choice(row, "status", _STATUSES)
     length, diameter = (_dimension(net, row, column) for column in ("length", "diameter"))
     minor = row.number("minor loss") if row.has("minor loss") else 0.0
@@ -66,20 +67,19 @@ def _add_link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | 
                 "a valve takes a diameter, and its K under 'Minor loss'. A length, a pump or a "
                 "check valve belongs to a pipe."
             )
-        net.add_valve(*ends, diameter, minor, closed=closed)
-    elif pump and kind == "pump" and not (length or minor or row.has("resistance")):
-        net.add_pump(*ends, pump, speed=speed, closed=closed)
-    else:
-        net.add_pipe(
-            *ends,
-            length,
-            diameter,
-            minor_loss=minor,
-            pump=pump.at_speed(speed) if pump and speed != 1 else pump,
-            check_valve=status == "check valve",
-            closed=closed,
-            **_wall(net, row),
-        )
+        return Valve(*ends, diameter, minor, closed=closed)
+    if pump and kind == "pump" and not (length or minor or row.has("resistance")):
+        return Pump(*ends, pump, speed=speed, closed=closed)
+    return Pipe(
+        *ends,
+        length,
+        diameter,
+        minor_loss=minor,
+        pump=pump.at_speed(speed) if pump and speed != 1 else pump,
+        check_valve=status == "check valve",
+        closed=closed,
+        **_wall(net, row),
+    )
 
 
 def _dimension(net: Network, row: Row, column: str) -> float | None:
@@ -91,7 +91,7 @@ def _dimension(net: Network, row: Row, column: str) -> float | None:
 
 
 def _wall(net: Network, row: Row) -> dict[str, Any]:
-    """What sets a pipe's friction, as arguments of `add_pipe`."""
+    """What sets a pipe's friction, as arguments of `Pipe`."""
     wall, given = {}, list(filter(row.has, _WALL_COLUMNS))
     if len(given) > 1:
         both = listed(row.table.heading(column).text for column in given)

@@ -91,8 +91,3 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name}, line {line}: this is not a text file. Is it the right file?")
     return text, assumed
-
-
-def read_text(path: FilePath, *, encoding: str | None = None, limit: int = SIZE_LIMIT) -> str:
-    """The text of a user's file, however it was encoded, with every line end as "\\n"."""
-    return decode(read_bytes(path, limit=limit), as_path(path).name, encoding)[0]
