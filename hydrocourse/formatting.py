@@ -12,6 +12,8 @@ from numbers import Integral, Real
 
 import pandas as pd
 
+from hydrocourse.errors import InputError
+
 _DECIMALS = {"m": 3, "ft": 3, "m³/s": 5, "cfs": 4, "L/s": 2, "gpm": 1, "kPa": 1, "psi": 2}
 _DECIMALS |= {"m/s": 2, "ft/s": 2, "s": 2}
 _FIGURES = 5
@@ -93,6 +95,10 @@ def show(
        Head (m)
     J   119.642
     """
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise InputError(
+            f"hc.show needs a table, such as solution.trials, not {type(table).__name__}."
+        )
     frame = table.to_frame(table.name or "") if isinstance(table, pd.Series) else table
     cells = {}
     for place, (heading, column) in enumerate(frame.items()):

@@ -117,6 +117,13 @@ def test_show_keeps_every_row_and_drops_negative_zero():
     assert repr(table).count(" 0.00000") == table._repr_html_().count("<td>0.00000") == 100
 
 
+def test_a_view_refuses_what_it_would_misrepresent(net):
+    with pytest.raises(hc.InputError, match="another network"):
+        views.draw_reservoirs(hc.example("three-reservoirs"), hc.solve(hc.example("example-5.6")))
+    with pytest.raises(hc.InputError, match="not Solution"):
+        hc.show(hc.solve(net))
+
+
 def test_names_stay_text_in_pages_and_plots():
     name = r"<b>$\oops{$"
     net = hc.Network(title=name)

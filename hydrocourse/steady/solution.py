@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from hydrocourse.errors import listed
+from hydrocourse.errors import InputError, listed
 from hydrocourse.formatting import Report, Table, show
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
@@ -141,3 +141,11 @@ class Solution(NetworkReport):
                 for text, quantity, values in columns
             }
         )
+
+
+def require_solution_of(net: Network, solution: Solution | None, caller: str) -> None:
+    """Raise an InputError if there is a solution, and it has other elements than the network."""
+    if not (isinstance(net, Network) and isinstance(solution, Solution | None)):
+        raise InputError(f"{caller} needs a Network, and then perhaps its solution.")
+    if solution and [*solution.heads.index, *solution.flows.index] != [*net.nodes, *net.links]:
+        raise InputError(f"{caller}: the solution is of another network. Solve this one.")

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from hydrocourse.errors import InputError
 from hydrocourse.formatting import fixed
 from hydrocourse.network import Network
 from hydrocourse.steady.given import GivenLoops
 from hydrocourse.steady.loop_equations import find_loops
-from hydrocourse.steady.solution import Solution
+from hydrocourse.steady.solution import Solution, require_solution_of
 from hydrocourse.views.layout import positions
 from hydrocourse.views.network_map import MOST_LABELLED, NetworkMap
 from hydrocourse.views.style import GREY, RED, Picture, plain
@@ -61,10 +60,7 @@ def draw_network(
     those that they name are labelled. Pressures below `pressure_range` (Pa) are red and those
     above it purple; by default only negative ones are red. `highlight` names links to pick out.
     """
-    if not (isinstance(net, Network) and isinstance(solution, Solution | None)):
-        raise InputError("draw_network needs a Network, and then perhaps its solution.")
-    if solution and [*solution.heads.index, *solution.flows.index] != [*net.nodes, *net.links]:
-        raise InputError("draw_network: the solution is of another network. Solve this one.")
+    require_solution_of(net, solution, "draw_network")
     figure = Picture(title or f"a map of {repr(net).splitlines()[-1][11:]}", map_height(net))
     ax = figure.add_subplot()
     ax.set_title(plain(title))

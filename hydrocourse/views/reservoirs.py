@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 from hydrocourse.network import Network
 from hydrocourse.steady.junction import Branches, Trial
-from hydrocourse.steady.solution import Solution
+from hydrocourse.steady.solution import Solution, require_solution_of
 from hydrocourse.views import symbols
 from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, plain
 
@@ -127,6 +127,7 @@ def _spread(levels: list[float], gap: float) -> list[float]:
 
 def draw_reservoirs(net: Network, solution: Solution | None = None) -> Picture:
     """A one-junction system. With a solution, also its flows and hydraulic grade lines."""
+    require_solution_of(net, solution, "draw_reservoirs")
     branches = Branches(net, "draw_reservoirs")
     figure = Picture(f"{len(branches.names)} reservoirs joined at one junction", height=3.7)
     ax = figure.add_subplot()
