@@ -65,7 +65,7 @@ def test_the_shortest_closure_just_reaches_the_limit(seed):
     g, time = problem.given, float(repr(problem.answer()).split()[0])
     flow = g["V"] * 0.19635
     net = network({"A": g["H"]}, {"B": flow / lps}, {})
-    net.add_pipe("1", "A", "B", g["L"], 0.5, friction_factor=1e-9)
+    net.add_pipe("1", "A", "B", g["L"], 0.5, friction_factor=0)
     closure = hc.DemandChange("B", [(0, flow), (time, 0)])
     step = g["L"] / g["a"] / 10
     run = hc.water_hammer(net, [closure], duration=2 * time, time_step=step, wave_speed=g["a"])
