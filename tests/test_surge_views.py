@@ -104,4 +104,4 @@ def test_the_fire_flow_slider_names_the_lowest_junction_and_counts_all_that_fail
     explorer = views.explore_fire_flow(net, "1", most=0.15, pressure_range=(1e5, 3e5))
     explorer.move(flow=1e9)  # the first pipe then loses 23 m, which leaves less than 10 m anywhere
     assert explorer.caption.endswith("11, 12, and 3 more.")
-    assert "lowest: 15" in [text.get_text() for text in explorer.figure.axes[0].texts]
+    assert "15" in [text.get_text() for text in explorer.figure.axes[0].texts]

@@ -37,7 +37,7 @@ def explore_fire_flow(
     plan = NetworkMap(ax, net, pressure_range)
     (ring,) = ax.plot([], [], "o", ms=16, mfc="none", mec=RED, mew=2, zorder=6)
     leader = {"arrowstyle": "-", "lw": 0.8, "shrinkB": 4, "relpos": (0.5, 0)}
-    tag = ax.annotate("", plan.xy[0], (0, 18), textcoords="offset points", arrowprops=leader)
+    tag = ax.annotate("", plan.xy[0], (-8, 15), textcoords="offset points", arrowprops=leader)
     tag.set(size=9, ha="center", zorder=7)
     tag.set_bbox({"fc": "white", "ec": "none", "pad": 1, "alpha": 0.85})
     served = np.array([getattr(node, "demand", 0) > 0 for node in net.nodes.values()])
@@ -54,7 +54,7 @@ def explore_fire_flow(
         if hydrant in solution.cut_off:
             return f"{hydrant} is cut off."
         tag.xy = plan.xy[pressures.argmin()]
-        tag.set_text(plain(f"lowest: {pressures.idxmin()}"))
+        tag.set_text(plain(pressures.idxmin()))
         short = list(pressures.index[pressures < low])
         if len(short) > _MOST_NAMED:
             short[_MOST_NAMED:] = [f"and {len(short) - _MOST_NAMED} more"]
