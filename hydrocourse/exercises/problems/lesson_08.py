@@ -14,6 +14,9 @@ from hydrocourse.physics.waves import joukowsky_rise, wave_speed
 RIGID = Mistake("a rigid pipe assumed", "The wall stretches, which slows the wave.")
 NO_GRAVITY = Mistake("g left out", "a ΔV is a pressure divided by ρ. Divide by g for a head.")
 ONE_WAY = Mistake("L/a for 2L/a", "Relief comes when the wave has been to the reservoir and back.")
+FLOW_FOR_VELOCITY = Mistake("Q for V", "Joukowsky's rise needs the velocity, Q/A.")
+NOT_SLOW = Mistake("the formula for a slow closure", "2LV/(gT) holds only if T is more than 2L/a.")
+JUST_SLOW = Mistake("2L/a taken to be safe", "A closure in 2L/a still gives the full rise.")
 NO_STATIC = Mistake("the steady head left out", "The surge adds to the head that is already there.")
 
 
@@ -42,6 +45,7 @@ def sudden_closure(draw: Draw) -> Problem:
         )
         stretch = 2.19 * bore / (wall * modulus)
         velocity = way(flow / 1000, {usual.LITRES: flow}) / area(diameter)
+        velocity = way(velocity, {FLOW_FOR_VELOCITY: flow / 1000})
         yield Lines(
             f"K_w D/(eE) = 2.19 × {bore} / ({wall} × {modulus}) = {fig(stretch)}",
             f"a = √[(K_w/ρ) / (1 + K_w D/(eE))] = √[(2.19 × 10⁹ / 998) / {fig(1 + stretch)}] "
@@ -54,15 +58,14 @@ def sudden_closure(draw: Draw) -> Problem:
             f"V = Q/A = {flow / 1000} / {fig(area(diameter))} = {fig(velocity)} m/s",
             f"ΔH = a V / g = {fig(speed)} × {fig(velocity)} / 9.81 = {fig(rise)} m",
         )
-        return way(rise, {usual.SIGN: -rise})
+        return way(rise, {usual.SIGN: -rise, NOT_SLOW: 2 * length * velocity / GRAVITY})
 
     return Problem(
         "A valve slams shut",
         [
             f"A main {length} m long and {bore} mm in diameter has a wall {wall} mm thick, with "
-            f"Young's modulus E = {modulus} GPa and expansion joints throughout. It carries {flow} "
-            "L/s when the valve at its end shuts in 1 s. For water take K_w = 2.19 GPa and "
-            "ρ = 998 kg/m³. Neglect friction."
+            f"Young's modulus E = {modulus} GPa. It carries {flow} L/s when the valve at its end "
+            "shuts in 1 s. For water take K_w = 2.19 GPa and ρ = 998 kg/m³. Neglect friction."
         ],
         _main_and_valve("Reservoir", f"{length} m, {bore} mm, {flow} L/s"),
         Calculate("By how much does the head at the valve rise?", "m", work),
@@ -150,6 +153,13 @@ def interior_point(draw: Draw) -> Problem:
     def squared(hu: float, qu: float, hw: float, qw: float, b: float, r: float) -> list[float]:
         return my_moc_point(hu - r * qu**2, qu, hw + r * qw**2, qw, b, 0)
 
+    def one_sign(hu: float, qu: float, hw: float, qw: float, b: float, r: float) -> list[float]:
+        return my_moc_point(hu - r * qu * abs(qu), qu, hw - r * qw * abs(qw), qw, b, 0)
+
+    def unbracketed(*case: float) -> list[float]:
+        head, flow = my_moc_point(*case)
+        return [head, flow * case[4] ** 2]
+
     a, p, right = (2.6, 0.3), (4, 1.4), (5.4, 0.3)
     return Problem(
         "One point of the grid",
@@ -185,6 +195,12 @@ def interior_point(draw: Draw) -> Problem:
                 ),
                 Mistake("friction with the wrong sign", "C⁺ has −RQ|Q|, and C⁻ has +RQ|Q|."): (
                     lambda hu, qu, hw, qw, b, r: my_moc_point(hu, qu, hw, qw, b, -r)
+                ),
+                Mistake("friction taken from both", "C⁻ runs against the flow: add RQ|Q| to it."): (
+                    one_sign
+                ),
+                Mistake("brackets left out", "/ 2 * b multiplies by b. Write / (2 * b)."): (
+                    unbracketed
                 ),
                 usual.SQUARED: squared,
                 Mistake("head and flow exchanged", "Return the head first."): (
@@ -229,7 +245,7 @@ def closure_time(draw: Draw) -> Problem:
             f"T = 2 × {length} × {velocity} / (9.81 × {allowed}) = {fig(time)} s",
         )
         yield "A real valve cuts off most of its flow late in its stroke, and needs longer."
-        return time
+        return way(time, {JUST_SLOW: trip})
 
     return Problem(
         "How slowly must it close?",

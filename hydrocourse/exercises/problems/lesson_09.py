@@ -16,6 +16,7 @@ from hydrocourse.physics.waves import joukowsky_rise
 ONE_SPEED = Mistake("the wave speeds left out", "Each pipe counts by A/a, not by its area alone.")
 NO_TWO = Mistake("the factor 2 left out", "Check on two equal pipes: all of the wave must pass.")
 OTHERS_ONLY = Mistake("the first pipe left out of the sum", "Σ(A/a) is over every pipe at J.")
+WRONG_PIPE = Mistake("pipe 2 on top of the fraction", "The top is the pipe that brings the wave.")
 REFLECTED = Mistake("the reflected wave for the transmitted one", "They differ by the first wave.")
 AREA = Mistake("the area for the diameter", "A_s is the tank's area. Go on to D = √(4A_s/π).")
 FLOW_FOR_VELOCITY = Mistake("Q for V", "The tunnel's kinetic energy needs its velocity, Q/A.")
@@ -36,7 +37,7 @@ def wave_at_a_junction(draw: Draw) -> Problem:
         )
         yield Columns({"Pipe": list("123"), "A (m²)": areas, "A/a (m s)": shares})
         whole = sum(way(shares, {OTHERS_ONLY: shares[1:]}))
-        passed = way(2, {NO_TWO: 1}) * shares[0] / whole
+        passed = way(2, {NO_TWO: 1}) * way(shares[0], {WRONG_PIPE: shares[1]}) / whole
         yield Lines(
             f"s = 2 (A_1/a_1) / Σ(A/a) = 2 × {fig(shares[0])} / {fig(whole)} = {fig(passed)}",
             f"s ΔH = {fig(passed)} × {wave} = {fig(passed * wave)} m",

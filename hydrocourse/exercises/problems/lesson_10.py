@@ -19,6 +19,10 @@ NEVER_ACTIVE = Mistake(
 SETTING_AS_HEAD = Mistake(
     "the setting taken for a head", "It is a pressure head: add the valve's elevation."
 )
+NO_LOSS_BELOW = Mistake(
+    "the loss below the valve left out", "The valve sets the head at its outlet, not in the town."
+)
+NO_MARGIN = Mistake("the required pressure left out", "The main may not lose the last 14 m.")
 NO_BASE_DEMAND = Mistake(
     "the ordinary demand left out", "The main carries the fire flow on top of the ordinary demand."
 )
@@ -59,7 +63,9 @@ def reducing_valve(draw: Draw) -> Problem:
             if active
             else "Too little arrives, so the valve stands fully open and loses nothing."
         )
-        pressure = head - second * q**2 - way(town, {usual.NO_ELEVATION: 0})
+        pressure = (
+            head - way(second, {NO_LOSS_BELOW: 0}) * q**2 - way(town, {usual.NO_ELEVATION: 0})
+        )
         yield Lines(f"H − z = {fig(head)} − {second} × {q}² − {town} = {fig(pressure)} m")
         return pressure
 
@@ -95,7 +101,7 @@ def fire_flow(draw: Draw) -> Problem:
     resistance = _resistance(length, bore, c)
 
     def work(way: Way) -> Working:
-        spare = level - way(ground, {usual.NO_ELEVATION: 0}) - 14
+        spare = level - way(ground, {usual.NO_ELEVATION: 0}) - way(14, {NO_MARGIN: 0})
         flow = usual.flow_under(spare, resistance, way(1.852, {usual.SQUARE_LAW: 2}))
         fire = 1000 * flow - way(demand, {NO_BASE_DEMAND: 0})
         yield "At the limit, all of the head above the required pressure is lost in the main."
@@ -165,6 +171,9 @@ def pressure_driven_demand(draw: Draw) -> Problem:
                 ),
                 Mistake("the minimum left out", "Measure both pressures from the minimum."): (
                     overruled(model, minimum=0)
+                ),
+                Mistake("the wrong divisor", "Divide by required − minimum, not by required."): (
+                    lambda p, q, low, high: q if p >= high else model(p - low, q, 0, high)
                 ),
             },
             [
