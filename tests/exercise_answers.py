@@ -274,6 +274,11 @@ def branch_pressure(g):
         "exponent 2": psi(n=2),
         "pressure head": psi(z=0),
         "feet of water": psi() * 144 / 62.4,
+        "demand at C": psi(first=g["qA"] + g["qB"]),
+        "pipe 3": psi(z=g["z"] + us_loss(800, 6, g["C"], g["qC"])),
+        "pipe 1 left": psi(first=0),
+        "multiplying": psi() * (144 / 62.4) ** 2,
+        "lb/ft²": psi() * 144,
     }
 
 
@@ -324,6 +329,9 @@ def loop_correction(g):
         "lost": 1000 * cross(abs(flows), rs, 1.852),
         "n left": 1.852 * right,
         "exponent 2": 1000 * cross(flows, rs, 2),
+        "2 for n": right * 1.852 / 2,
+        "negative h′": right * (rs @ abs(flows) ** 0.852) / (rs @ (flows / abs(flows) ** 0.148)),
+        "corrected flow": g["QAB"] + right,
         "wrong sign": -right,
         "L/s": right / 1000,
     }
@@ -342,6 +350,10 @@ def two_loops(g, added=0):
 def shared_pipe(g):
     errors, jacobian = two_loops(g)
     one, two = -1000 * errors / np.diag(jacobian)
+    bd = g["QAB"] - g["QBC"]
+    flows = {"AB": g["QAB"], "AC": g["q"] - g["QAB"], "BC": g["QBC"], "BD": bd, "CD": g["q"] - bd}
+    h = [g[f"R{pipe}"] * flow**2 / 1000 for pipe, flow in flows.items()]
+    unsigned = sum(h[2:]) / jacobian[1, 1] - sum(h[:3]) / jacobian[0, 0]
     q, (errors, jacobian) = g["QBC"], two_loops(g, one)
     return q + one - two, {
         "one after another": q + one + 1000 * errors[1] / jacobian[1, 1],
@@ -349,6 +361,9 @@ def shared_pipe(g):
         "corrected once, by loop I": q + one,
         "by loop II": q - two,
         "one sign": q + one + two,
+        "minus sign": q - one + two,
+        "the change": one - two,
+        "lost": q + unsigned,
         "wrong sign": -(q + one - two),
         "L/s": (q + one - two) / 1000,
     }
@@ -361,6 +376,7 @@ def pseudo_loop(_):
         "exponent 2": lambda qs, rs, n, fall, pump: cross(qs, rs, 2, fall, pump),
         "n left": lambda qs, rs, n, fall, pump: n * cross(qs, rs, n, fall, pump),
         "level": lambda qs, rs, n, fall, pump: cross(qs, rs, n, 0, pump),
+        "level with": lambda qs, rs, n, fall, pump: cross(qs, rs, n, -fall, pump),
         "pump left": lambda qs, rs, n, fall, pump: cross(qs, rs, n, fall),
         "pump's head": lambda qs, rs, n, fall, pump: cross(qs, rs, n, fall, -pump),
     }
@@ -377,6 +393,8 @@ def newton_step(g):
     return right, {
         "terms left out": -1000 * errors[0] / jacobian[0, 0],
         "terms with": flipped,
+        "n left": -1000 * np.linalg.solve(jacobian / 2, errors)[0],
+        "loop II's": -1000 * np.linalg.solve(jacobian, errors)[1],
         "a wrong sign": -right,
         "L/s": right / 1000,
     }
@@ -389,7 +407,15 @@ def linear_theory_trials(g):
 
     first = solved(g["q"] / 2)
     right = solved((first + g["q"] / 2) / 2)
-    return right, {"averaging": solved(first), "one trial": first, "L/s": right / 1000}
+    return right, {
+        "averaging": solved(first),
+        "one trial": first,
+        "assumed flow": first / 2 + g["q"] / 4,
+        "averaged too": right / 2 + first / 4 + g["q"] / 8,
+        "true flow": g["q"] * g["R1"] ** -0.5 / (g["R1"] ** -0.5 + g["R2"] ** -0.5),
+        "exchanged": g["q"] - right,
+        "L/s": right / 1000,
+    }
 
 
 def eight_node_network(_):
@@ -412,6 +438,7 @@ def eight_node_network(_):
     return flows, {
         "level": lambda rs, qs, lift, h0, c: flows(rs, qs, 0, h0, c),
         "demand": lambda rs, qs, lift, h0, c: flows(rs, [0] * 6, lift, h0, c),
+        "level with": lambda rs, qs, lift, h0, c: flows(rs, qs, -lift, h0, c),
         "shut-off": lambda rs, qs, lift, h0, c: flows(rs, qs, lift, h0, 0),
         "lost": lambda *case: abs(flows(*case)),
     }

@@ -26,9 +26,20 @@ STOCK = 4, 6, 8, 10, 12, 16
 OWN_DEMAND = Mistake(
     "the demands further on left out", "A pipe carries every demand that lies beyond it."
 )
-INCHES = Mistake("inches for feet", "The constant 4.73 needs D in feet.")
+SIDE_DEMAND = Mistake(
+    "the demand at C left out", "Pipe 1 carries the demands at A, B and C together."
+)
+OFF_ROUTE = Mistake(
+    "the loss in pipe 3 taken off", "Only the pipes between the reservoir and B count."
+)
+LAST_PIPE = Mistake("the loss in pipe 1 left out", "The head at A is below the reservoir's level.")
+INCHES = Mistake(
+    "inches for feet", "The constant 4.73 needs D in feet. With inches the losses all but vanish."
+)
 GALLONS = Mistake("gpm for cfs", "The constant 4.73 needs Q in cfs: divide gpm by 448.8.")
 FEET = Mistake("feet of water for psi", "A pressure head of 2.31 ft is 1 psi.")
+TIMES = Mistake("multiplying by 2.31", "It takes 2.31 ft of water to make 1 psi, so divide.")
+SQUARE_FEET = Mistake("lb/ft² for psi", "γ(H − z) is in lb/ft². Divide it by 144 in²/ft².")
 
 
 def _loss(way: Way, length: float, inches: float, c: float, gpm: float) -> float:
@@ -57,7 +68,8 @@ def branch_pressure(draw: Draw) -> Problem:
     lengths, bores = [draw("L1", 1800, 2300, 100), draw("L2", 600, 900, 100), 800], [8, 8, 6]
 
     def work(way: Way) -> Working:
-        flows = [way(sum(demands), {OWN_DEMAND: demands[0]}), demands[1]]
+        slips = {OWN_DEMAND: demands[0], SIDE_DEMAND: demands[0] + demands[1]}
+        flows = [way(sum(demands), slips), demands[1]]
         losses = [_loss(way, lengths[i], bores[i], c, flows[i]) for i in (0, 1)]
         yield "Continuity gives the flows: pipe 1 carries all three demands, and pipe 2 only B's."
         yield Columns(
@@ -69,14 +81,16 @@ def branch_pressure(draw: Draw) -> Problem:
                 "h (ft)": losses,
             }
         )
-        head = level - sum(losses)
+        aside = _loss(way, lengths[2], bores[2], c, demands[2])
+        head = level - way(sum(losses), {OFF_ROUTE: sum(losses) + aside, LAST_PIPE: losses[1]})
         above = head - way(ground, {usual.NO_ELEVATION: 0})
         yield "Walk from the reservoir to B. Pipe 3 is not on the way."
         yield Lines(
             f"H_B = {level} − {fig(losses[0])} − {fig(losses[1])} = {fig(head)} ft",
             f"p_B = ({fig(head)} − {ground}) / 2.31 = {fig(above / FEET_PER_PSI)} psi",
         )
-        return way(above / FEET_PER_PSI, {FEET: above})
+        units = {FEET: above, TIMES: above * FEET_PER_PSI, SQUARE_FEET: above * 62.4}
+        return way(above / FEET_PER_PSI, units)
 
     return Problem(
         "The pressure at the end of a branch",
@@ -115,6 +129,10 @@ def size_a_branch(draw: Draw) -> Problem:
     def pressure(bore: float) -> float:
         return (head - ground - _loss(Way(), length, bore, c, demand)) / FEET_PER_PSI
 
+    def effect(bore: float) -> str:
+        wasteful = " That is enough, but a smaller pipe will do." * (bore > aim)
+        return f"The equations give {fig(pressure(bore), 3)} psi with it.{wasteful}"
+
     def work(way: Way) -> Working:
         spare = top - way(ground, {usual.NO_ELEVATION: 0})
         yield "Find how much head the pipe may lose, and then the loss in each size."
@@ -143,9 +161,7 @@ def size_a_branch(draw: Draw) -> Problem:
             "inches",
             work,
             tolerance=0,
-            effect=usual.stock_effect(
-                STOCK, lambda bore: f"The equations give {fig(pressure(bore), 3)} psi with it."
-            ),
+            effect=usual.stock_effect(STOCK, effect),
         ),
         [
             "Turn 30 psi into feet, and find the least head that the school needs.",
@@ -181,7 +197,8 @@ def pump_fit(draw: Draw) -> Problem:
             Node(curve[0], "H_0", "left"),
             Node(curve[9]),
             note((curve[9][0], curve[9][1] + 0.1), "(Q_a, H_a)", "right"),
-            Node(curve[16], "(Q_b, H_b)", "right"),
+            Node(curve[16]),
+            note((curve[16][0], curve[16][1] + 0.1), "(Q_b, H_b)", "right"),
             note((6, 0), "Flow", "right"),
             note((2.4, 1.85), "Head"),
         ),

@@ -1,6 +1,7 @@
 """Hardy Cross."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 from hydrocourse.exercises.diagram import Diagram, Link, Loop, Node, Part, Side, reservoir
 from hydrocourse.exercises.functions import Write, overruled
@@ -11,6 +12,15 @@ from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
 
 NO_N = Mistake("n left out of the slope", "The slope of h = RQ|Q|^(n−1) is h′ = n R|Q|^(n−1).")
+TWO_FOR_N = Mistake("2 for n in the slope", "With Hazen-Williams, h′ = 1.852 h/Q.")
+SIGNED_SLOPE = Mistake(
+    "a negative h′", "h′ is positive in every pipe, whichever way the water runs."
+)
+NEW_FLOW = Mistake("the corrected flow for the correction", "Give ΔQ itself, not Q + ΔQ in AB.")
+CHANGE = Mistake("the change for the new flow", "Add the change to the flow that was assumed.")
+NO_MINUS = Mistake(
+    "the minus sign of ΔQ dropped", "ΔQ = −Σh / Σh′: a positive Σh calls for a negative ΔQ."
+)
 ONLY_FIRST, ONLY_SECOND = (
     Mistake(f"the shared pipe corrected once, by loop {name}", "It takes both corrections.")
     for name in ("I", "II")
@@ -26,6 +36,10 @@ IN_TURN = Mistake(
 NO_FALL = Mistake(
     "the difference in level left out",
     "Along a pseudo-loop the losses add up to the fall between the reservoirs, not to zero.",
+)
+FALL_SIGN = Mistake(
+    "the difference in level with the wrong sign",
+    "The losses less the pump's head equal the first reservoir's level less the last's.",
 )
 
 
@@ -51,6 +65,7 @@ class TwoLoops:
     """Loops I (A B C) and II (C B D), which share pipe BC, and flows that satisfy continuity."""
 
     NAMES = "AB", "AC", "BC", "BD", "CD"
+    SIGNS: ClassVar = {"I": {0: 1, 2: 1, 1: -1}, "II": {2: -1, 3: 1, 4: -1}}
 
     def __init__(self, draw: Draw) -> None:
         self.demand, by_b = draw("q", 200, 220, 10), draw("QAB", 160, 170, 10)
@@ -63,12 +78,15 @@ class TwoLoops:
 
     def table(self, loop: str, added: float = 0) -> tuple[Block, float, float]:
         """A loop's table, with `added` L/s more in the shared pipe."""
-        signs = {"I": {0: 1, 2: 1, 1: -1}, "II": {2: -1, 3: 1, 4: -1}}[loop]
+        signs = self.SIGNS[loop]
         litres = [flow + added * (pipe == 2) for pipe, flow in enumerate(self.litres)]
         flows = [sign * litres[pipe] / 1000 for pipe, sign in signs.items()]
         return loop_table(
             [self.NAMES[pipe] for pipe in signs], [self.resistances[pipe] for pipe in signs], flows
         )
+
+    def unsigned_losses(self, loop: str) -> float:
+        return sum(self.resistances[i] * (self.litres[i] / 1000) ** 2 for i in self.SIGNS[loop])
 
     def story(self) -> list[Block]:
         return [
@@ -159,11 +177,16 @@ def loop_correction(draw: Draw) -> Problem:
         table, losses, slopes = loop_table(names, resistances, flows, 1.852)
         yield "Go round clockwise. The flows in CD and DA run against the loop, and are negative."
         yield table
-        correction = -losses / way(slopes, {NO_N: slopes / 1.852})
+        against = 1.852 * sum(resistances[2:]) * (lower / 1000) ** 0.852
+        slips = {NO_N: slopes / 1.852, TWO_FOR_N: slopes * 2 / 1.852}
+        correction = -losses / way(slopes, slips | {SIGNED_SLOPE: slopes - 2 * against})
         yield Lines(f"ΔQ = −Σh / Σh′ = −{term(losses)} / {fig(slopes)} = {fig(correction)} m³/s")
         _, square_losses, square_slopes = loop_table(names, resistances, flows)
         correction = way(correction, {usual.SQUARE_LAW: -square_losses / square_slopes})
-        return way(1000 * correction, {usual.SIGN: -1000 * correction, usual.LITRES: correction})
+        change = 1000 * correction
+        return way(
+            change, {usual.SIGN: -change, usual.LITRES: correction, NEW_FLOW: upper + change}
+        )
 
     a, b, c, d = (2.5, 1.3), (5.3, 1.3), (5.3, 0), (2.5, 0)
     return Problem(
@@ -208,6 +231,7 @@ def shared_pipe(draw: Draw) -> Problem:
         corrections: list[float] = []
         for name in "I", "II":
             table, losses, slopes = net.table(name, way(0.0, {IN_TURN: sum(corrections)}))
+            losses = way(losses, {usual.SIGN_LOST: net.unsigned_losses(name)})
             corrections.append(-1000 * losses / way(slopes, {NO_N: slopes / 2}))
             yield f"Loop {name}, with flows signed along the loop:"
             yield table
@@ -217,7 +241,12 @@ def shared_pipe(draw: Draw) -> Problem:
         first, second = corrections
         change = way(
             first - second,
-            {ONLY_FIRST: first, ONLY_SECOND: -second, SAME_SENSE: first + second},
+            {
+                ONLY_FIRST: first,
+                ONLY_SECOND: -second,
+                SAME_SENSE: first + second,
+                NO_MINUS: second - first,
+            },
         )
         flow = net.litres[2] + change
         yield "Loop I runs from B to C, and loop II from C to B."
@@ -225,7 +254,7 @@ def shared_pipe(draw: Draw) -> Problem:
             f"Q_BC = {net.litres[2]} + ΔQ_I − ΔQ_II = {net.litres[2]} + {term(first)} − "
             f"{term(second)} = {fig(flow)} L/s"
         )
-        return way(flow, {usual.SIGN: -flow, usual.LITRES: flow / 1000})
+        return way(flow, {usual.SIGN: -flow, usual.LITRES: flow / 1000, CHANGE: change})
 
     return Problem(
         "The shared pipe",
@@ -290,6 +319,7 @@ def pseudo_loop(draw: Draw) -> Problem:
                 usual.SQUARE_LAW: overruled(model, n=2),
                 NO_N: lambda *case: model(*case) * case[2],
                 NO_FALL: overruled(model, fall=0),
+                FALL_SIGN: lambda qs, rs, n, fall, pump: model(qs, rs, n, -fall, pump),
                 usual.NO_PUMP: overruled(model, pump_head=0),
                 usual.PUMP_SIGN: lambda qs, rs, n, fall, pump: model(qs, rs, n, fall, -pump),
             },
@@ -300,6 +330,7 @@ def pseudo_loop(draw: Draw) -> Problem:
             ],
         ),
         [
+            "Go through the pipes in a `for` loop, or turn the lists into arrays with `np.array`.",
             "Keep two totals: Σh, with signs, and Σh′ = Σ n R|Q|^(n−1), without.",
             "At the answer Σh equals the fall plus the pump's head. The excess takes the place of "
             "Σh in ΔQ = −Σh / Σh′.",

@@ -9,7 +9,7 @@ from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Wa
 from hydrocourse.exercises.page import Columns, Lines, fig, term
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
-from hydrocourse.exercises.problems.lesson_06 import NO_FALL, TwoLoops
+from hydrocourse.exercises.problems.lesson_06 import FALL_SIGN, NO_FALL, NO_N, TwoLoops
 from hydrocourse.exercises.variants import Draw
 
 DIAGONAL = Mistake(
@@ -22,6 +22,11 @@ COUPLING_SIGN = Mistake(
 NO_AVERAGE = Mistake(
     "the averaging left out", "Without it the flows swing between two values for ever."
 )
+OTHER_LOOP = Mistake("loop II's correction for loop I's", "Loop I is the one through A.")
+ASSUMED = Mistake("the assumed flow for the solved one", "Solve trial 2's equations with it.")
+MEAN = Mistake("the last result averaged too", "That mean is the flow that trial 3 would assume.")
+OTHER_PIPE = Mistake("the two pipes exchanged", "The pipe with the larger R carries less.")
+EXACT = Mistake("the true flow for the trial's", "Two trials do not reach it. Stop after trial 2.")
 ONE_TRIAL = Mistake("stopping after one trial", "Linearise again about the mean, and solve again.")
 
 
@@ -94,6 +99,7 @@ def newton_step(draw: Draw) -> Problem:
             f"ΔQ_I = ({fig(-error_1)} × {fig(slope_2)} + {fig(shared)} × {term(-error_2)}) / "
             f"({fig(slope_1)} × {fig(slope_2)} − {fig(shared)}²) = {fig(first)} m³/s",
         )
+        first = way(first, {NO_N: 2 * first, OTHER_LOOP: -(error_2 + cross * first) / slope_2})
         return way(1000 * first, {usual.SIGN: -1000 * first, usual.LITRES: first})
 
     return Problem(
@@ -119,14 +125,14 @@ def linear_theory_trials(draw: Draw) -> Problem:
 
     def work(way: Way) -> Working:
         yield (
-            "With c = R|Q| held at the assumed flows, equal losses mean c_1 Q_1 = c_2 Q_2. With "
-            f"Q_1 + Q_2 = {demand} L/s this gives Q_1 = {demand} c_2 / (c_1 + c_2)."
+            "With r = R|Q| held at the assumed flows, equal losses mean r_1 Q_1 = r_2 Q_2. With "
+            f"Q_1 + Q_2 = {demand} L/s this gives Q_1 = {demand} r_2 / (r_1 + r_2)."
         )
         start = demand / 2
         first = split(start)
         mean = way((start + first[2]) / 2, {NO_AVERAGE: first[2]})
         second = split(mean)
-        headings = "c_1", "c_2", "Solved Q_1 (L/s)"
+        headings = "r_1 (s/m²)", "r_2 (s/m²)", "Solved Q_1 (L/s)"
         results = dict(zip(headings, zip(first, second, strict=True), strict=True))
         yield Columns({"Trial": ["1", "2"], "Assumed Q_1 (L/s)": [start, mean], **results})
         exact = demand / (1 + math.sqrt(resistances[0] / resistances[1]))
@@ -134,7 +140,9 @@ def linear_theory_trials(draw: Draw) -> Problem:
             f"The true flow, {fig(exact)} L/s, lies between the assumed and the solved flow in "
             "both trials. That is why averaging works."
         )
-        return way(second[2], {ONE_TRIAL: first[2], usual.LITRES: second[2] / 1000})
+        solved = second[2]
+        slips = {ONE_TRIAL: first[2], ASSUMED: mean, MEAN: (mean + solved) / 2, EXACT: exact}
+        return way(solved, slips | {OTHER_PIPE: demand - solved, usual.LITRES: solved / 1000})
 
     return Problem(
         "Two trials of linear theory",
@@ -146,9 +154,9 @@ def linear_theory_trials(draw: Draw) -> Problem:
         usual.in_parallel(f"{demand} L/s", *resistances),
         Calculate("What flow in pipe 1 do trial 2's linear equations give?", "L/s", work),
         [
-            "Replace each loss by cQ, with c = R|Q| from the assumed flow.",
-            "The linear equations are c_1 Q_1 = c_2 Q_2 and Q_1 + Q_2 = q.",
-            "Average, work out both c again, and solve once more. Do not average that result.",
+            "Replace each loss by rQ, with r = R|Q| from the assumed flow.",
+            "The linear equations are r_1 Q_1 = r_2 Q_2 and Q_1 + Q_2 = q.",
+            "Average, work out both r again, and solve once more. Do not average that result.",
         ],
     )
 
@@ -199,6 +207,7 @@ def eight_node_network(draw: Draw) -> Problem:
             Columns(
                 {"Pipe": list("12345678"), "From": [e[0] for e in ends], "To": [e[1] for e in ends]}
             ),
+            "This is not the lesson's network: the pipes have other numbers, and the tank is at F. "
             "Write down the equations, in ΔQ, H or Q as you prefer, and solve them by any method "
             "of this lesson, or with `scipy.optimize.root`.",
         ],
@@ -212,6 +221,7 @@ def eight_node_network(draw: Draw) -> Problem:
             ],
             {
                 NO_FALL: overruled(model, lift=0),
+                FALL_SIGN: lambda rs, qs, lift, *pump: model(rs, qs, -lift, *pump),
                 usual.NO_DEMAND: overruled(model, demands=[0] * 6),
                 Mistake("the pump held at its shut-off head", "H_p falls as the flow rises."): (
                     overruled(model, c=0)
