@@ -456,6 +456,8 @@ def sudden_closure(g):
         "L/s": 1000 * rise(),
         "g left": G * rise(),
         "sign": -rise(),
+        "Q for V": rise() * pi / 4 * (g["D"] / 1000) ** 2,
+        "slow closure": 8000 * g["L"] * g["Q"] / (pi * g["D"] ** 2 * G),
     }
 
 
@@ -473,13 +475,21 @@ def interior_point(_):
         "friction with": partial(point, loss=lambda q: -q * abs(q)),
         "Q²": partial(point, loss=lambda q: q * q),
         "exchanged": lambda *case: point(*case)[::-1],
+        "from both": lambda ha, qa, hb, qb, b, r: point(
+            ha, qa, hb - 2 * r * qb * abs(qb), qb, b, r
+        ),
+        "brackets": lambda *case: point(*case) * [1, case[4] ** 2],
     }
 
 
 def closure_time(g):
     time = 2 * g["L"] * g["V"] / (G * (g["limit"] - g["H"]))  # Michaud's formula
     assert time > 2 * g["L"] / g["a"]
-    return time, {"L/a": time / 2, "steady head": 2 * g["L"] * g["V"] / (G * g["limit"])}
+    return time, {
+        "L/a for": time / 2,
+        "steady head": 2 * g["L"] * g["V"] / (G * g["limit"]),
+        "safe": 2 * g["L"] / g["a"],
+    }
 
 
 def wave_at_a_junction(g):
@@ -494,6 +504,7 @@ def wave_at_a_junction(g):
         "first pipe": 2 * g["wave"] * y[0] / (y[1] + y[2]),
         "factor 2": wave / 2,
         "reflected": reflected,
+        "pipe 2 on top": wave * y[1] / y[0],
     }
 
 
@@ -544,7 +555,12 @@ def reducing_valve(g):
     assert arrives > g["zV"]
     status = {"valve left": arrives - below} if arrives > held else {"to hold": held - below}
     right = min(arrives, held) - below
-    return right, {"for a head": g["setting"] - below, "pressure head": right + g["zT"], **status}
+    return right, {
+        "for a head": g["setting"] - below,
+        "pressure head": right + g["zT"],
+        "loss below": min(arrives, held) - g["zT"],
+        **status,
+    }
 
 
 def fire_flow(g):
@@ -556,6 +572,7 @@ def fire_flow(g):
         "pressure head": total(z=0) - g["q"],
         "exponent 2": total(n=2) - g["q"],
         "ordinary": total(),
+        "required pressure": total(z=g["z"] - 14) - g["q"],
         "L/s": (total() - g["q"]) / 1000,
     }
 
@@ -570,6 +587,7 @@ def pressure_driven_demand(_):
         "cap": partial(flow, cap=False),
         "straight": partial(flow, power=1),
         "minimum": lambda p, demand, low, high: flow(p, demand, 0, high),
+        "divisor": lambda p, q, low, high: q if p >= high else q * sqrt(max(p - low, 0) / high),
     }
 
 
