@@ -167,6 +167,23 @@ def test_a_wrong_design_is_told_what_it_would_do():
     assert "not one of the stock sizes" in repr(hc.exercise("size-a-main").check(271))
 
 
+@pytest.mark.parametrize(
+    ("name", "safe", "unsafe"),
+    [
+        ("size-a-main", 600, 100),
+        ("largest-draw-off", 10, 900),
+        ("largest-alpha", 0.1, 2),
+        ("size-a-branch", 16, 4),
+        ("closure-time", 60, 5),
+        ("size-a-surge-tank", 30, 1),
+        ("fire-flow", 5, 500),
+    ],
+)
+def test_a_design_that_meets_the_limit_with_room_to_spare_is_told_so(name, safe, unsafe):
+    verdicts = [hc.exercise(name).check(size) for size in (safe, unsafe)]
+    assert [(v.ok, "safe side" in repr(v)) for v in verdicts] == [(False, True), (False, False)]
+
+
 def test_the_first_case_that_fails_is_shown():
     problem = hc.exercise("pressure-driven-demand")
     uncapped = answers.pressure_driven_demand(problem.given)[1]["cap"]

@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from string import ascii_lowercase
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 
@@ -136,13 +136,21 @@ class Calculate:
 
 @dataclass(frozen=True, kw_only=True)
 class Design(Calculate):
-    """A size chosen against a limit. `effect` says what a wrong size, above zero, would do."""
+    """A size chosen against a limit. `effect` says what a wrong size, above zero, would do.
+
+    `seeks` is "least" if larger sizes also meet the limit, and "most" if smaller ones do.
+    """
 
     effect: Callable[[float], str]
+    seeks: Literal["least", "most"]
     kind: ClassVar[str] = "design"
 
     def _effect(self, value: float) -> str:
-        return self.effect(value) if 1e-6 < value < 1e9 else ""
+        if not 1e-6 < value < 1e9:
+            return ""
+        safe = (value > self._run(Way())[1]) == (self.seeks == "least")
+        spare = f" It is on the safe side, but the question asks for the {self.seeks} that will do."
+        return self.effect(value) + spare * safe
 
 
 def _number(answer: object) -> float | None:

@@ -233,6 +233,7 @@ def size_a_main(draw: Draw) -> Problem:
             "mm",
             work,
             tolerance=0,
+            seeks="least",
             effect=usual.stock_effect(
                 STOCK,
                 lambda bore: f"It needs {fig(loss(bore, Way()), 3)} m, and the fall is {fall} m.",

@@ -227,7 +227,13 @@ def largest_draw_off(draw: Draw) -> Problem:
             usual.reservoir_table(levels, resistances),
         ],
         usual.three_reservoirs(levels, demand="q = ?"),
-        Design("What is the largest demand that can be allowed?", "L/s", work, effect=effect),
+        Design(
+            "What is the largest demand that can be allowed?",
+            "L/s",
+            work,
+            effect=effect,
+            seeks="most",
+        ),
         [
             "What is the junction head at the moment when reservoir 2 starts to drain?",
             "At that head, the town gets whatever pipe 1 brings and pipe 3 does not take.",

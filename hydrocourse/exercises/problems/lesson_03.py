@@ -173,6 +173,7 @@ def largest_alpha(draw: Draw) -> Problem:
             "Below what value must α stay, for trials near the answer to converge?",
             "",
             work,
+            seeks="most",
             effect=lambda alpha: (
                 f"With it each trial would multiply the error by {fig(1 - alpha * gain, 2)}."
             ),

@@ -130,8 +130,7 @@ def size_a_branch(draw: Draw) -> Problem:
         return (head - ground - _loss(Way(), length, bore, c, demand)) / FEET_PER_PSI
 
     def effect(bore: float) -> str:
-        wasteful = " That is enough, but a smaller pipe will do." * (bore > aim)
-        return f"The equations give {fig(pressure(bore), 3)} psi with it.{wasteful}"
+        return f"The equations give {fig(pressure(bore), 3)} psi with it."
 
     def work(way: Way) -> Working:
         spare = top - way(ground, {usual.NO_ELEVATION: 0})
@@ -161,6 +160,7 @@ def size_a_branch(draw: Draw) -> Problem:
             "inches",
             work,
             tolerance=0,
+            seeks="least",
             effect=usual.stock_effect(STOCK, effect),
         ),
         [

@@ -260,6 +260,7 @@ def closure_time(draw: Draw) -> Problem:
             "What is the shortest safe T?",
             "s",
             work,
+            seeks="least",
             effect=lambda time: f"The pressure head would peak at {fig(peak(time), 3)} m.",
         ),
         [

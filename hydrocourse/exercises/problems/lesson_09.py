@@ -182,6 +182,7 @@ def size_a_surge_tank(draw: Draw) -> Problem:
             "What is the smallest diameter for the tank?",
             "m",
             work,
+            seeks="least",
             effect=lambda diameter: f"The water would rise {fig(rise(diameter), 3)} m.",
         ),
         [

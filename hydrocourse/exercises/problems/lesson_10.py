@@ -125,7 +125,13 @@ def fire_flow(draw: Draw) -> Problem:
             f"pressure head must stay at 14 m or more. Use {HAZEN_WILLIAMS}."
         ],
         _main_to_a_hydrant(level, f"{length} m, {bore} mm", f"{demand} L/s + fire\nz = {ground} m"),
-        Design("What is the most that a hydrant there may draw?", "L/s", work, effect=effect),
+        Design(
+            "What is the most that a hydrant there may draw?",
+            "L/s",
+            work,
+            effect=effect,
+            seeks="most",
+        ),
         [
             "How much head may the main lose?",
             "Find the flow for that loss. Not all of it is for the fire.",
