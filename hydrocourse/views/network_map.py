@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from hydrocourse.elements import Junction, Pipe, Valve, pump_curve
@@ -28,7 +28,7 @@ from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PURPLE, RED, WATER, 
 MOST_LABELLED = 40  # nodes
 _STILL = 1e-7  # m³/s: less than this has no direction worth drawing
 _PUMP_AT, _ARROW_AT = 0.3, 0.68  # fractions of a link that has both
-_LOOP_ROOM = 26  # pixels
+_LOOP_ROOM, _JUNCTION_ROOM, _LABEL_REACH = 26, 6.0, 60  # pixels
 _AROUND = np.exp(1j * np.radians([90, 270, 0, 180, 45, 135, 315, 225]))
 _COLOURS = mpl.colormaps["viridis_r"].with_extremes(under=RED, over=PURPLE, bad="white")
 
@@ -106,10 +106,12 @@ class NetworkMap:
     ) -> tuple[dict[str, Annotation], dict[str, Annotation]]:
         """Write texts beside the nodes and links named, clear of each other. Call it last."""
         placer, place = self._placer, dict(zip(self.net.nodes, self.xy, strict=True))
-        for corners in self.corners if len(self.xy) <= MOST_LABELLED else ():
+        for corners in self.corners[self._near(nodes, links)]:
             placer.avoid_line(corners)
-        for at, radius in self._marks if len(self.xy) <= MOST_LABELLED else ():
-            placer.avoid_mark(at, radius)
+        for at, radius in self._marks:
+            # On a large map no spot is clear of every junction and arrow.
+            if len(self.xy) <= MOST_LABELLED or radius > _JUNCTION_ROOM:
+                placer.avoid_mark(at, radius)
         link_labels, node_labels = {}, {}
         for name, text in nodes.items():
             at = place[self.net.node(name).name]
@@ -122,6 +124,15 @@ class NetworkMap:
             spots = [(_along(corners, s), gap * way) for gap, s in shares for way in (side, -side)]
             link_labels[name] = placer.place(plain(text), BLUE, spots)
         return node_labels, link_labels
+
+    def _near(self, nodes: Iterable[str], links: Iterable[str]) -> NDArray[np.bool_]:
+        """Which links a label on one of these nodes or links could cross."""
+        if len(self.xy) <= MOST_LABELLED:
+            return np.ones(len(self.corners), bool)
+        named = self.xy[np.isin(list(self.net.nodes), list(nodes))]
+        spots = np.vstack([named, *self.routes(links)])
+        gaps = np.reshape(KDTree(spots).query(self.corners)[0], (-1, 4))
+        return gaps.min(axis=1) < _LABEL_REACH * self._pixel
 
     def _add_colour_bar(self, low: float, high: float) -> None:
         if not finite("pressure_range", "its start", low) < finite("pressure_range", "end", high):
@@ -181,7 +192,9 @@ class NetworkMap:
         sources = self.xy[~self._junctions].T
         self.ax.plot(*sources, "s", ms=17 * size, mfc=WATER, mec=INK, mew=1.3, zorder=5)
         self.ax.plot(*sources, "v", ms=7 * size, mfc="white", mec=BLUE, zorder=5)
-        self._marks += zip(self.xy, np.where(self._junctions, 6.0, 12.0).tolist(), strict=True)
+        self._marks += zip(
+            self.xy, np.where(self._junctions, _JUNCTION_ROOM, 12.0).tolist(), strict=True
+        )
 
     def _mark_sense(self, ring: Floats) -> Floats:
         """A circular arrow near the middle of a closed loop, whose place is returned."""
