@@ -66,7 +66,7 @@ def nodal_table(trials: Sequence[Trial]) -> pd.DataFrame:
     branches = trials[0].branches
     units = branches.equations.net.units.by_hand
     head, flow = units.size("head"), units.size("flow")
-    extra = {
+    extra: dict[str, list[float]] = {
         f"Σ(Q/h) ({units.head}²/s)": [_flows_per_head(t).sum() * head / flow for t in trials],
         units.heading("ΔH", "head"): [correction(t) / head for t in trials],
     }

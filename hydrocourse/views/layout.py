@@ -87,7 +87,7 @@ def _relaxed(xy: Floats, hops: Floats) -> tuple[float, Floats]:
 
 def _squared_up(xy: Floats, ends: NDArray[np.int_], source: int) -> Floats:
     """Turned so that links run across or up the page, wider than tall, the source top left."""
-    points = (xy - xy.mean(axis=0)) @ [1, 1j]
+    points: NDArray[np.complex128] = (xy - xy.mean(axis=0)) @ np.array([1, 1j])
     points *= np.exp(-0.25j * np.angle(np.sum(np.diff(points[ends]) ** 4)))
     points *= 1j if np.ptp(points.imag) > np.ptp(points.real) else 1
     xy = np.column_stack([points.real, points.imag])
