@@ -20,12 +20,16 @@ _FIGURES = 5
 
 
 def fixed(value: float, decimals: int) -> str:
-    """A number with fixed decimals and no negative zero.
+    """A number with fixed decimals and no negative zero. A half rounds away from zero.
 
     >>> fixed(-1e-9, 3), fixed(2.5e14, 3)
     ('0.000', '2.50e+14')
+    >>> fixed(41.5625, 3), fixed(41.56249999999999, 3), fixed(-2.675, 2)
+    ('41.563', '41.563', '-2.68')
     """
-    return f"{value:z.{decimals}f}" if abs(value) < 1e10 else f"{value:.2e}"
+    # Round data often lead to a half, which round-off would tip either way on another machine.
+    nudged = value + math.copysign(10.0 ** -(decimals + 6), value)
+    return f"{nudged:z.{decimals}f}" if abs(value) < 1e10 else f"{value:.2e}"
 
 
 def escaped(text: object) -> str:
