@@ -9,9 +9,9 @@ import sys
 import jupytext
 import nbformat
 import pytest
-from nbconvert import HTMLExporter
 
 from tools.build_notebooks import WIDGET, digest
+from tools.export_html import export
 from tools.lessons import LESSONS, ROOT, code_cells, complaints, slider_outputs
 
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
@@ -75,10 +75,20 @@ def test_no_result_is_hidden_from_nbval(lesson):
             assert not shortened, f"Use hc.show, which gives every row, in:\n{cell.source}"
 
 
+@pytest.fixture(scope="module")
+def pages(tmp_path_factory):
+    exported = export(tmp_path_factory.mktemp("html"))
+    return {page.name: page.read_text(encoding="utf-8") for page in exported}
+
+
+def test_exported_pages_link_to_each_other(pages):
+    links = re.findall(r'<a href="([^"#:]+)["#]', "".join(pages.values()))
+    assert set(links) == set(pages)
+
+
 @each_lesson
-def test_exported_html_has_a_picture_wherever_a_slider_stands(lesson):
-    cells = code_cells(lesson)
-    page, _ = HTMLExporter().from_filename(str(lesson))
+def test_exported_html_has_a_picture_wherever_a_slider_stands(lesson, pages):
+    cells, page = code_cells(lesson), pages[f"{lesson.stem}.html"]
     pictures = {re.sub(r"\s", "", png) for png in re.findall(r'image/png;base64,([^"]+)"', page)}
     outputs = [output for cell in cells for output in cell.outputs]
     with_widgets = [output for output in outputs if WIDGET in output.get("data", {})]

@@ -1,0 +1,25 @@
+"""Export the lessons to build/html, as pages that link to each other and need no kernel.
+
+python tools/export_html.py
+"""
+
+import re
+from pathlib import Path
+
+from nbconvert import HTMLExporter
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def export(folder: Path) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    pages = []
+    for lesson in sorted(ROOT.glob("notebooks/*.ipynb")):
+        html, _ = HTMLExporter().from_filename(str(lesson))
+        pages.append(folder / f"{lesson.stem}.html")
+        pages[-1].write_text(re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html), encoding="utf-8")
+    return pages
+
+
+if __name__ == "__main__":
+    print(f"Open {export(ROOT / 'build' / 'html')[0]}")
