@@ -1,6 +1,7 @@
 """The `hydrocourse` command: it reads the arguments, runs a subcommand and reports its errors."""
 
 import argparse
+import codecs
 import importlib
 import io
 import os
@@ -16,6 +17,9 @@ COMMANDS = {
     "solve": "solve a network from its files",
     "sheets": "write a problem sheet for each student, and the answers",
 }
+_SPELT = str.maketrans(
+    {"Δ": "d", "Σ": "Sum", "α": "alpha", "ρ": "rho", "−": "-", "→": "->", "⁵": "^5", "ⁿ": "^n"}
+)
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
@@ -38,11 +42,19 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     return args
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end].translate(_SPELT)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
 def _never_fail_to_print() -> None:
     """A pipe or an old console on Windows has no Δ or α, and Python's default is to raise."""
+    codecs.register_error("spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="spell-out")
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

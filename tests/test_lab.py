@@ -152,7 +152,7 @@ def test_only_lab_takes_unknown_options(capsys):
 
 def test_greek_does_not_crash_a_western_code_page():
     code = "from hydrocourse import cli; from hydrocourse.commands import lab\n"
-    code += "lab.run = lambda _: print('\\u0394Q in m\\xb3/s'); cli.main(['lab'])"
+    code += "lab.run = lambda _: print('\\u0394Q in m\\xb3/s, \\u674e'); cli.main(['lab'])"
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment)
-    assert printed.decode("cp1252").strip() == "\\u0394Q in m³/s"
+    assert printed.decode("cp1252").strip() == "dQ in m³/s, \\u674e"
