@@ -48,7 +48,8 @@ def test_a_large_face_ringed_by_small_ones_is_found():
 def test_the_loops_are_complete_independent_and_keep_continuity(seed):
     net = random_network(seed)
     loops, continuity = hc.loop_matrix(net).to_numpy(), hc.continuity_matrix(net).to_numpy()
-    assert len(loops) == np.linalg.matrix_rank(loops) == len(net.links) - len(net.junctions)
+    rank = np.linalg.matrix_rank(loops) if len(loops) else 0  # NumPy 2.0 refuses an empty matrix
+    assert len(loops) == rank == len(net.links) - len(net.junctions)
     assert not (continuity @ loops.T).any()
     assert hc.find_loops(net, hc.find_loops(net)) == hc.find_loops(net)
 
