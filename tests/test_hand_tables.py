@@ -348,3 +348,55 @@ def test_the_report_marks_the_cell_and_keeps_text_as_text():
     assert "<i>" not in page and "<b>" not in page and page.count("outline:") == 1
     for shown in page, repr(result):
         assert "[1] 81.95" in shown and "81.95 should be -81.95." in shown
+
+
+@pytest.mark.parametrize("method", ["trial_and_error", "nodal"])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"Q1 (L/s)": 203, "Q2 (L/s)": -82, "Q3 (L/s)": -134},
+        {"h1 (m)": 10, "h2 (m)": -10, "Q1 (L/s)": 203, "Q2 (L/s)": -82, "Q3 (L/s)": -134},
+    ],
+)
+def test_a_miscopied_guess_is_one_slip_and_not_one_in_every_pipe(method, cells):
+    table = pd.DataFrame([{"HJ (m)": 60} | cells])  # worked from 90 m
+    (slip,) = hc.check_table(hc.example("three-reservoirs"), method, table).slips
+    assert (slip.column, slip.expected) == ("HJ (m)", pytest.approx(90, abs=0.2))
+
+
+def pumped_from(level, ends, curve):
+    net = hc.Network()
+    net.add_reservoir("A", level)
+    net.add_reservoir("B", 50)
+    net.add_junction("J")
+    net.add_pipe("1", *ends, resistance=100, pump=curve)
+    net.add_pipe("2", "B", "J", resistance=100)
+    return net
+
+
+@pytest.mark.parametrize(
+    ("net", "pump_head"),
+    [
+        (pumped_from(81, "AJ", hc.PumpCurve(10, 100)), -6),  # beyond the end of its curve
+        (pumped_from(85, "JA", hc.PumpCurve(10)), -10),  # signed, as it pumps away from J
+        (pumped_from(85, "JA", hc.PumpCurve(10)), 10),
+    ],
+)
+def test_a_pumps_head_may_be_negative(net, pump_head):
+    row = {"HJ (m)": 59, "Hp1 (m)": pump_head, "Q1 (m3/s)": 0.4, "Q2 (m3/s)": -0.3}
+    assert hc.check_table(net, "trial_and_error", pd.DataFrame([row])).ok
+    flipped = pd.DataFrame([row, row | {"Hp1 (m)": -pump_head}])
+    assert [slip.column for slip in hc.check_table(net, "trial_and_error", flipped).slips] == [
+        "Hp1 (m)"
+    ]
+
+
+def test_an_idle_loop_may_take_its_slopes_at_one_metre_a_second():
+    net = hc.Network()
+    net.add_reservoir("A", 50)
+    net.add_reservoir("B", 46)
+    net.add_pipe("1", "A", "B", diameter=math.sqrt(0.4 / math.pi), resistance=100)  # 0.1 m²
+    rows = {"Trial": 1, "Loop": "I", "Pipe": ["1", "Σ"], "Q (m3/s)": [0, None]}
+    table = pd.DataFrame(rows | {"h' (s/m2)": 20, "ΔQ (m3/s)": [None, 0.2]})
+    assert hc.check_table(net, "hardy_cross", table).ok
+    assert not hc.check_table(net, "hardy_cross", table.replace(20, 35)).ok

@@ -1,7 +1,8 @@
 """Marking trial and error, RHRM and the nodal method. Flow is positive into the junction."""
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache, partial, reduce
+from operator import and_
 
 import numpy as np
 
@@ -52,14 +53,14 @@ class JunctionTable:
     def trial_and_error(self, guesses: list[float]) -> None:
         for count, _ in enumerate(self.rows()):
             given = about(guesses[count]) if count < len(guesses) else UNKNOWN
-            self.head = self.marker.mark("HJ", "", given, "the guess that you gave")
+            self.head = self._guess(given, "the guess that you gave")
             self._flows_from_head()
 
     def nodal(self, initial_head: Value) -> None:
         for _ in self.rows():
             head = self.head
             if self.first:
-                self.head = self.marker.mark("HJ", "", initial_head, "the head that you gave")
+                self.head = self._guess(initial_head, "the head that you gave")
             else:
                 mistakes = partial(self._head_mistakes, head)
                 self.head = self.marker.mark("HJ", "", head + self.step, "HJ + ΔH", mistakes)
@@ -92,6 +93,27 @@ class JunctionTable:
             )
             self.flows[pivot] = flow
             self._flows_from_head(but=pivot)
+
+    def _guess(self, given: Value, rule: str) -> Value:
+        """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
+        typed = self.marker.typed("HJ")
+        heads = [head for i in self.pipes if i not in self._pumps and (head := self._head_used(i))]
+        if typed and not given and len(heads) > 1 and not any(map(typed.overlaps, heads)):
+            shown = any(self.marker.entries("h", name) for name in self.names)
+            if shown or len(heads) > 2:  # two flows with wrong resistances may agree by chance
+                given, rule = reduce(and_, heads), "the head from which the row was worked"
+        return self.marker.mark("HJ", "", given, rule)
+
+    def _head_used(self, i: int) -> Value:
+        """The junction head that a pipe's loss, or else its flow, was worked from."""
+        marker, name, sign = self.marker, self.names[i], self.signs[i]
+        if loss := marker.typed("h", name):
+            sign *= marker.reading["signed losses"]
+        else:
+            flow = marker.typed("Q", name)
+            r = self.resistance.at(i, flow) | self.resistance.at(i, about(0))
+            loss = (r * flow.power(self.branches.exponents[i])).within(2 * UNSEEN)
+        return -(loss * sign if sign else loss | -loss) + self.branches.levels[i]
 
     def _flows_from_head(self, but: int | None = None) -> None:
         typed = [entry for name in self.names for entry in self.marker.entries("Q", name)]
@@ -178,7 +200,13 @@ class JunctionTable:
             right = about(shutoff)
         wrong = [("This is the shut-off head.", about(shutoff)), (_NO_PUMP, about(0))]
         rule = "the pump's curve at its latest flow"
-        return self.marker.mark("Hp", self.names[i], right, rule, lambda: wrong, sign=0) * inward
+        # A whole column may be signed as the flows are, with a pump that drives outward negative.
+        name, table = self.names[i], self.marker.table
+        column = [
+            entry.number for trial in table.trials for entry in table.find("Hp", trial, name, "")
+        ]
+        sign = inward if all(number < 0 for number in column) else 1
+        return self.marker.mark("Hp", name, right, rule, lambda: wrong, sign=sign) * inward
 
     def _loss(self, i: int, right: Value, rule: str, mistakes: Mistakes = tuple) -> Value:
         sign = self.signs[i] if self.marker.reading["signed losses"] else 0

@@ -11,6 +11,8 @@ from hydrocourse.exercises.hand.values import UNKNOWN, UNSEEN, Value, about, tot
 from hydrocourse.steady.equations import Equations
 from hydrocourse.steady.loops import Loop
 
+_STILL = 1e-9  # m³/s
+
 
 class LoopTable:
     """Works down the table. `flows` has each pipe's latest flow, from its start to its end."""
@@ -52,7 +54,8 @@ class LoopTable:
     def _loop(self, loop: Loop) -> Value:
         marker = self.marker
         flows = [self._flow(name, sign) for name, sign in zip(loop.links, loop.signs, strict=True)]
-        rows = [self._pipe(*row) for row in zip(loop.links, loop.signs, flows, strict=True)]
+        idle = all(flow and abs(flow.mid) < _STILL for flow in flows)
+        rows = [self._pipe(*row, idle) for row in zip(loop.links, loop.signs, flows, strict=True)]
         losses, lifts, ratios, slopes, pump_slopes = map(list, zip(*rows, strict=True))
         lost = self._sum("h", loop, losses)
         gained, slope = self._sum("Hp", loop, lifts), self._sum("h prime", loop, slopes)
@@ -117,8 +120,8 @@ class LoopTable:
         flow, step = self.written.get((self.marker.loop, name), (UNKNOWN, UNKNOWN))
         yield "The shared pipe was corrected once, by this loop alone.", flow + step
 
-    def _pipe(self, name: str, sign: int, flow: Value) -> tuple[Value, Value, Value, Value, Value]:
-        """h, Hp, h/Q, h′, and the pump's part of h′."""
+    def _pipe(self, name: str, sign: int, flow: Value, idle: bool) -> tuple[Value, ...]:
+        """h, Hp, h/Q, h′, and the pump's part of h′. An `idle` loop may take h′ at 1 m/s."""
         marker, i, n = self.marker, self.place[name], self.marker.exponents[name]
         first = not any(pipe == name for _, pipe in self.written)
         r, size = self.resistance.mark(i, flow, first=first), abs(flow)
@@ -148,10 +151,15 @@ class LoopTable:
         if marker.slipped("h", name):
             ratio |= loss / flow  # a wrong sign may be carried on
         ratio = marker.mark("h/Q", name, ratio.within(UNSEEN), "h/Q, which is never negative")
+        usual, assumed = float(self.losses.first_flows[i]), UNKNOWN
+        if idle:
+            assumed = (r * (n * usual ** (n - 1)) - (curve.slope(usual) if curve else 0)).within(
+                UNSEEN
+            )
         slope = marker.mark(
             "h prime",
             name,
-            ratio * n + steepness,
+            ratio * n + steepness | assumed,
             "h′ = n h/Q" + " + |dHp/dQ|" * bool(curve),
             lambda: [
                 ("h′ is never negative.", -(ratio * n + steepness)),

@@ -41,6 +41,10 @@ class Value:
     def __or__(self, other: "Value") -> "Value":
         return _joined(self.spans + other.spans)
 
+    def __and__(self, other: "Value") -> "Value":
+        ends = ((max(a.low, b.low), min(a.high, b.high)) for a in self.spans for b in other.spans)
+        return _joined(Span(low, (low + high) / 2, high) for low, high in ends if low <= high)
+
     def __add__(self, other: "Value | float") -> "Value":
         return worked(lambda a, b: a + b, self, other)
 
@@ -70,7 +74,7 @@ class Value:
         return Value(tuple(Span(max(a, -b, 0), abs(mid), max(-a, b)) for a, mid, b in self.spans))
 
     def overlaps(self, other: "Value") -> bool:
-        return any(a.low <= b.high and b.low <= a.high for a in self.spans for b in other.spans)
+        return bool(self & other)
 
     def power(self, exponent: float) -> "Value":
         """The size to a power, with the sign kept: Q|Q|ⁿ⁻¹."""
