@@ -1,23 +1,38 @@
 """`hydrocourse solve`: read a network from its files, solve it, and print or save the results."""
 
 import argparse
-import importlib
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from hydrocourse.errors import InputError, listed
+from hydrocourse.files.columns import tables_in
+from hydrocourse.files.inp_read import read_inp
+from hydrocourse.files.output import check_writable, file_format
+from hydrocourse.files.results import write_results
+from hydrocourse.files.tables import read_tables
+from hydrocourse.formatting import show
+from hydrocourse.network import Network
+from hydrocourse.steady.branched import branched
+from hydrocourse.steady.gradient import solve
+from hydrocourse.steady.hardy_cross import hardy_cross
+from hydrocourse.steady.linear_theory import linear_theory
+from hydrocourse.steady.newton import newton_heads, newton_loops
+from hydrocourse.steady.nodal import nodal
+from hydrocourse.steady.rhrm import rhrm
+from hydrocourse.steady.solution import Solution
+from hydrocourse.steady.trial_and_error import trial_and_error
 
-# Each method's name on the command line, and its module and function in `steady`.
-METHODS = {
-    "solve": "gradient.solve",
-    "trial-and-error": "trial_and_error.trial_and_error",
-    "rhrm": "rhrm.rhrm",
-    "nodal": "nodal.nodal",
-    "branched": "branched.branched",
-    "hardy-cross": "hardy_cross.hardy_cross",
-    "newton-loops": "newton.newton_loops",
-    "newton-heads": "newton.newton_heads",
-    "linear-theory": "linear_theory.linear_theory",
+METHODS: dict[str, Callable[[Network], Solution]] = {
+    "solve": solve,
+    "trial-and-error": trial_and_error,
+    "rhrm": rhrm,
+    "nodal": nodal,
+    "branched": branched,
+    "hardy-cross": hardy_cross,
+    "newton-loops": newton_loops,
+    "newton-heads": newton_heads,
+    "linear-theory": linear_theory,
 }
 _MOST_TABLES = 4
 
@@ -57,23 +72,17 @@ def run(args: argparse.Namespace) -> int:
 def _as_typed_here(message: str) -> str:
     """A message with its remedies as options, not as Python."""
     for name, function in METHODS.items():
-        message = re.sub(rf"\bhc\.{function.split('.')[1]}\b(?!\()", f"--method {name}", message)
+        message = re.sub(rf"\bhc\.{function.__name__}\b(?!\()", f"--method {name}", message)
     return re.sub(r'decimal=("[.,]")', r"--decimal \1", message)
 
 
 def _solve(args: argparse.Namespace) -> int:
-    from hydrocourse.files.inp_read import read_inp
-    from hydrocourse.files.results import write_results
-    from hydrocourse.files.tables import read_tables
-    from hydrocourse.formatting import show
-
     _check_files(args)
     if _is_inp(args.files[0]):
         net = read_inp(args.files[0], encoding=args.encoding)
     else:
         net = read_tables(*args.files, decimal=args.decimal, encoding=args.encoding)
-    module, function = METHODS[args.method].split(".")
-    solution = getattr(importlib.import_module(f"hydrocourse.steady.{module}"), function)(net)
+    solution = METHODS[args.method](net)
     parts = ["\n".join(filter(None, [net.title, solution.summary]))]
     if args.trials:
         parts.append(str(show(solution.trials)))
@@ -92,9 +101,6 @@ def _is_inp(file: str) -> bool:
 
 def _check_files(args: argparse.Namespace) -> None:
     """Refuse before any work is done, and never let the results replace their own input."""
-    from hydrocourse.files.columns import tables_in
-    from hydrocourse.files.output import check_writable, file_format
-
     if len(args.files) > (1 if any(map(_is_inp, args.files)) else _MOST_TABLES):
         raise InputError(
             f"{listed(args.files)} are more than one network. Give one .inp file, one workbook, "
