@@ -4,7 +4,9 @@ from hydrocourse.elements import Link, Pipe, Pump
 from hydrocourse.errors import InputError, warn
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
 
-_WIDEST_LIKELY = 5.0  # m
+WIDEST_LIKELY = 5.0  # m
+ROUGHEST_LIKELY = 0.05  # ε/D, at the top of the Moody chart
+LEAST_LIKELY_C, MOST_LIKELY_N = 10, 0.1
 _LEAST_DYNAMIC_VISCOSITY = 2.8e-4  # Pa s: water's, at the boil
 
 
@@ -35,7 +37,7 @@ def doubt_link(link: Link, law: Law) -> None:
         _doubt_factor(link.label, link.friction_factor)
     if isinstance(link, Pipe) and needs_roughness(link, law):
         _doubt_roughness(link.label, link.roughness or 0, diameter, law)
-    if diameter > _WIDEST_LIKELY:
+    if diameter > WIDEST_LIKELY:
         warn(
             f"{link.label}: diameter is {diameter:g} m. Millimetres were probably meant: "
             f"write {diameter:g} * mm (or * inch), from hydrocourse.units."
@@ -48,7 +50,7 @@ def _doubt_factor(owner: str, factor: float) -> None:
 
 
 def _doubt_roughness(owner: str, value: float, diameter: float, law: Law) -> None:
-    if isinstance(law, DarcyWeisbach) and value > 0.05 * diameter:  # beyond the Moody chart
+    if isinstance(law, DarcyWeisbach) and value > ROUGHEST_LIKELY * diameter:
         message = (
             f"{owner}: roughness is {value:g} m in a pipe of {diameter:g} m. "
             f"If millimetres were meant, write {value:g} * mm. If it is a "
@@ -57,7 +59,7 @@ def _doubt_roughness(owner: str, value: float, diameter: float, law: Law) -> Non
         if value > diameter:
             raise InputError(message)
         warn(message)
-    if isinstance(law, HazenWilliams) and value < 10:
+    if isinstance(law, HazenWilliams) and value < LEAST_LIKELY_C:
         warn(f"{owner}: roughness is {value:g}. Hazen-Williams C is usually 60-150.")
-    if isinstance(law, Manning) and value > 0.1:
+    if isinstance(law, Manning) and value > MOST_LIKELY_N:
         warn(f"{owner}: roughness is {value:g}. Manning's n is usually 0.009-0.02.")

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterator, Mapping
 
+from hydrocourse.doubts import LEAST_LIKELY_C, MOST_LIKELY_N, ROUGHEST_LIKELY, WIDEST_LIKELY
 from hydrocourse.errors import listed, warn
 from hydrocourse.files.headings import Heading, key, sizes
 from hydrocourse.files.sheets import Sheet
@@ -86,16 +87,16 @@ def doubt_sizes(net: Network, rows: Mapping[str, Row]) -> None:
 def _unlikely(net: Network, name: str, row: Row) -> Iterator[tuple[str, str]]:
     link = net.links[name]
     diameter, wall = getattr(link, "diameter", None), getattr(link, "roughness", None)
-    if diameter and not 0.003 <= diameter <= 5:
+    if diameter and not 0.003 <= diameter <= WIDEST_LIKELY:
         unit = row.table.heading("diameter").unit
         yield "diameter", f"{unit} is an unlikely diameter. Check the unit in the heading."
     if wall is not None:
         column = next(filter(row.has, ("roughness", "C", "Manning n")))
-        if isinstance(net.law, DarcyWeisbach) and diameter and wall > 0.05 * diameter:
+        if isinstance(net.law, DarcyWeisbach) and diameter and wall > ROUGHEST_LIKELY * diameter:
             yield column, TOO_ROUGH
-        elif isinstance(net.law, HazenWilliams) and not 10 <= wall <= 200:
+        elif isinstance(net.law, HazenWilliams) and not LEAST_LIKELY_C <= wall <= 200:
             yield column, "is an unlikely Hazen-Williams C, which is usually 60 to 150."
-        elif isinstance(net.law, Manning) and wall > 0.1:
+        elif isinstance(net.law, Manning) and wall > MOST_LIKELY_N:
             yield column, "is an unlikely Manning n, which is usually 0.009 to 0.02."
     if row.has("friction factor") and not 0.006 <= row.number("friction factor") <= 0.2:
         yield "friction factor", "is an unlikely Darcy f, which is 4 times Fanning's."
