@@ -93,6 +93,10 @@ def paper_alpha(branches: Branches, pivot: int) -> float:
     """The pivot's s = √(H/R) over the sum of the other pipes', with R at 1 m/s."""
     levels = branches.levels if _above_datum(branches, pivot) else 1.0
     shares = (levels / branches.resistances(branches.no_flow)) ** (1 / branches.exponents)
+    return relative_share(shares, pivot)
+
+
+def relative_share(shares: Floats, pivot: int) -> float:
     others = np.delete(shares, pivot).sum()
     return float(shares[pivot] / others) if others else 1.0
 

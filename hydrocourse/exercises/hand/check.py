@@ -33,7 +33,7 @@ from hydrocourse.physics.laws import DarcyWeisbach
 from hydrocourse.steady.equations import Equations
 from hydrocourse.steady.given import read_flows
 from hydrocourse.steady.junction import Branches
-from hydrocourse.steady.rhrm import paper_alpha, pivot_place
+from hydrocourse.steady.rhrm import paper_alpha, pivot_place, relative_share
 
 Work = Callable[[Marker, Network], None]
 
@@ -207,8 +207,7 @@ def _alpha_from_resistances(branches: Branches, hand: HandTable, place: int) -> 
         resistances = np.array([entries[0].number for entries in typed])
     if min(branches.levels.min(), resistances.min()) <= 0 or len(resistances) < 2:
         return 0.0
-    shares = np.sqrt(branches.levels / resistances)
-    return min(float(shares[place] / np.delete(shares, place).sum()), 1.0)
+    return min(relative_share(np.sqrt(branches.levels / resistances), place), 1.0)
 
 
 def _alphas_used(hand: HandTable, pivot: str) -> list[float]:

@@ -97,8 +97,9 @@ class JunctionTable:
     def _guess(self, given: Value, rule: str) -> Value:
         """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
         typed = self.marker.typed("HJ")
-        heads = [head for i in self.pipes if i not in self._pumps and (head := self._head_used(i))]
-        if typed and not given and len(heads) > 1 and not any(map(typed.overlaps, heads)):
+        pipes = [i for i in self.pipes if i not in self._pumps] if typed and not given else []
+        heads = list(filter(None, map(self._head_used, pipes)))
+        if len(heads) > 1 and not any(map(typed.overlaps, heads)):
             shown = any(self.marker.entries("h", name) for name in self.names)
             if shown or len(heads) > 2:  # two flows with wrong resistances may agree by chance
                 given, rule = reduce(and_, heads), "the head from which the row was worked"

@@ -151,15 +151,15 @@ class LoopTable:
         if marker.slipped("h", name):
             ratio |= loss / flow  # a wrong sign may be carried on
         ratio = marker.mark("h/Q", name, ratio.within(UNSEEN), "h/Q, which is never negative")
-        usual, assumed = float(self.losses.first_flows[i]), UNKNOWN
+        right_slope = ratio * n + steepness
         if idle:
-            assumed = (r * (n * usual ** (n - 1)) - (curve.slope(usual) if curve else 0)).within(
-                UNSEEN
-            )
+            usual = float(self.losses.first_flows[i])
+            assumed = r * (n * usual ** (n - 1)) - (curve.slope(usual) if curve else 0)
+            right_slope |= assumed.within(UNSEEN)
         slope = marker.mark(
             "h prime",
             name,
-            ratio * n + steepness | assumed,
+            right_slope,
             "h′ = n h/Q" + " + |dHp/dQ|" * bool(curve),
             lambda: [
                 ("h′ is never negative.", -(ratio * n + steepness)),
