@@ -1,18 +1,14 @@
 """How often the hand-table checker raises a false alarm, and how often it finds the wrong cell."""
 
-import importlib
-import sys
 from collections import Counter
-from pathlib import Path
 
 import hydrocourse as hc
+from tests.support import student
 
 SEEDS = range(200)
 
 
 def main() -> None:
-    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-    student = importlib.import_module("student")
     print("| Method | Right tables passed | That cell alone | It and others | Missed | Another |")
     print("|---|---|---|---|---|---|")
     for method in "trial_and_error", "rhrm", "nodal", "hardy_cross":

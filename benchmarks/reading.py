@@ -9,7 +9,7 @@ from pathlib import Path
 
 import hydrocourse as hc
 from benchmarks.steady import fastest, grid, public_files
-from hydrocourse.files.epanet_engine import opened
+from hydrocourse.epanet.engine import opened
 
 
 def epanet_read(contents: bytes) -> None:

@@ -11,9 +11,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import hydrocourse as hc
-from hydrocourse.files.epanet_engine import example_files, opened
-from hydrocourse.files.inp_equivalent import Equivalent
-from hydrocourse.files.inp_write import inp_text
+from hydrocourse.epanet.engine import example_files, opened
+from hydrocourse.epanet.inp_equivalent import Equivalent
+from hydrocourse.epanet.inp_write import inp_text
 
 NET6 = Path(__file__).resolve().parents[2] / "shared" / "epanet" / "networks" / "Net6.inp"
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import hydrocourse as hc
-from hydrocourse.elements import Junction, Pipe
+from hydrocourse.network.elements import Junction, Pipe
 from hydrocourse.units import ft, gpm, inch
 
 WAVE_SPEED = 4000 * ft  # rthym-moc's, where no wall is given

@@ -1,7 +1,8 @@
 import os
 
-import jupyterlab_driver
 import pytest
+
+from tests.support import jupyterlab_driver
 
 
 def pytest_configure():

@@ -1,6 +1,7 @@
 """Imports run one way, and the heavy libraries load only when they are needed."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -9,13 +10,13 @@ import pytest
 from tools.lessons import ROOT
 
 PACKAGE = ROOT / "hydrocourse"
-# A module may import from its own layer and those before it.
+# A folder imports only from the rows before its own. The first row's modules may share.
 LAYERS = [
     {"errors", "formatting", "units", "workbook"},
-    {"physics"},
-    {"doubts", "elements", "network"},
-    {"files", "steady"},
-    {"transient"},
+    {"files", "physics"},
+    {"network"},
+    {"methods", "solver", "spreadsheets"},
+    {"checker", "epanet", "transient"},
     {"views"},
     {"exercises"},
     {"commands"},
@@ -50,9 +51,17 @@ def test_imports_run_one_way(part):
         f"{module.relative_to(PACKAGE)} imports {other}"
         for module in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
         for other in imported_parts(module)
-        if RANK[other] > RANK[part]
+        if other != part and RANK[other] >= max(RANK[part], 1)
     ]
     assert upwards == []
+
+
+@pytest.mark.parametrize(
+    "folder", sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
+)
+def test_each_folder_names_a_file_to_read_first(folder):
+    about = ast.get_docstring(ast.parse((PACKAGE / folder / "__init__.py").read_bytes()))
+    assert (PACKAGE / folder / f"{re.search('Read `(.+?)` first', about)[1]}.py").is_file()
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
 # A first cell, after which the kernel can import from the checkout and `explorers` fills up.
 RECORD_EXPLORERS = f"""
 import sys as _sys
-_sys.path += [{str(ROOT)!r}, {str(ROOT / "tests")!r}]
+_sys.path.insert(0, {str(ROOT)!r})
 __import__("tools.lessons").lessons.record_explorers()
 """
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.append(str(ROOT / "tests"))
-import jupyterlab_driver as lab  # noqa: E402
+sys.path.insert(0, str(ROOT))
+from tests.support import jupyterlab_driver as lab  # noqa: E402
 
 STOPS = 12  # positions of the handle
 

@@ -1,1 +1,1 @@
-"""The subcommands of `hydrocourse`, one a file."""
+"""The subcommands of `hydrocourse`, one a file. Read `solve` first. May import any folder."""

@@ -26,12 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from hydrocourse.exercises import sheets
+    from hydrocourse.exercises import class_sheets
     from hydrocourse.files.output import write_file
 
     names = _chosen(args.lessons, args.exercises)
-    students = sheets.read_roster(args.roster, encoding=args.encoding)
-    files = [args.out / name for name in sheets.file_names(students)]
+    students = class_sheets.read_roster(args.roster, encoding=args.encoding)
+    files = [args.out / name for name in class_sheets.file_names(students)]
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"{args.out} is a file. Name a folder with --out.")
     for file in args.out / KEY, *files:
@@ -40,8 +40,8 @@ def run(args: argparse.Namespace) -> int:
     args.out.mkdir(parents=True, exist_ok=True)
     progress = tqdm(students, unit="sheet", leave=False, disable=None)
     for student, file in zip(progress, files, strict=True):
-        write_file(file, sheets.problem_sheet(student, names).encode("utf-8"))
-    write_file(args.out / KEY, sheets.answer_key(students, names).encode("utf-8"))
+        write_file(file, class_sheets.problem_sheet(student, names).encode("utf-8"))
+    write_file(args.out / KEY, class_sheets.answer_key(students, names).encode("utf-8"))
     print(
         f"Wrote {len(files)} sheet{'s' * (len(files) != 1)} and {KEY} in {args.out}. "
         "Take the key out before you share the folder."

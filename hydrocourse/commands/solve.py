@@ -5,23 +5,23 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from hydrocourse.epanet.inp_read import read_inp
 from hydrocourse.errors import InputError, listed
-from hydrocourse.files.columns import tables_in
-from hydrocourse.files.inp_read import read_inp
 from hydrocourse.files.output import check_writable, file_format
-from hydrocourse.files.results import write_results
-from hydrocourse.files.tables import read_tables
 from hydrocourse.formatting import show
+from hydrocourse.methods.branched import branched
+from hydrocourse.methods.hardy_cross import hardy_cross
+from hydrocourse.methods.linear_theory import linear_theory
+from hydrocourse.methods.newton import newton_heads, newton_loops
+from hydrocourse.methods.nodal import nodal
+from hydrocourse.methods.rhrm import rhrm
+from hydrocourse.methods.trial_and_error import trial_and_error
 from hydrocourse.network import Network
-from hydrocourse.steady.branched import branched
-from hydrocourse.steady.gradient import solve
-from hydrocourse.steady.hardy_cross import hardy_cross
-from hydrocourse.steady.linear_theory import linear_theory
-from hydrocourse.steady.newton import newton_heads, newton_loops
-from hydrocourse.steady.nodal import nodal
-from hydrocourse.steady.rhrm import rhrm
-from hydrocourse.steady.solution import Solution
-from hydrocourse.steady.trial_and_error import trial_and_error
+from hydrocourse.network.solution import Solution
+from hydrocourse.solver.gradient import solve
+from hydrocourse.spreadsheets.reader import read_tables
+from hydrocourse.spreadsheets.results import write_results
+from hydrocourse.spreadsheets.table_roles import tables_in
 
 METHODS: dict[str, Callable[[Network], Solution]] = {
     "solve": solve,

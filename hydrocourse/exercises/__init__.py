@@ -1,1 +1,4 @@
-"""Problems, their marking, and the checking of hand tables."""
+"""Problems, their marking, and printed sheets. Read `catalogue` first.
+
+May import `views`, `checker` and below.
+"""

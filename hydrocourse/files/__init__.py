@@ -1,1 +1,4 @@
-"""Tables and EPANET input, to and from a Network."""
+"""Text, cells, headings and safe writing, with no hydraulics. Read `cells` first.
+
+Imports only `errors` and `units`.
+"""

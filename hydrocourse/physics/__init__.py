@@ -1,4 +1,7 @@
-"""Formulas: numbers in, numbers out, all in SI."""
+"""Formulas: numbers in, numbers out, all in SI. Read `laws` first.
+
+Imports only `errors` and `units`.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,1 +1,4 @@
-"""Water hammer by the method of characteristics."""
+"""Water hammer by the method of characteristics. Read `loop` first.
+
+May import `solver` and below.
+"""

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hydrocourse.elements import Reservoir, Valve, pump_curve
 from hydrocourse.errors import listed
+from hydrocourse.network.elements import Reservoir, Valve, pump_curve
 from hydrocourse.physics.pumps import ConstantPower
 from hydrocourse.transient.devices import Device, SurgeTank
+from hydrocourse.transient.element_laws import NO_FLOW, regulates
 from hydrocourse.transient.events import Event, last_change
 from hydrocourse.transient.model import Model
-from hydrocourse.transient.parts import NO_FLOW, regulates
 from hydrocourse.transient.simulation import Clock, Outcome
 from hydrocourse.transient.state import NONE
 

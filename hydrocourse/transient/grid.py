@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrocourse.elements import Pipe
 from hydrocourse.errors import InputError, listed, positive, unknown
 from hydrocourse.network import Network
+from hydrocourse.network.elements import Pipe
 
 _NOTABLE_CHANGE = 0.05  # in a wave speed
 _MOST_RIGID = 0.1  # the share of all the length that may be made rigid without being asked

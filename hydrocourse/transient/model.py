@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from hydrocourse.elements import Junction, Link, Pipe, Valve, pump_curve
+from hydrocourse.network.elements import Junction, Link, Pipe, Valve, pump_curve
+from hydrocourse.network.outlets import Outlet, outlets
+from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
-from hydrocourse.steady.outlets import Outlet, outlets
-from hydrocourse.steady.solution import Solution
-from hydrocourse.transient import parts
+from hydrocourse.transient import element_laws
 from hydrocourse.transient.grid import Division
 from hydrocourse.transient.route import end_levels
 from hydrocourse.transient.scenario import Scenario, no_loss_error
@@ -80,7 +80,7 @@ class Model:
                 self.joints[j].schedule = self._schedule(self.scenario.demands[node.name])
             if device := self.scenario.devices.get(node.name):
                 self.device_of[node.name] = len(self.parts)
-                self.parts.append(parts.storage(j, self.net, device, head, node.elevation))
+                self.parts.append(element_laws.storage(j, self.net, device, head, node.elevation))
 
     def _add_outlets(self, orifice_demands: bool) -> None:
         """Emitters, leaks, and demands that depend on the pressure."""
@@ -100,7 +100,7 @@ class Model:
             j, flow = self.joint_of[law.junction], solved[law.kind][law.junction]
             if law.kind == "leak":  # one of two terms, of which the solution has the sum
                 flow = law.coefficient * max(self.joints[j].head - law.base, 0) ** law.exponent
-            self.parts.append(part := parts.outlet(j, law, flow))
+            self.parts.append(part := element_laws.outlet(j, law, flow))
             if law.kind == "demand":
                 self._draw_through(part, self.joints[j])
                 part.capacity = 1.0 if net.pressure_demand else math.inf
@@ -115,7 +115,9 @@ class Model:
 
     def _add_links(self, links: list[Link]) -> None:
         flows, statuses = self.steady.flows.to_dict(), self.steady.statuses.to_dict()
-        terms = parts.friction_terms(self.net, links, np.array([flows[k.name] for k in links]))
+        terms = element_laws.friction_terms(
+            self.net, links, np.array([flows[k.name] for k in links])
+        )
         for link, linear, quadratic in zip(links, *(t.tolist() for t in terms), strict=True):
             part = Part(self.joint_of[link.start], self.joint_of[link.end], flows[link.name])
             if pump_curve(link):
@@ -156,7 +158,7 @@ class Model:
         curve = pump_curve(link)
         assert curve
         part.least, part.curve_first = 0.0, self.curves.shape[1]
-        self.curves = np.hstack([self.curves, parts.pump_points(curve, part.flow)])
+        self.curves = np.hstack([self.curves, element_laws.pump_points(curve, part.flow)])
         part.curve_last = self.curves.shape[1] - 1
         if trip := self.scenario.trips.get(link.name):
             power = self.net.density * self.net.gravity * part.flow * curve.head(part.flow)
@@ -167,7 +169,7 @@ class Model:
 
     def _set_valve(self, part: Part, valve: Valve, status: str) -> None:
         drop = self.joints[part.start].head - self.joints[part.end].head
-        parts.set_valve(part, self.net, valve, drop, status)
+        element_laws.set_valve(part, self.net, valve, drop, status)
         if (openings := self.scenario.openings.get(valve.name)) is None:
             return
         if part.resistance == 0 and np.any((openings > 0) & (openings < 1)):

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hydrocourse.elements import Pipe, pump_curve
 from hydrocourse.errors import InputError
 from hydrocourse.formatting import Report, Table, show
+from hydrocourse.network.elements import Pipe, pump_curve
 from hydrocourse.physics import Floats
 from hydrocourse.transient import state
 from hydrocourse.transient.devices import SurgeTank

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from hydrocourse.elements import Link, Pipe, Reservoir
 from hydrocourse.errors import InputError, finite
 from hydrocourse.network import Network
+from hydrocourse.network.elements import Link, Pipe, Reservoir
 from hydrocourse.transient.grid import names_among
 
 

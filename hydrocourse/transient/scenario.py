@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from hydrocourse.elements import Junction, Valve, pump_curve
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
+from hydrocourse.network.elements import Junction, Valve, pump_curve
+from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.steady.gradient import solve
-from hydrocourse.steady.solution import Solution
+from hydrocourse.solver.gradient import solve
 from hydrocourse.transient.devices import Device
+from hydrocourse.transient.element_laws import NO_FLOW, regulates
 from hydrocourse.transient.events import DemandChange, Event, PumpTrip, ValveMovement
-from hydrocourse.transient.parts import NO_FLOW, regulates
 
 
 @dataclass

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from hydrocourse.elements import Pipe
 from hydrocourse.errors import InputError, finite, positive, warn, whole
 from hydrocourse.network import Network
+from hydrocourse.network.elements import Pipe
 from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
 from hydrocourse.transient import cautions
 from hydrocourse.transient.devices import Device

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrocourse.elements import Junction
 from hydrocourse.errors import InputError, listed, positive
 from hydrocourse.network import Network
-from hydrocourse.steady.gradient import solve
-from hydrocourse.views.network_map import NetworkMap
-from hydrocourse.views.networks import map_height, map_number
+from hydrocourse.network.elements import Junction
+from hydrocourse.solver.gradient import solve
+from hydrocourse.views.finished_map import map_height, map_number
+from hydrocourse.views.map_canvas import NetworkMap
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import RED, Picture, plain
 

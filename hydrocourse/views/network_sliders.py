@@ -10,17 +10,17 @@ from matplotlib.ticker import MaxNLocator
 from scipy.sparse.csgraph import dijkstra
 
 from hydrocourse.errors import InputError, listed
+from hydrocourse.methods.hardy_cross import hardy_cross_trials
+from hydrocourse.methods.newton import HeadEquations, head_trials
+from hydrocourse.methods.shared.equations import TOLERANCE
+from hydrocourse.methods.shared.loop_equations import LoopEquations
+from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
-from hydrocourse.steady.equations import TOLERANCE
-from hydrocourse.steady.given import GivenLoops, GivenValues
-from hydrocourse.steady.gradient import solve
-from hydrocourse.steady.hardy_cross import hardy_cross_trials
-from hydrocourse.steady.loop_equations import LoopEquations
-from hydrocourse.steady.newton import HeadEquations, head_trials
+from hydrocourse.solver.gradient import solve
+from hydrocourse.views.finished_map import map_height, map_number
 from hydrocourse.views.layout import node_graph
-from hydrocourse.views.network_map import NetworkMap
-from hydrocourse.views.networks import map_height, map_number
+from hydrocourse.views.map_canvas import NetworkMap
 from hydrocourse.views.profile import Profile
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import BLUE, COLOURS, Picture, plain

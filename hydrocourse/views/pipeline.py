@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hydrocourse.elements import Pipe
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
+from hydrocourse.network.elements import Pipe
+from hydrocourse.network.losses import Losses
 from hydrocourse.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, friction_factor
 from hydrocourse.physics.laws import area
-from hydrocourse.steady.losses import Losses
 from hydrocourse.views import symbols
 from hydrocourse.views.sliders import Explorer, Slider
 from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PALE, RED, Picture, chart, plain

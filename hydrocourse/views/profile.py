@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.sparse.csgraph import breadth_first_order
 
-from hydrocourse.elements import Link, Pipe, pump_curve
 from hydrocourse.errors import InputError, finite
 from hydrocourse.network import Network
-from hydrocourse.steady.solution import Solution
+from hydrocourse.network.elements import Link, Pipe, pump_curve
+from hydrocourse.network.solution import Solution
 from hydrocourse.views import symbols
 from hydrocourse.views.layout import link_ends, node_graph
 from hydrocourse.views.style import GREY, GROUND, INK, RED, Picture, plain

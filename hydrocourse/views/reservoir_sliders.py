@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from hydrocourse.methods.nodal import nodal_trials
+from hydrocourse.methods.rhrm import best_alpha, paper_alpha, pivot_place, rhrm_trials
+from hydrocourse.methods.shared.equations import TOLERANCE
+from hydrocourse.methods.shared.junction import Branches, Trial
+from hydrocourse.methods.trial_and_error import balanced_trial
 from hydrocourse.network import Network
-from hydrocourse.steady.equations import TOLERANCE
-from hydrocourse.steady.junction import Branches, Trial
-from hydrocourse.steady.nodal import nodal_trials
-from hydrocourse.steady.rhrm import best_alpha, paper_alpha, pivot_place, rhrm_trials
-from hydrocourse.steady.trial_and_error import balanced_trial
 from hydrocourse.views.reservoirs import ReservoirDrawing
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import BLUE, GREEN, GREY, INK, ORANGE, RED, Picture

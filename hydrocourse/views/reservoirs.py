@@ -7,9 +7,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
+from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.network import Network
-from hydrocourse.steady.junction import Branches, Trial
-from hydrocourse.steady.solution import Solution, require_solution_of
+from hydrocourse.network.solution import Solution, require_solution_of
 from hydrocourse.views import symbols
 from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, plain
 

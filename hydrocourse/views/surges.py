@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from hydrocourse.elements import Pipe, Valve
 from hydrocourse.errors import HydraulicWarning, InputError, finite, positive
 from hydrocourse.network import Network
+from hydrocourse.network.elements import Pipe, Valve
 from hydrocourse.physics.laws import area
 from hydrocourse.physics.waves import joukowsky_rise
-from hydrocourse.steady.gradient import solve
+from hydrocourse.solver.gradient import solve
 from hydrocourse.transient.events import ValveMovement
 from hydrocourse.transient.result import Transient
 from hydrocourse.transient.water_hammer import water_hammer

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from hydrocourse.elements import Junction, Pipe, Valve, pump_curve
 from hydrocourse.network import Network
-from hydrocourse.steady.gradient import solve
+from hydrocourse.network.elements import Junction, Pipe, Valve, pump_curve
+from hydrocourse.solver.gradient import solve
 from hydrocourse.transient.devices import Device, SurgeTank
 from hydrocourse.transient.route import checked_inlets, end_levels, route
 from hydrocourse.transient.scenario import as_list

@@ -1,0 +1,297 @@
+"""Marking trial and error, RHRM and the nodal method. Flow is positive into the junction."""
+
+from collections.abc import Iterator
+from functools import cache, partial, reduce
+from operator import and_
+
+import numpy as np
+
+from hydrocourse.checker.marker import Causes, Marker, Mistakes
+from hydrocourse.checker.resistance import Resistances, power_allowance
+from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
+from hydrocourse.methods.shared.junction import Branches
+from hydrocourse.network import Network
+
+_STILL = 1e-9  # m
+_UPHILL = "The sign is wrong: water runs from the higher head to the lower."
+_NO_PUMP = "The pump's head was left out."
+_PUMP_SIGN = "The pump's head has the wrong sign: it adds head in the direction in which it pumps."
+_SIGNED_RATIOS = "Some Q/h were taken as negative. Q and h share a sign, so all are positive."
+
+
+class JunctionTable:
+    """Works down the table. Each list has a value for each pipe, from the latest row."""
+
+    def __init__(self, marker: Marker, net: Network, method: str) -> None:
+        self.marker, self.branches = marker, Branches(net, method)
+        self.names, self.pipes = self.branches.names, range(len(self.branches.names))
+        links = self.branches.equations.links
+        self.resistance = Resistances(marker, net, links, self.branches.resistances)
+        self.exact = cache(self.branches.exact_trial)
+        signs, self.sum_sign = marker.reading["signs"]
+        self.signs = [
+            {"in": 1.0, "out": -1.0, "size": 0.0, "pipe": inward}[signs]
+            for inward in self.branches.inward.tolist()
+        ]
+        self.flows, self.losses = [about(0)] * len(self.names), [UNKNOWN] * len(self.names)
+        self.resistances = [UNKNOWN] * len(self.names)
+        self.head = self.imbalance = self.step = UNKNOWN
+        self.wrong_steps: list[tuple[str, Value]] = []
+        self.first = True
+
+    def rows(self) -> Iterator[int]:
+        """Each trial's number. After a gap nothing is known of the trial before."""
+        before = min(self.marker.table.trials[0], 1) - 1
+        for trial in self.marker.table.trials:
+            self.marker.trial = trial
+            if trial != before + 1:
+                self.flows, self.first = [UNKNOWN] * len(self.names), False
+                self.head = self.imbalance = self.step = UNKNOWN
+            yield trial
+            before, self.first = trial, False
+
+    def trial_and_error(self, guesses: list[float]) -> None:
+        for count, _ in enumerate(self.rows()):
+            given = about(guesses[count]) if count < len(guesses) else UNKNOWN
+            self.head = self._guess(given, "the guess that you gave")
+            self._flows_from_head()
+
+    def nodal(self, initial_head: Value) -> None:
+        for _ in self.rows():
+            head = self.head
+            if self.first:
+                self.head = self._guess(initial_head, "the head that you gave")
+            else:
+                mistakes = partial(self._head_mistakes, head)
+                self.head = self.marker.mark("HJ", "", head + self.step, "HJ + ΔH", mistakes)
+            self._flows_from_head()
+            self._correction()
+
+    def rhrm(self, pivot: int, alpha: float, initial_flow: Value) -> None:
+        marker, name, n = self.marker, self.names[pivot], self.branches.exponents[pivot]
+        for _ in self.rows():
+            before, excess = self.flows[pivot], self.imbalance.within(UNSEEN)
+            flow = marker.mark(
+                "Q",
+                name,
+                initial_flow if self.first else before - excess * alpha,
+                "the flow that you gave" if self.first else f"Q − α ΣQ, with α = {alpha:.4g}",
+                partial(_pivot_mistakes, before, excess, alpha),
+                sign=self.signs[pivot],
+            )
+            at = flow if marker.reading["friction"][0] == "exact" else before
+            r = self.resistance.mark(pivot, at, first=self.first)
+            lift = self._lift(pivot, flow)
+            loss = (r * flow.power(n)).within(power_allowance(n))
+            loss = self._loss(pivot, loss, "h = R Q|Q|ⁿ⁻¹")
+            self.head = marker.mark(
+                "HJ",
+                "",
+                lift - loss + self.branches.levels[pivot],
+                "HJ = H ± Hp − R Q|Q|ⁿ⁻¹ along the pivot pipe",
+                partial(self._pivot_head_mistakes, pivot, lift, loss),
+            )
+            self.flows[pivot] = flow
+            self._flows_from_head(but=pivot)
+
+    def _guess(self, given: Value, rule: str) -> Value:
+        """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
+        typed = self.marker.typed("HJ")
+        pipes = [i for i in self.pipes if i not in self._pumps] if typed and not given else []
+        heads = list(filter(None, map(self._head_used, pipes)))
+        if len(heads) > 1 and not any(map(typed.overlaps, heads)):
+            shown = any(self.marker.entries("h", name) for name in self.names)
+            if shown or len(heads) > 2:  # two flows with wrong resistances may agree by chance
+                given, rule = reduce(and_, heads), "the head from which the row was worked"
+        return self.marker.mark("HJ", "", given, rule)
+
+    def _head_used(self, i: int) -> Value:
+        """The junction head that a pipe's loss, or else its flow, was worked from."""
+        marker, name, sign = self.marker, self.names[i], self.signs[i]
+        if loss := marker.typed("h", name):
+            sign *= marker.reading["signed losses"]
+        else:
+            flow = marker.typed("Q", name)
+            r = self.resistance.at(i, flow) | self.resistance.at(i, about(0))
+            loss = (r * flow.power(self.branches.exponents[i])).within(2 * UNSEEN)
+        return -(loss * sign if sign else loss | -loss) + self.branches.levels[i]
+
+    def _flows_from_head(self, but: int | None = None) -> None:
+        typed = [entry for name in self.names for entry in self.marker.entries("Q", name)]
+        if typed and but is None and not self.head:  # every flow would pass, on trust
+            hand = self.marker.table
+            hand.table.require("HJ", f"HJ ({hand.unit('head')})")
+            raise typed[0].row.error("give the head that this trial tries.", "HJ")
+        for i in self.pipes:
+            if i != but:
+                self._pipe(i)
+        self.imbalance = self.marker.mark(
+            "ΣQ",
+            "",
+            total(self.flows) - self.branches.demand,
+            "the flows in, less the flows out" + ", less the demand" * bool(self.branches.demand),
+            self._sum_mistakes,
+            sign=self.sum_sign,
+        )
+        for i in self.pipes:
+            if self.marker.slipped("Q", self.names[i]):
+                self.flows[i] = self._as_summed(i)
+
+    def _as_summed(self, i: int) -> Value:
+        """ΣQ shows whether a wrong flow was really used, or only copied wrongly."""
+        rest = total(self.flows[:i] + self.flows[i + 1 :]) - self.branches.demand
+        spans = [s for s in self.flows[i].spans if (rest + Value((s,))).overlaps(self.imbalance)]
+        return Value(tuple(spans)) or self.flows[i]
+
+    def _pipe(self, i: int) -> None:
+        marker, name, n = self.marker, self.names[i], self.branches.exponents[i]
+        at = self.flows[i]
+        if marker.reading["friction"][0] == "exact":
+            at = worked(lambda head: self.exact(head).inflows[i], self.head)
+            if marker.entries("R", name) or marker.entries("f", name):
+                at |= marker.typed("Q", name) * (self.signs[i] or 1)
+        r = self.resistance.mark(i, at, first=self.first)
+        lift = self._lift(i, at)
+        bare = -self.head + self.branches.levels[i]
+        wrong_losses = partial(self._loss_mistakes, i, bare, lift)
+        loss = self._loss(
+            i, bare + lift, "h = H ± Hp − HJ" if i in self._pumps else "h = H − HJ", wrong_losses
+        )
+        right = (loss / r).power(1 / n).within(power_allowance(n))
+
+        def mistakes() -> Causes:
+            yield _UPHILL, -right
+            if not marker.entries("h", name):
+                own = r | self.resistance.at(i, marker.typed("Q", name)).within(UNSEEN)
+                yield from ((why, (h / own).power(1 / n)) for why, h in wrong_losses())
+            unit = marker.working_flow
+            yield "The root was not taken.", loss / r * unit ** (1 - n)
+            yield "h was multiplied by R, not divided.", (loss * r).power(1 / n)
+            yield (
+                f"A square root was taken, but n is {n:g}.",
+                (loss / r).power(0.5) * unit ** (1 - n / 2),
+            )
+            if not marker.entries("R", name):
+                first = self.resistance.at(i, about(0)).within(UNSEEN)
+                yield "R is stale: it is still that of 1 m/s.", (loss / first).power(1 / n)
+                for why, wrong in self.resistance.formula_mistakes(i, r):
+                    yield why, (loss / wrong).power(1 / n)
+
+        rule = "Q = ±√(|h| / R)" if n == 2 else f"Q = ±(|h| / R)^(1/{n:g})"
+        self.flows[i] = marker.mark("Q", name, right, rule, mistakes, sign=self.signs[i])
+        self.losses[i], self.resistances[i] = loss, r
+        if marker.slipped("Q", name) and not marker.entries("h", name):
+            self.losses[i] |= r * self.flows[i].power(n)  # the slip may have been in h
+
+    @property
+    def _pumps(self) -> set[int]:
+        return set(self.branches.equations.losses.pumps)
+
+    def _lift(self, i: int, flow: Value) -> Value:
+        """The pump's head, positive if it drives water toward the junction."""
+        if i not in self._pumps:
+            return about(0)
+        inward, count = self.branches.inward[i], len(self.names)
+        right = worked(lambda q: self.branches.pump_heads(np.full(count, q))[i], abs(flow))
+        shutoff = self.branches.pump_heads(self.branches.no_flow)[i]
+        if right and right.mid != shutoff:
+            curve = self.branches.equations.losses.pumps[i]
+            right = (right | worked(curve.head, flow * inward)).within(UNSEEN / 10)
+        elif not flow and not self.branches.equations.losses.pumps[i].slope(1.0):
+            right = about(shutoff)
+        wrong = [("This is the shut-off head.", about(shutoff)), (_NO_PUMP, about(0))]
+        rule = "the pump's curve at its latest flow"
+        # A whole column may be signed as the flows are, with a pump that drives outward negative.
+        name, table = self.names[i], self.marker.table
+        column = [
+            entry.number for trial in table.trials for entry in table.find("Hp", trial, name, "")
+        ]
+        sign = inward if all(number < 0 for number in column) else 1
+        return self.marker.mark("Hp", name, right, rule, lambda: wrong, sign=sign) * inward
+
+    def _loss(self, i: int, right: Value, rule: str, mistakes: Mistakes = tuple) -> Value:
+        sign = self.signs[i] if self.marker.reading["signed losses"] else 0
+        return self.marker.mark("h", self.names[i], right, rule, mistakes, sign=sign)
+
+    def _correction(self) -> None:
+        marker, exponents = self.marker, self.branches.exponents.tolist()
+        ratios = [
+            marker.mark("Q/h", name, self._flow_per_head(i), "Q/h, which is never negative")
+            for i, name in enumerate(self.names)
+        ]
+        signed = [r * np.sign(q.mid) for r, q in zip(ratios, self.flows, strict=True) if q]
+        summed = marker.mark(
+            "Σ(Q/h)",
+            "",
+            total(ratios).within(0 if marker.table.has("Q/h") else 2 * UNSEEN),
+            "the sum of Q/h",
+            lambda: [(_SIGNED_RATIOS, total(signed).within(UNSEEN))],
+        )
+        n = exponents[0]
+        if len(set(exponents)) == 1:
+            right, rule = self.imbalance * n / summed, f"ΔH = {n:g} ΣQ / Σ(Q/h)"
+        else:
+            slopes = [ratio * (1 / power) for ratio, power in zip(ratios, exponents, strict=True)]
+            right, rule = self.imbalance / total(slopes).within(2 * UNSEEN), "ΔH = ΣQ / Σ(Q / n h)"
+        right = right.within(UNSEEN)
+        self.wrong_steps = [
+            ("The correction has the wrong sign: surplus inflow raises the head.", -right),
+            (f"The factor {n:g} was left out of the correction.", right * (1 / n)),
+            (f"The correction has a factor of 2, but n is {n:g}.", right * (2 / n)),
+            (_SIGNED_RATIOS, (self.imbalance * n / abs(total(signed))).within(UNSEEN)),
+        ]
+        self.step = marker.mark("ΔH", "", right, rule, lambda: self.wrong_steps)
+        if marker.entries("ΔH"):
+            self.wrong_steps = [("The correction was subtracted. It is to be added.", -self.step)]
+
+    def _flow_per_head(self, i: int) -> Value:
+        """A still pipe's Q/h is 0/0. It may be taken at 1 m/s, or left out."""
+        flow, loss = abs(self.flows[i]), abs(self.losses[i])
+        ratio = flow / Value(tuple(span for span in loss.spans if span.mid > _STILL))
+        if any(self.marker.slipped(quantity, self.names[i]) for quantity in "Qh"):
+            ratio |= self.flows[i] / self.losses[i]  # a wrong sign may be carried on
+        if all(span.mid > _STILL for span in loss.spans) and all(s.mid for s in flow.spans):
+            return ratio
+        usual = self.branches.equations.losses.first_flows[i] ** (1 - self.branches.exponents[i])
+        still = (about(usual) / self.resistances[i]).within(4 * UNSEEN) | about(0)
+        return ratio | still if flow and flow.mid else still | ratio
+
+    def _head_mistakes(self, head: Value) -> Causes:
+        yield from ((why, head + wrong) for why, wrong in self.wrong_steps)
+        yield "The correction was not applied.", head
+
+    def _loss_mistakes(self, i: int, bare: Value, lift: Value) -> Causes:
+        if i in self._pumps:
+            shutoff = self.branches.still_heads[i] - self.branches.levels[i]
+            yield _NO_PUMP, bare
+            yield _PUMP_SIGN, bare - lift
+            yield "The pump's shut-off head was used, not its head at this flow.", bare + shutoff
+        yield _UPHILL, -(bare + lift)
+        for other in self.pipes:
+            if shift := self.branches.levels[other] - self.branches.levels[i]:
+                yield (
+                    f"The level at the end of pipe '{self.names[other]}' was used.",
+                    bare + lift + shift,
+                )
+
+    def _pivot_head_mistakes(self, i: int, lift: Value, loss: Value) -> Causes:
+        yield from self._loss_mistakes(i, -loss + self.branches.levels[i], lift)
+        why = "The loss has the wrong sign: the head falls in the direction of flow."
+        yield why, lift + loss + self.branches.levels[i]
+
+    def _sum_mistakes(self) -> Causes:
+        flows, demand = total(self.flows), self.branches.demand
+        if demand:
+            yield "The demand was left out.", flows
+            yield "The demand was added. It leaves the junction.", flows + demand
+        yield "The flows were added without their signs.", total([*map(abs, self.flows)]) - demand
+        for name, flow in zip(self.names, self.flows, strict=True):
+            yield f"The flow in pipe '{name}' was left out.", flows - flow - demand
+            yield f"The flow in pipe '{name}' was given the wrong sign.", flows - flow * 2 - demand
+
+
+def _pivot_mistakes(flow: Value, imbalance: Value, alpha: float) -> Causes:
+    yield "The correction has the wrong sign: α ΣQ is taken away.", flow + imbalance * alpha
+    yield "α was left out of the correction.", flow - imbalance
+    yield "ΣQ was divided by α, not multiplied.", flow - imbalance * (1 / alpha)
+    yield "The correction was not applied.", flow

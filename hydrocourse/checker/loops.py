@@ -1,0 +1,201 @@
+"""Marking Hardy Cross's method. In the table, flows and heads are positive along the loop."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+
+from hydrocourse.checker.entries import SUM
+from hydrocourse.checker.marker import Causes, Marker
+from hydrocourse.checker.resistance import Resistances, power_allowance
+from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
+from hydrocourse.methods.shared.equations import Equations
+from hydrocourse.methods.shared.loops import Loop
+
+_STILL = 1e-9  # m³/s
+
+
+class LoopTable:
+    """Works down the table. `flows` has each pipe's latest flow, from its start to its end."""
+
+    def __init__(self, marker: Marker, equations: Equations, first: Mapping[str, Value]) -> None:
+        self.marker, self.losses = marker, equations.losses
+        self.loops: Mapping[str, Loop] = marker.reading["loops"]
+        self.place = {link.name: i for i, link in enumerate(equations.links)}
+        self.resistance = Resistances(
+            marker, equations.net, equations.links, self.losses.resistance
+        )
+        self.flows = dict(first)
+        # After a slip, each loop may go on from its own copy of a shared flow.
+        self.copies: dict[tuple[str, str], Value] = {}
+        # By loop and pipe, along the loop: the flow last written there, and its correction.
+        self.written: dict[tuple[str, str], tuple[Value, Value]] = {}
+
+    def hardy_cross(self) -> None:
+        marker, before = self.marker, self.marker.table.trials[0] - 1
+        for trial in marker.table.trials:
+            if trial != before + 1:
+                self.flows, self.copies, self.written = {}, {}, {}
+            marker.trial, before, corrections = trial, trial, {}
+            for marker.loop, loop in self.loops.items():
+                corrections[marker.loop] = self._loop(loop)
+                if not marker.reading["simultaneous"]:
+                    self._correct(loop, corrections[marker.loop])
+            for name, loop in self.loops.items() if marker.reading["simultaneous"] else ():
+                self._correct(loop, corrections[name])
+            for marker.loop, loop in self.loops.items():
+                self._corrected_flows(loop, corrections)
+
+    def _correct(self, loop: Loop, correction: Value) -> None:
+        for name, sign in zip(loop.links, loop.signs, strict=True):
+            self.flows[name] += correction * sign
+            for copy in self.copies.keys() & product(self.loops, [name]):
+                self.copies[copy] += correction * sign
+
+    def _loop(self, loop: Loop) -> Value:
+        marker = self.marker
+        flows = [self._flow(name, sign) for name, sign in zip(loop.links, loop.signs, strict=True)]
+        idle = all(flow and abs(flow.mid) < _STILL for flow in flows)
+        rows = [self._pipe(*row, idle) for row in zip(loop.links, loop.signs, flows, strict=True)]
+        losses, lifts, ratios, slopes, pump_slopes = map(list, zip(*rows, strict=True))
+        lost = self._sum("h", loop, losses)
+        gained, slope = self._sum("Hp", loop, lifts), self._sum("h prime", loop, slopes)
+        ratio, exponents = self._sum("h/Q", loop, ratios), {marker.exponents[k] for k in loop.links}
+        n = max(exponents)
+        by_ratios = marker.entries("h/Q", SUM) and not marker.entries("h prime", SUM)
+        if by_ratios and len(exponents) == 1:
+            slope = ratio * n + total(pump_slopes)
+        fall = marker.mark("Fall", SUM, about(loop.fall), "the first head less the last")
+        excess = lost - gained - fall
+        right = (-excess / slope).within(0.002)
+
+        def mistakes() -> Causes:
+            yield "The minus sign of the correction was left out.", -right
+            yield f"The factor n = {n:g} was left out of the denominator.", right * n
+            yield f"The denominator has a factor of 2, but n is {n:g}.", right * (n / 2)
+            yield "The fall between the fixed heads was left out.", (gained - lost) / slope
+            yield "The fall has the wrong sign.", (gained - lost - fall) / slope
+            yield "The pump's head was left out.", (fall - lost) / slope
+            yield "The pump's head has the wrong sign.", (fall - lost - gained) / slope
+            yield "The pump's slope was left out of Σh′.", -excess / (ratio * n)
+
+        terms = " − ΣHp" * any(self.place[k] in self.losses.pumps for k in loop.links)
+        terms += " − fall" * bool(loop.fall)
+        rule = f"ΔQ = −(Σh{terms}) / Σh′" if terms else "ΔQ = −Σh / Σh′"
+        # ΔQ may stand beside the pipes, where that of a shared pipe may be the net of two loops.
+        rows_with = [name for name in (SUM, *loop.links) if marker.entries("ΔQ", name)]
+        row = min(rows_with, key=lambda name: len(self._sharing(name)), default=SUM)
+        correction = marker.mark("ΔQ", row, right, rule, mistakes)
+        for name, flow in zip(loop.links, flows, strict=True):
+            self.written[marker.loop, name] = flow, correction
+        return correction
+
+    def _sharing(self, pipe: str) -> dict[str, int]:
+        """The loops that a pipe is in, and its sign in each."""
+        loops = self.loops.items()
+        return {name: k.signs[k.links.index(pipe)] for name, k in loops if pipe in k.links}
+
+    def _flow(self, name: str, sign: int) -> Value:
+        marker, right = self.marker, self.flows.get(name, UNKNOWN) * sign
+        rule = "the flow before, with the correction of every loop that it is in"
+        if not any(pipe == name for _, pipe in self.written):
+            rule = "a first flow, with which every junction balances"
+        copy = self.copies.get((marker.loop, name), UNKNOWN) * sign
+        flow = marker.mark("Q", name, right | copy, rule, partial(self._flow_mistakes, name, right))
+        self.flows[name] = self.copies[marker.loop, name] = flow * sign
+        return flow
+
+    def _flow_mistakes(self, name: str, right: Value) -> Causes:
+        sharing = self._sharing(name)
+        for loop, sign in sharing.items():
+            step = self.written.get((loop, name), (UNKNOWN, UNKNOWN))[1]
+            step = step * (sign * sharing[self.marker.loop])
+            if len(sharing) > 1:
+                yield (
+                    f"The shared pipe was corrected once: loop {loop}'s ΔQ is missing.",
+                    right - step,
+                )
+            else:
+                yield "The correction was not applied.", right - step
+            yield f"Loop {loop}'s ΔQ was applied with the wrong sign.", right - step * 2
+        flow, step = self.written.get((self.marker.loop, name), (UNKNOWN, UNKNOWN))
+        yield "The shared pipe was corrected once, by this loop alone.", flow + step
+
+    def _pipe(self, name: str, sign: int, flow: Value, idle: bool) -> tuple[Value, ...]:
+        """h, Hp, h/Q, h′, and the pump's part of h′. An `idle` loop may take h′ at 1 m/s."""
+        marker, i, n = self.marker, self.place[name], self.marker.exponents[name]
+        first = not any(pipe == name for _, pipe in self.written)
+        r, size = self.resistance.mark(i, flow, first=first), abs(flow)
+        right = (r * flow.power(n)).within(power_allowance(n))
+        loss = marker.mark(
+            "h",
+            name,
+            right if marker.entries("h", name) else right.within(UNSEEN),
+            "h = R Q|Q|" if n == 2 else f"h = R Q|Q|^{n - 1:g}",
+            lambda: [
+                ("The sign is wrong: h takes the sign of Q.", -right),
+                (f"The exponent 2 was used, but n is {n:g}.", self._with_power(r, flow, n, 2)),
+                ("Q was not raised to its power.", self._with_power(r, flow, n, 1)),
+                *(
+                    (why, wrong * flow.power(n))
+                    for why, wrong in self.resistance.formula_mistakes(i, r)
+                    if not marker.entries("R", name)
+                ),
+            ],
+        )
+        lift = steepness = about(0)
+        if curve := self.losses.pumps.get(i):
+            lift = (worked(curve.head, flow * sign) * sign).within(UNSEEN / 10)
+            lift = marker.mark("Hp", name, lift, "the pump's head, positive along the loop")
+            steepness = -worked(curve.slope, flow * sign).within(UNSEEN)
+        ratio = (r * size.power(n - 1)).within(power_allowance(n)) | abs(loss) / size
+        if marker.slipped("h", name):
+            ratio |= loss / flow  # a wrong sign may be carried on
+        ratio = marker.mark("h/Q", name, ratio.within(UNSEEN), "h/Q, which is never negative")
+        right_slope = ratio * n + steepness
+        if idle:
+            usual = float(self.losses.first_flows[i])
+            assumed = r * (n * usual ** (n - 1)) - (curve.slope(usual) if curve else 0)
+            right_slope |= assumed.within(UNSEEN)
+        slope = marker.mark(
+            "h prime",
+            name,
+            right_slope,
+            "h′ = n h/Q" + " + |dHp/dQ|" * bool(curve),
+            lambda: [
+                ("h′ is never negative.", -(ratio * n + steepness)),
+                (f"The factor n = {n:g} was left out.", ratio + steepness),
+                (f"A factor of 2 was used, but n is {n:g}.", ratio * 2 + steepness),
+                ("The pump's slope was left out.", ratio * n),
+            ],
+        )
+        return loss, lift, ratio, slope, steepness
+
+    def _with_power(self, r: Value, flow: Value, n: float, wrong: float) -> Value:
+        """h with the wrong power, which is taken in the units in which the student works."""
+        unit = self.marker.working_flow
+        return (r * flow.power(wrong) * unit ** (n - wrong)).within(0.002)
+
+    def _sum(self, quantity: str, loop: Loop, terms: list[Value]) -> Value:
+        right = total(terms)
+
+        def mistakes() -> Causes:
+            yield "The terms were added without their signs.", total([*map(abs, terms)])
+            for name, term in zip(loop.links, terms, strict=True):
+                yield f"Pipe '{name}' was left out.", right - term
+                yield f"Pipe '{name}' was given the wrong sign.", right - term * 2
+
+        return self.marker.mark(quantity, SUM, right, "the sum round the loop", mistakes)
+
+    def _corrected_flows(self, loop: Loop, corrections: Mapping[str, Value]) -> None:
+        """The last columns of some tables: each pipe's own ΔQ, and its corrected flow."""
+        marker = self.marker
+        for name, sign in zip(loop.links, loop.signs, strict=True):
+            flow, own = self.written[marker.loop, name]
+            if not any(entry in marker.checked for entry in marker.entries("ΔQ", name)):
+                net = total([corrections[k] * (s * sign) for k, s in self._sharing(name).items()])
+                marker.mark("ΔQ", name, own | net, "the loop's ΔQ")
+            latest = self.flows[name] * sign
+            mistakes = partial(self._flow_mistakes, name, latest)
+            new = marker.mark("new Q", name, latest | flow + own, "Q + ΔQ", mistakes)
+            if marker.slipped("new Q", name):
+                self.flows[name] |= (new | latest + new - flow - own) * sign

@@ -1,0 +1,162 @@
+"""Marking one cell: is it what the student's own earlier numbers give, and if not, why?"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from hydrocourse.checker.entries import Entry, HandTable
+from hydrocourse.checker.values import UNKNOWN, Span, Value, about
+from hydrocourse.files.headings import sizes
+
+Causes = Iterator[tuple[str, Value]]
+Mistakes = Callable[[], Iterable[tuple[str, Value]]]
+
+NO_CAUSE = "No usual mistake gives this number."
+WRONG_SIGN = "The size is right, but the sign is wrong."
+_ROUND_OFF = 1e-9
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A wrong cell. `found` and `expected` are in its column's unit, and `column` is as typed.
+
+    `expected` is what `rule` gives from the student's own earlier numbers.
+    """
+
+    trial: int
+    column: str
+    found: float
+    expected: float
+    cause: str
+    rule: str
+    pipe: str = ""
+    loop: str = ""
+
+
+class TooManySlipsError(Exception):
+    """This reading of the table is already worse than another."""
+
+
+@dataclass
+class Marker:
+    """Marks a table's cells under one `reading`: the choices that a student is free to make."""
+
+    table: HandTable
+    reading: Mapping[str, Any]
+    exponents: Mapping[str, float]
+    most_slips: float = math.inf
+    slips: dict[Entry, Slip] = field(default_factory=dict)
+    checked: set[Entry] = field(default_factory=set)
+    trial: int = 0
+    loop: str = ""
+
+    def entries(self, quantity: str, pipe: str = "") -> list[Entry]:
+        return self.table.find(quantity, self.trial, pipe, self.loop)
+
+    def size(self, entry: Entry) -> float:
+        own_units = self.reading["R units" if entry.quantity == "R" else "ratio units"]
+        return self.table.size(entry, self.exponents.get(entry.pipe, 2), own_units)
+
+    @property
+    def working_flow(self) -> float:
+        """The size in SI of the unit of flow that R is for. A wrong power is taken in that unit."""
+        usual = "cfs" if self.table.unit("head") == "ft" else "m³/s"
+        return sizes("flow")[self.table.unit("flow") if self.reading["R units"] else usual]
+
+    def typed(self, quantity: str, pipe: str = "") -> Value:
+        """A cell taken on trust, in SI."""
+        for entry in self.entries(quantity, pipe):
+            return about(entry.number, entry.step_if_chosen / 2) * self.size(entry)
+        return UNKNOWN
+
+    def slipped(self, quantity: str, pipe: str = "") -> bool:
+        return any(entry in self.slips for entry in self.entries(quantity, pipe))
+
+    def mark(
+        self,
+        quantity: str,
+        pipe: str,
+        right: Value,
+        rule: str,
+        mistakes: Mistakes = tuple,
+        *,
+        sign: float = 1.0,
+    ) -> Value:
+        """Mark a cell, and return what later work may rest on. An empty cell is worked for them.
+
+        The table shows `sign` times the quantity, or with a sign of 0, only its size.
+        """
+        entries = self.entries(quantity, pipe)
+        if not right:
+            return self.typed(quantity, pipe) * (sign or 1)
+        carried = UNKNOWN
+        for entry in entries:
+            size = self.size(entry) * (sign or math.copysign(1, right.mid))
+            known = (right | carried) * (1 / size)
+            fits = [span for span in known.spans if _fits(entry, span)]
+            if fits:
+                carried |= _narrowed(entry, fits) * size
+            else:
+                self._report(entry, known.mid, rule, mistakes, size, sign == 0)
+                carried |= about(entry.number, entry.step / 2) * size | right
+            if all(math.isfinite(span.high - span.low) for span in fits):
+                self.checked.add(entry)
+        return carried or right
+
+    def _report(
+        self, entry: Entry, right: float, rule: str, mistakes: Mistakes, size: float, unsigned: bool
+    ) -> None:
+        if len(self.slips) + 1 > self.most_slips:
+            raise TooManySlipsError
+        cause = NO_CAUSE
+        if self.most_slips == math.inf:  # only the reading that is kept needs its causes
+            usual = [(why, value * (1 / size)) for why, value in mistakes()]
+            for why, value in [*usual, *_copying_mistakes(entry, right)]:
+                if any(_fits(entry, span) for span in (abs(value) if unsigned else value).spans):
+                    cause = why
+                    break
+        heading = self.table.table.heading(entry.column).text
+        self.slips[entry] = Slip(
+            entry.trial, heading, entry.number, right + 0.0, cause, rule, entry.pipe, entry.loop
+        )
+
+
+def _fits(entry: Entry, span: Span) -> bool:
+    """Whether something in the span, rounded or cut short, gives the entry."""
+    number, allowance = entry.number, _ROUND_OFF * (1 + abs(entry.number))
+    below = entry.step * (1 if number < 0 else 0.5) + allowance
+    above = entry.step * (1 if number > 0 else 0.5) + allowance
+    return number - below <= span.high and span.low <= number + above
+
+
+def _narrowed(entry: Entry, spans: list[Span]) -> Value:
+    """Later work used the number as typed, or the digits that were still in the calculator."""
+    number, half = entry.number, entry.step / 2
+    if number == 0:
+        small = [Span(max(s.low, -half), s.mid, min(s.high, half)) for s in spans]
+        if entry.quantity == "Q":  # a still pipe carries exactly nothing
+            small = [span for span in small if abs(span.mid) > _ROUND_OFF]
+        return about(0) | Value(tuple(small))
+    ends = [number, *(span.mid for span in spans)]
+    for span in spans:
+        ends += [min(max(end, number - half), number + half) for end in (span.low, span.high)]
+    return Value((Span(min(ends), number, max(ends)),))
+
+
+def _copying_mistakes(entry: Entry, right: float) -> Causes:
+    if not entry.number:
+        return
+    near = about(right).within(0.002)
+    yield WRONG_SIGN, -near
+    if entry.quantity.endswith("Q") and "/" not in entry.quantity:
+        for factor in 1e3, 1e-3:
+            yield "It is out by 1000, as between L/s and m³/s.", near * factor
+    for places in 1, -1, 2, -2, 3, -3:
+        yield "The decimal point is in the wrong place.", near * 10.0**places
+    text = f"{entry.number:.12g}"
+    for i in range(len(text) - 1):
+        if text[i : i + 2].isdigit() and "e" not in text:
+            swapped = float(text[:i] + text[i + 1] + text[i] + text[i + 2 :])
+            if abs(swapped - right) <= entry.step:
+                yield "Two digits are swapped.", about(entry.number)

@@ -1,0 +1,160 @@
+"""Printable problem sheets for a class, and their answer key. Each page needs no other file."""
+
+import base64
+import html
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hydrocourse.errors import InputError, warn
+from hydrocourse.exercises.catalogue import Exercise
+from hydrocourse.exercises.variants import seed_text
+from hydrocourse.files.cells import Source, read_sheets
+from hydrocourse.files.headed_table import Row, Table, header_of, synonyms
+
+_COLUMNS = synonyms(
+    {
+        "number": "student number, student no, student id, id, id number, roll number, "
+        "roll no, registration number, matriculation number, candidate number, seed",
+        "name": "student, student name, full name",
+        "first name": "given name, given names, forename, forenames",
+        "last name": "surname, family name",
+    }
+)
+_STYLE = """
+body { font: 10pt/1.4 system-ui, sans-serif; color: #111; background: white;
+       max-width: 46em; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 16pt; margin-bottom: 0 }
+h2 { font-size: 12pt; border-top: 1px solid #888; padding-top: 0.6em; break-after: avoid }
+p, td { overflow-wrap: break-word }
+p { margin: 0.5em 0 }
+h2 + .small { break-after: avoid }
+section, tr { break-inside: avoid }
+img { display: block; width: 85%; margin: 0.5em auto }
+table { border-collapse: collapse; margin: 0.6em 0 }
+th, td { border-bottom: 1px solid #ccc; padding: 0.15em 0.7em; text-align: right }
+.key th, .key td { text-align: left }
+.key td:nth-child(2) { max-width: 16em }
+sub, sup { line-height: 0 }
+pre { white-space: pre-wrap; font-size: 9pt }
+.small { font-size: 9pt; color: #555 }
+@page { margin: 16mm }
+@media print { body { margin: 0; max-width: none } }
+"""
+
+
+class Student(NamedTuple):
+    number: str
+    name: str
+
+
+def read_roster(source: Source, *, encoding: str | None = None) -> list[Student]:
+    """The students in a table with a student number and, if wanted, a name in one or two parts."""
+    sheets = read_sheets(source, encoding=encoding)
+    sheet, *others = sorted(sheets, key=lambda sheet: -header_of(sheet, _COLUMNS)[0])
+    for other in others:
+        if header_of(other, _COLUMNS)[0] > 1:
+            warn(f"{other.label} was not used. Put every student on '{sheet.name}'.")
+    table = Table(sheet, _COLUMNS, names=("number", "name", "first name", "last name"))
+    table.require("number", "Student number")
+    rows: dict[str, Row] = {}
+    for row in table.rows:
+        if not (row.has("number") and any(map(str.isalnum, row.text("number")))):
+            raise row.error("the student number is missing. It sets the student's data.", "number")
+        if re.fullmatch(r"\d[.,]\d+E\+\d+", row.text("number"), re.IGNORECASE):
+            raise row.error(
+                f"'{row.text('number')}' has been rounded by a spreadsheet. Format the column as "
+                "text, enter the numbers again, and save it.",
+                "number",
+            )
+        earlier = rows.setdefault(seed_text(row.text("number")), row)
+        if earlier is not row:
+            raise row.error(
+                f"'{row.text('number')}' is the same student number as '{earlier.text('number')}' "
+                f"in row {earlier.line}. Give each student their own.",
+                "number",
+            )
+    if not rows:
+        raise InputError(f"{sheet.label} has no students. Give a row for each, under the header.")
+    return [Student(row.text("number"), _name(row)) for row in rows.values()]
+
+
+def _name(row: Row) -> str:
+    given = row.text("name") or row.text("first name")
+    family = row.text("last name")
+    is_whole = family != given and family in given.split()
+    return given if is_whole else f"{given} {family}".strip()
+
+
+def file_names(students: Sequence[Student]) -> list[str]:
+    """A name for each student's sheet that is safe and distinct on every system.
+
+    >>> file_names([Student("7/1", "../Zoë"), Student("7:1", "ZOË")])
+    ['sheet-7-1-Zoë.html', 'sheet-7-1-ZOË-2.html']
+    """
+    names, taken = [], set()
+    for student in students:
+        words = unicodedata.normalize("NFC", f"{student.number} {student.name}")
+        kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in words)
+        stem = name = "-".join(["sheet", *kept[:50].split()])
+        copy = 1
+        while name.upper().casefold() in taken:
+            copy += 1
+            name = f"{stem}-{copy}"
+        taken.add(name.upper().casefold())
+        names.append(f"{name}.html")
+    return names
+
+
+def problem_sheet(student: Student, names: Sequence[str]) -> str:
+    parts = [f"<p>{_who(student)}</p>"]
+    for number, name in enumerate(names, 1):
+        exercise = Exercise(name, student.number)
+        picture = exercise.drawing()
+        png = base64.b64encode(picture._repr_mimebundle_()[0]["image/png"]).decode("ascii")
+        # The statement opens with its title, which here is the section's heading.
+        text = re.sub(r"^.*\n", "", exercise.statement()._repr_html_())
+        call = html.escape(f"hc.exercise({name!r}, seed={student.number!r})")
+        parts.append(
+            f"<section>{_heading(number, exercise)}\n{text}\n"
+            f'<img src="data:image/png;base64,{png}" alt="{html.escape(picture.description)}">\n'
+            f'<p class="small">Lesson {exercise.lesson}. In the workbook: <code>{call}</code></p>'
+            "</section>"
+        )
+    return _document("Pipe networks: problem sheet", parts)
+
+
+def answer_key(students: Sequence[Student], names: Sequence[str]) -> str:
+    parts = [
+        "<p>For the worked solution to any entry, run "
+        "<code>hc.exercise(name, seed=number).solution()</code>.</p>"
+    ]
+    for number, name in enumerate(names, 1):
+        exercise = Exercise(name)
+        parts.append(f'{_heading(number, exercise)}<p class="small"><code>{name}</code></p>')
+        if exercise.kind == "write":  # one function serves every student
+            parts.append(exercise.solution()._repr_html_())
+            continue
+        parts.append('<table class="key"><thead><tr><th>Number<th>Name<th>Answer</thead>')
+        for student in students:
+            answer = Exercise(name, student.number).answer()._repr_html_()
+            cells = [*map(html.escape, student), answer.removeprefix("<p>").removesuffix("</p>")]
+            parts.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
+        parts.append("</table>")
+    return _document("Pipe networks: answer key", parts)
+
+
+def _who(student: Student) -> str:
+    number = f"Student number <bdi>{html.escape(student.number)}</bdi>"
+    return f"<strong><bdi>{html.escape(student.name)}</bdi></strong><br>{number}"
+
+
+def _heading(number: int, exercise: Exercise) -> str:
+    return f"<h2>{number}. {html.escape(exercise.title)}</h2>"
+
+
+def _document(title: str, parts: Sequence[str]) -> str:
+    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    lines = ["<!doctype html>", f'<html lang="en-GB"><head>{head}</head><body><h1>{title}</h1>']
+    return "\n".join([*lines, *parts, "</body></html>\n"])

@@ -1,1 +1,0 @@
-"""Checking a table of trials that was worked by hand."""

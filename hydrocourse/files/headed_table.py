@@ -1,0 +1,250 @@
+"""A table within a sheet: which row is its header, what each column means, and its numbers."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from hydrocourse.errors import InputError, listed, warn
+from hydrocourse.files.cells import Line, Sheet, Spoilt, Stored
+from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
+
+Meaning = Callable[[Heading], str | None]
+
+NOT_APPLICABLE = {"n/a", "na", "n.a.", "n.a"}
+_BLANKS = {"", "-", "--", "–", "—"} | NOT_APPLICABLE
+_MOST_TITLE_ROWS = 50
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = {
+    mark: re.compile(
+        # Nobody groups thousands before a power of ten: 1,004E-06 has a decimal comma.
+        rf"[+-]?(\d+|(?!.*[eE])[1-9]\d{{0,2}}(?P<gap>[{group} '’])\d{{3}}((?P=gap)\d{{3}})*"
+        rf"|(?=[{mark}]\d))([{mark}]\d*)?([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+_PLAIN = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+
+
+def synonyms(words: Mapping[str, str]) -> Meaning:
+    """The meaning of a heading, from each column's name and its other names, between commas."""
+    names = {key(word): name for name, text in words.items() for word in (name, *text.split(","))}
+    names.pop("", None)
+
+    def meaning(heading: Heading) -> str | None:
+        words, _, symbol = heading.words.rpartition(" ")
+        twice = names.get(key(words)) == names.get(key(symbol))  # as in "Diameter, D"
+        return names.get(key(heading.words)) or (names.get(key(words)) if twice else None)
+
+    return meaning
+
+
+def header_of(sheet: Sheet, meaning: Meaning) -> tuple[int, int]:
+    """How many columns are understood in the likeliest header, and its place among the lines."""
+    counts = [
+        len({meaning(Heading.of(cell)) for cell in cells[:500] if cell} - {None})
+        for _, cells in sheet.lines[:_MOST_TITLE_ROWS]
+    ]
+    return (max(counts), counts.index(max(counts))) if counts else (0, 0)
+
+
+class Table:
+    """The rows under a sheet's header, with columns called by their meaning.
+
+    `names` are the columns that hold text. `decimal` is "." or ",", if the user has said which.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        meaning: Meaning,
+        *,
+        names: Collection[str] = (),
+        decimal: str | None = None,
+    ) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f'decimal is {decimal!r}. Give "." or ",".')
+        if not sheet.lines:
+            raise InputError(f"{sheet.label} is empty. Give a header row, and rows under it.")
+        self.sheet, self._names, self._decimal = sheet, names, decimal
+        (self.header_row, cells), *lines = sheet.lines[header_of(sheet, meaning)[1] :]
+        self.header_cells, self.headings = cells, [Heading.of(cell) for cell in cells]
+        if lines and self._take_units(lines[0][1]):
+            del lines[0]
+        self.places: dict[str, int] = {}
+        self.ignored: list[Heading] = []
+        self._place_columns(meaning)
+        if self.places:
+            self._check_widths(lines)
+        rows = [Row(self, number, cells) for number, cells in lines]
+        self.rows = [row for row in rows if any(map(row.cell, self.places))]
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.places
+
+    def heading(self, column: str) -> Heading:
+        return self.headings[self.places[column]]
+
+    def where(self, row: int, column: str = "") -> str:
+        place = f"{self.sheet.label}, {f'row {row}' if row else 'header'}"
+        return f"{place}, column '{self.heading(column).text}'" if column in self else place
+
+    def error(self, message: str, column: str = "") -> InputError:
+        """The error for something wrong in the header."""
+        return InputError(f"{self.where(self.header_row, column)}: {message}")
+
+    def require(self, column: str, example: str) -> None:
+        if column not in self:
+            found = listed(heading.text[:40] for heading in self.headings if heading.text)
+            raise self.error(f"there is no column '{example}'. Add it. The header has {found}.")
+
+    def size(self, column: str, quantity: str, likely: str) -> float:
+        """The size in SI of a column's unit. `likely` is suggested when it has none."""
+        heading = self.heading(column)
+        if heading.unit not in sizes(quantity):
+            raise self.error(unit_remedy(heading, quantity, likely), column)
+        return sizes(quantity)[heading.unit]
+
+    def coefficient_size(self, column: str, exponent: float) -> float:
+        """The size in SI of the unit of R in h = R Qⁿ."""
+        heading = self.heading(column)
+        if (pair := head_and_flow_sizes(heading.unit)) is None:
+            raise self.error(
+                "its value depends on the units of head and flow. State them, as "
+                f"'{heading.words} (s2/m5)', '{heading.words} (m, L/s)' or "
+                f"'{heading.words} (ft, cfs)'.",
+                column,
+            )
+        return pair[0] / pair[1] ** exponent
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark, if it was stated or the table's own numbers leave no doubt."""
+        if self._decimal:
+            return self._decimal
+        marks = set()
+        for column in self.places.keys() - set(self._names):
+            for row in self.rows:
+                text = row.cell(column)
+                if not isinstance(text, Stored) and len(fits := _marks(text)) == 1:
+                    marks.update(fits)
+        if not marks and self.sheet.separator in ("", ","):
+            return "."
+        return marks.pop() if len(marks) == 1 else None
+
+    def _place_columns(self, meaning: Meaning) -> None:
+        """Each "?" after a meaning makes it give way to a column that has it more surely."""
+        meanings = [meaning(heading) or "" for heading in self.headings]
+        for place in sorted(range(len(meanings)), key=lambda i: meanings[i].count("?")):
+            column, heading = meanings[place].rstrip("?"), self.headings[place]
+            if not column or (column in self and column != meanings[place]):
+                self.ignored.append(heading)
+            elif self.places.setdefault(column, place) != place:
+                raise self.error(
+                    f"'{self.heading(column).text}' and '{heading.text}' both give the {column}. "
+                    "Remove or rename one."
+                )
+
+    def _take_units(self, cells: list[str]) -> bool:
+        """Move a row of units under the header into the headings."""
+        units = [unit_named(cell.strip("()[]")) if cell else "" for cell in cells]
+        if not any(units) or any(map(is_number, cells)) or units[0] is None:
+            return False
+        units = [c.strip("()[]") if u is None else u for c, u in zip(cells, units, strict=True)]
+        for place, (heading, unit) in enumerate(zip(self.headings, units, strict=False)):
+            if unit and not heading.unit:
+                self.headings[place] = heading._replace(unit=unit)
+        return True
+
+    def _check_widths(self, lines: list[Line]) -> None:
+        """In a text file, a row of the wrong width has its values under the wrong headings."""
+        sheet, width = self.sheet, len(self.headings)
+        for number, cells in lines if sheet.separator else ():
+            if any(cells[width:]):
+                raise InputError(
+                    f"{self.where(number)}: it has {len(cells)} cells, and the header {width}. "
+                    f"Give every column a heading, and put quotes round a cell that holds "
+                    f"'{sheet.separator}'."
+                )
+        short = [number for number, cells in lines if len(cells) < width]
+        if sheet.ends_abruptly and len(lines) > 1 and short == [lines[-1][0]]:
+            raise InputError(
+                f"{self.where(short[0])}: the file ends in the middle of this row. Save it "
+                "again, or complete the row."
+            )
+
+
+def unit_remedy(heading: Heading, quantity: str, likely: str) -> str:
+    fault = f"'{heading.unit}' is no unit of {quantity}" if heading.unit else "the unit is missing"
+    choices = ", ".join(sizes(quantity))
+    return f"{fault}. Write '{heading.words} ({likely})', or whichever is meant of {choices}."
+
+
+def is_number(text: str) -> bool:
+    return bool(_marks(text))
+
+
+def _marks(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    plain = text.translate(_PLAIN)
+    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(plain)]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    table: Table
+    line: int
+    cells: list[str]
+
+    def error(self, message: str, column: str = "") -> InputError:
+        return InputError(f"{self.table.where(self.line, column)}: {message}")
+
+    def cell(self, column: str) -> str:
+        place = self.table.places.get(column, len(self.cells))
+        return self.cells[place] if place < len(self.cells) else ""
+
+    def text(self, column: str) -> str:
+        """The cell as typed; "" if it is empty or the table has no such column."""
+        text = self.cell(column)
+        if isinstance(text, Spoilt):
+            raise self.error(f"{text}.", column)
+        if (page := self.table.sheet.code_page) and not text.isascii():
+            warn(
+                f"{self.table.sheet.label} is not Unicode, so it was read as {page}. If names "
+                "look wrong, save it as CSV UTF-8, or give encoding."
+            )
+        return str(text)
+
+    def has(self, column: str) -> bool:
+        return self.cell(column).lower() not in _BLANKS
+
+    def digits(self, column: str) -> str:
+        """The cell's number as Python writes it, with the digits that were typed."""
+        text = self.cell(column)
+        if isinstance(text, Spoilt):
+            raise self.error(f"{text}.", column)
+        if text.isascii() and text.isdigit():
+            return text
+        plain, marks = text.translate(_PLAIN), _marks(text)
+        if not marks:
+            found = f"'{text[:40]}' is not a number" if text else "the cell is empty"
+            raise self.error(f"{found}. Give a number, with its unit in the heading only.", column)
+        mark = marks[0]
+        if _EITHER_MARK.fullmatch(plain) and not isinstance(text, Stored):
+            mark = self.table._decimal or plain[-4]
+            if mark != self.table.decimal:
+                raise self.error(
+                    f"'{text}' could be {plain[:-4]}{plain[-3:]} or "
+                    f"{float(plain.replace(',', '.')):g}. Write thousands with no separator, or "
+                    'say which mark is the decimal one, with decimal="." or decimal=",".',
+                    column,
+                )
+        return re.sub(rf"[^\deE+\-{mark}]", "", plain).replace(",", ".")
+
+    def number(self, column: str) -> float:
+        value = float(self.digits(column))
+        if not math.isfinite(value):
+            raise self.error(f"'{self.cell(column)[:40]}' is too large. Check it.", column)
+        return value

@@ -1,0 +1,75 @@
+"""Branched networks: continuity alone gives the flows, and a walk from the source the heads."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.linalg import spsolve
+
+from hydrocourse.errors import InputError
+from hydrocourse.methods.shared.equations import TOLERANCE, Equations
+from hydrocourse.methods.shared.loop_equations import Trial
+from hydrocourse.methods.shared.loops import short_loops
+from hydrocourse.methods.shared.tree import Step, continuity, heads_along, walk
+from hydrocourse.network import Network
+from hydrocourse.network.solution import Solution
+
+
+def continuity_matrix(net: Network) -> pd.DataFrame:
+    """A row for each junction: +1 for a link that ends there, −1 for one that starts there.
+
+    The matrix times the flows gives the demands. Closed links are left out.
+    """
+    equations = Equations(net, "continuity_matrix")
+    return pd.DataFrame(
+        continuity(equations).toarray().astype(int),
+        pd.Index(net.junctions, name="Junction"),
+        [link.name for link in equations.links],
+    )
+
+
+def branched(net: Network) -> Solution:
+    """Solve a network with one source and no loop. `trials` is the walk from the source."""
+    equations = Equations(net, "Matrix continuity")
+    _require_tree(equations)
+    flows = spsolve(continuity(equations), equations.demands)
+    steps = walk(equations, np.zeros(len(flows)))
+    trial = Trial(heads_along(equations, steps, flows), flows)
+    return equations.run([trial], partial(_table, equations, steps), TOLERANCE, max_trials=1)
+
+
+def _require_tree(equations: Equations) -> None:
+    if len(equations.links) == len(equations.junctions):
+        return
+    loop = next(iter(short_loops(equations).values()))
+    first, last = loop.nodes[0], loop.nodes[-1]
+    cause = "a loop" if first == last else f"two sources, '{first}' and '{last}', joined by"
+    raise InputError(
+        f"The network is not branched: it has {cause} {loop}. Continuity cannot say how the "
+        "flow divides, since that depends on the losses. Use hc.hardy_cross or hc.solve."
+    )
+
+
+def _table(equations: Equations, steps: list[Step], trials: Sequence[Trial]) -> pd.DataFrame:
+    """A row for each step of the walk, with flows and heads positive away from the source."""
+    net, losses, (heads, flows) = equations.net, equations.losses, trials[0]
+    units, nodes = net.units.by_hand, list(net.nodes.values())
+    flow, head = units.size("flow"), units.size("head")
+    links, signs, here, there = np.array(steps).T
+    above_ground = heads[there] - [nodes[i].elevation for i in there]
+    pump = units.heading("Hp", "head")
+    columns = {
+        "From": [nodes[i].name for i in here],
+        "Pipe": [equations.links[i].name for i in links],
+        units.heading("Q", "flow"): signs * flows[links] / flow,
+        "R": (losses.resistance(flows) * flow**losses.exponent)[links] / head,
+        units.heading("h", "head"): signs * losses.without_pumps(flows)[0][links] / head,
+        pump: signs * losses.pump_heads(flows)[links] / head,
+        units.heading("H", "head"): heads[there] / head,
+        units.heading("p", "pressure"): (
+            above_ground * net.density * net.gravity / units.size("pressure")
+        ),
+    }
+    table = pd.DataFrame(columns, pd.Index([nodes[i].name for i in there], name="Junction"))
+    return table if losses.pumps else table.drop(columns=pump)

@@ -1,0 +1,158 @@
+"""The head lost along links, and its slope. Every solver gets both from here."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hydrocourse.errors import InputError, finite
+from hydrocourse.network.elements import Link, Pipe, Pump, Valve, pump_curve
+from hydrocourse.network.model import Network
+from hydrocourse.physics import Floats
+from hydrocourse.physics.curves import Points, along
+from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
+
+# Laminar f is infinite at zero flow although the loss is not, so laws never see less than this.
+_LEAST_FLOW = 1e-30
+_FLOW_WITHOUT_DIAMETER = 0.1
+# A GPV whose curve starts above zero loss gets there over this flow (m³/s), not in a jump.
+CRACKING_FLOW = 1e-6
+
+
+class Losses:
+    """h = R Q|Q|ⁿ⁻¹ + R_m Q|Q| − H_p(Q) for several links at once, Q positive from start to end."""
+
+    def __init__(self, net: Network, links: Sequence[Link]) -> None:
+        self._law, self._gravity = net.law, net.gravity
+        self._weight = net.density * net.gravity
+        others = {i: k for i, k in enumerate(links) if not isinstance(k, Pipe) or k.pump}
+        self.pumps = {i: curve for i, link in others.items() if (curve := pump_curve(link))}
+        self.valves = {i: link for i, link in others.items() if isinstance(link, Valve)}
+        self.shaped = {i: valve for i, valve in self.valves.items() if has_own_law(valve)}
+        columns = np.array([_columns(link) for link in links], float).reshape(-1, 7).T.copy()
+        length, diameter, roughness, minor, factor, stated, exponent = columns
+        self.area = area(diameter)  # NaN where a link has no diameter
+        self.minor = np.nan_to_num(minor_resistance(minor, diameter, net.gravity))
+        self.exponent = np.where(np.isnan(exponent), net.law.exponent, exponent)
+        self.exponent[~np.isnan(factor)] = 2
+        by_factor = minor_resistance(factor * length / diameter, diameter, net.gravity)
+        self._resistance = np.where(np.isnan(stated), by_factor, stated)
+        self._by_law = np.flatnonzero(np.isnan(self._resistance))
+        self._geometry = length[self._by_law], diameter[self._by_law], roughness[self._by_law]
+        self._varies = True
+        self._resistance = self._friction(self.first_flows)[0]
+        self._varies = isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str)
+
+    @property
+    def first_flows(self) -> Floats:
+        """The flows at 1 m/s, the usual assumption before any flow is known."""
+        return np.where(np.isnan(self.area), _FLOW_WITHOUT_DIAMETER, self.area)
+
+    def at(self, flows: Floats) -> tuple[Floats, Floats]:
+        """The net loss h (m), less any pump's head, and its slope dh/dQ, which is not negative."""
+        loss, slope = self.without_pumps(flows)
+        for i, curve in self.pumps.items():
+            flow = float(flows[i])
+            loss[i] -= curve.head(flow)
+            slope[i] -= curve.slope(flow)
+        return loss, slope
+
+    def without_pumps(self, flows: Floats) -> tuple[Floats, Floats]:
+        """The loss to friction and fittings, and its slope."""
+        size = np.maximum(np.abs(flows), _LEAST_FLOW)
+        resistance, local_exponent = self._friction(size)
+        friction, fittings = resistance * size ** (self.exponent - 1), self.minor * size
+        loss, slope = (friction + fittings) * flows, local_exponent * friction + 2 * fittings
+        for i, valve in self.shaped.items():
+            if valve.curve:
+                loss[i], slope[i] = _curve_loss(valve.curve, float(flows[i]))
+            elif abs(loss[i]) <= (drop := (valve.setting or 0) / self._weight):
+                loss[i], slope[i] = drop, 0.0
+        return loss, slope
+
+    def resistance(self, flows: Floats) -> Floats:
+        """R in h = R Qⁿ, fittings included, at these flows; at 1 m/s where a flow is zero."""
+        size = np.where(flows == 0, self.first_flows, np.maximum(np.abs(flows), _LEAST_FLOW))
+        return self._friction(size)[0] + self.minor * size ** (2 - self.exponent)
+
+    def pump_heads(self, flows: Floats) -> Floats:
+        heads = np.zeros(len(flows))
+        for i, curve in self.pumps.items():
+            heads[i] = curve.head(float(flows[i]))
+        return heads
+
+    def flows(self, drops: Floats) -> Floats:
+        """The flows at which the net losses equal `drops`: the inverse of `at`.
+
+        Newton's method on log h against log Q, where a loss is nearly a straight line. Every
+        link's loss must rise with its flow.
+        """
+        at_rest = self.at(np.zeros(len(drops)))[0]
+        moving = drops != at_rest
+        wanted = np.where(moving, drops - at_rest, 1.0)
+        flows = np.sign(wanted) * self.first_flows
+        for step in range(60):
+            loss, slope = self.without_pumps(flows)
+            for i, curve in self.pumps.items():
+                loss[i] -= curve.head(float(flows[i])) + at_rest[i]
+                slope[i] -= curve.slope(float(flows[i]))
+            change = np.log(wanted / loss) * loss / (slope * flows)
+            # Steps can cycle about the steep stretch after laminar flow; halving ends that.
+            flows = flows * np.exp(change if step < 8 else change / 2)
+            if np.abs(change).max(initial=0) < 1e-13:
+                break
+        return np.where(moving, flows, 0.0)
+
+    def _friction(self, size: Floats) -> tuple[Floats, Floats]:
+        if not self._varies:
+            return self._resistance, self.exponent
+        resistance, local_exponent = self._resistance.copy(), self.exponent.copy()
+        resistance[self._by_law], local_exponent[self._by_law] = self._law.resistance(
+            size[self._by_law], *self._geometry, self._gravity
+        )
+        return resistance, local_exponent
+
+
+def has_own_law(valve: Valve) -> bool:
+    """Whether the valve's loss is something other than K velocity heads."""
+    return valve.kind == "GPV" or (valve.kind == "PBV" and bool(valve.setting))
+
+
+def _curve_loss(curve: Points, flow: float) -> tuple[float, float]:
+    loss, slope = along(curve, max(abs(flow), CRACKING_FLOW))
+    if loss < 0:  # the first line, carried back towards zero flow, must not add head
+        return 0.0, 0.0
+    if abs(flow) < CRACKING_FLOW:
+        return loss / CRACKING_FLOW * flow, loss / CRACKING_FLOW
+    return loss if flow > 0 else -loss, max(slope, 0.0)
+
+
+def _columns(link: Link) -> tuple[float | None, ...]:
+    """Length, diameter, roughness, ΣK, f, stated R and its exponent."""
+    if isinstance(link, Pipe):
+        wall = link.friction_factor, link.resistance, link.exponent
+        return link.length, link.diameter, link.roughness, link.minor_loss, *wall
+    if isinstance(link, Valve):
+        return None, link.diameter, None, link.coefficient, None, 0.0, 2.0
+    return None, None, None, 0.0, None, 0.0, 2.0
+
+
+def head_loss(net: Network, link: str, flow: ArrayLike) -> Any:
+    """Head (m) lost to friction and fittings in a link at a flow, or at each of several.
+
+    It has the sign of the flow. A pump's head is not included.
+    """
+    element = net.link(link)
+    flows = np.array([finite(element.label, "flow", q) for q in np.ravel(flow).tolist()])
+    losses = Losses(net, [element] * len(flows)).without_pumps(flows)[0]
+    return losses.reshape(np.shape(flow)) if np.ndim(flow) else float(losses[0])
+
+
+def resistance(net: Network, link: str, flow: float = 0.0) -> float:
+    """R in h = R Qⁿ (m, m³/s) for a link at a flow; at 1 m/s if the flow is zero or not given."""
+    element = net.link(link)
+    if isinstance(element, Pump):
+        raise InputError(f"{element.label} has a curve, not a resistance. Name a pipe or valve.")
+    flows = np.array([finite(element.label, "flow", flow)])
+    return float(Losses(net, [element]).resistance(flows)[0])

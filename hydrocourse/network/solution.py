@@ -1,0 +1,151 @@
+"""What every steady method returns."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hydrocourse.errors import InputError, listed
+from hydrocourse.formatting import Report, Table, show
+from hydrocourse.network.model import Network
+from hydrocourse.physics import Floats
+from hydrocourse.physics.laws import area
+
+_MOST_ROWS = 40
+
+
+class NetworkReport(Report, ABC):
+    """A summary, a table of nodes and a table of links."""
+
+    @property
+    @abstractmethod
+    def summary(self) -> str: ...
+    @property
+    @abstractmethod
+    def node_table(self) -> pd.DataFrame: ...
+    @property
+    @abstractmethod
+    def link_table(self) -> pd.DataFrame: ...
+
+    def _parts(self) -> list[str | Table]:
+        parts: list[str | Table] = [self.summary]
+        for name, table in ("node_table", self.node_table), ("link_table", self.link_table):
+            parts.append(show(table.head(_MOST_ROWS).dropna(axis=1, how="all")))
+            if len(table) > _MOST_ROWS:
+                parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}.")
+        return parts
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(NetworkReport):
+    """Heads (m), flows (m³/s, positive from a link's start to its end), and how they were found.
+
+    Unless `converged`, the heads and flows are those of the last trial, and `notes` says why.
+    """
+
+    network: Network
+    method: str
+    heads: pd.Series[float]
+    flows: pd.Series[float]
+    converged: bool
+    trials: pd.DataFrame
+    head_history: pd.DataFrame
+    flow_history: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    # What only some methods have, such as RHRM's α or Hardy Cross's loops.
+    details: dict[str, object] = field(default_factory=dict)
+    # What only `solve` can find: links that close or regulate of themselves, and outflows that
+    # depend on the pressure. Read them through `statuses` and `outflows`.
+    _switched: dict[str, str] = field(default_factory=dict)
+    _drawn: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def statuses(self) -> pd.Series[str]:
+        """Each link's state: "open", "closed", or "active" for a valve that holds its setting."""
+        given = {n: "closed" if link.closed else "open" for n, link in self.network.links.items()}
+        return pd.Series(list((given | self._switched).values()), self.flows.index, name="status")
+
+    @property
+    def outflows(self) -> pd.DataFrame:
+        """What leaves at each node (m³/s): the "demand" delivered, by "emitter", and by "leak"."""
+        demands = [getattr(node, "demand", 0) for node in self.network.nodes.values()]
+        given = {"demand": demands, "emitter": 0, "leak": 0}
+        return pd.DataFrame(given | self._drawn, self.heads.index, dtype=float)
+
+    @property
+    def cut_off(self) -> list[str]:
+        """The junctions that no water can reach. Their heads are NaN and their demands unmet."""
+        return list(self.heads.index[self.heads.isna()])
+
+    @property
+    def pressures(self) -> pd.Series[float]:
+        """Gauge pressure (Pa) at each node: p = ρ g (H − z)."""
+        net = self.network
+        elevations = np.array([node.elevation for node in net.nodes.values()], float)
+        return ((self.heads - elevations) * net.density * net.gravity).rename("pressure")
+
+    @property
+    def node_table(self) -> pd.DataFrame:
+        """Head and pressure at each node, in the problem's units."""
+        columns = [("Head", "head", self.heads), ("Pressure", "pressure", self.pressures)]
+        for kind, outflow in self.outflows.items():
+            if kind in self._drawn:
+                columns.append(
+                    ("Delivered" if kind == "demand" else f"{kind}".title(), "flow", outflow)
+                )
+        return self._in_units(*columns)
+
+    @property
+    def link_table(self) -> pd.DataFrame:
+        """Flow, velocity and fall in head along each link, in the problem's units."""
+        links = self.network.links.values()
+        starts, ends = [link.start for link in links], [link.end for link in links]
+        diameters = np.array([getattr(link, "diameter", None) for link in links], float)
+        drops = self.heads[starts].to_numpy() - self.heads[ends].to_numpy()
+        table = self._in_units(
+            ("Flow", "flow", self.flows),
+            ("Velocity", "velocity", self.flows / area(diameters)),
+            ("Head drop", "head", pd.Series(drops, self.flows.index)),
+        )
+        table.insert(0, "From", starts)
+        table.insert(1, "To", ends)
+        if ((statuses := self.statuses) != "open").any():
+            table["Status"] = statuses
+        return table
+
+    @property
+    def summary(self) -> str:
+        """One sentence on the outcome, followed by the notes."""
+        count = len(self.head_history)
+        trials = f"{count} trial{'s' * (count != 1)}"
+        if self.converged:
+            outcome = f"{self.method} converged in {trials}."
+        else:
+            outcome = f"{self.method} DID NOT CONVERGE in {trials}: these values are not an answer."
+        return "\n".join([outcome, *self.notes, *self._starved()])
+
+    def _starved(self) -> list[str]:
+        starved = self.heads.index[(self.pressures < -0.01) & (self.outflows["demand"] > 0)]
+        if starved.empty or not self.converged:
+            return []
+        return [f"The pressure is negative at {listed(starved)}: the demand there cannot be met."]
+
+    def _in_units(self, *columns: tuple[str, str, pd.Series[float]]) -> pd.DataFrame:
+        units = self.network.units
+        return pd.DataFrame(
+            {
+                units.heading(text, quantity): values / units.size(quantity)
+                for text, quantity, values in columns
+            }
+        )
+
+
+def require_solution_of(net: Network, solution: Solution | None, caller: str) -> None:
+    """Raise an InputError if there is a solution, and it has other elements than the network."""
+    if not (isinstance(net, Network) and isinstance(solution, Solution | None)):
+        raise InputError(f"{caller} needs a Network, and then perhaps its solution.")
+    if solution and [*solution.heads.index, *solution.flows.index] != [*net.nodes, *net.links]:
+        raise InputError(f"{caller}: the solution is of another network. Solve this one.")

@@ -1,0 +1,167 @@
+"""Which links run freely, which stand at a limit of their flow, and which hold a pressure."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydrocourse.physics import Floats
+from hydrocourse.solver.system import Flags, Indices, System
+
+States = NDArray[np.int8]
+
+FREE, LOW, HIGH, HOLDING = range(4)
+# A status changes only when its condition is broken by more than round-off.
+_FLOW_MARGIN, _HEAD_MARGIN = 1e-10, 1e-7
+
+
+class Statuses:
+    """The state of each link, kept such that every head is determined."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.shut: Flags = system.low == system.high
+        self.cut_off: Flags = np.zeros(system.size, bool)
+        limits = (np.nan_to_num(limit, posinf=0, neginf=0) for limit in (system.low, system.high))
+        self._loss_at_low, self._loss_at_high = (system.at(limit)[0] for limit in limits)
+        self.states: States = np.where(system.held < 0, FREE, HOLDING).astype(np.int8)
+        self.states[~system.real & np.isfinite(system.high)] = HIGH
+        self.states[self.shut] = LOW
+        self._cut(system.unreached(system.real & ~self.shut), self.states)
+        if system.net.pressure_demand:  # fixed demands there would be found by `feasible`
+            self._cut(system.dry(), self.states)
+        self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
+
+    def limited(self, states: States, flows: Floats) -> Floats:
+        """The flows, with each link that stands at a limit set to it."""
+        system = self.system
+        return np.where(states == LOW, system.low, np.where(states == HIGH, system.high, flows))
+
+    def wanted(self, heads: Floats, flows: Floats, loss: Floats) -> States:
+        """The state that each link's own conditions ask for."""
+        system, states = self.system, self.states
+        wanted = states.copy()
+        spare = self._spare_head(heads)
+        moves = self._urge(states, heads, loss) > _HEAD_MARGIN
+        wanted[moves] = FREE
+        # A regulator that opens must throttle if its far end is beyond the setting.
+        far = np.where(system.reduces, heads[system.start], heads[system.end]) - system.target
+        beyond = (system.reduces & (far > 0)) | (system.sustains & (far < 0))
+        wanted[moves & beyond & (states == LOW)] = HOLDING
+        wanted[(states == FREE) & (spare < -_HEAD_MARGIN)] = HOLDING
+        wanted[flows < system.low - _FLOW_MARGIN] = LOW
+        wanted[flows > system.high + _FLOW_MARGIN] = HIGH
+        return wanted
+
+    def _spare_head(self, heads: Floats) -> Floats:
+        """How far the held head is on the allowed side of a regulator's setting."""
+        system = self.system
+        above = heads[system.held] - system.target
+        return np.where(system.reduces, -above, np.where(system.sustains, above, np.inf))
+
+    def _urge(self, states: States, heads: Floats, loss: Floats) -> Floats:
+        """The head (m) that presses each link to run freely. Below zero it stays as it is."""
+        drops = self.system.drops(heads)
+        opening = np.minimum(drops - self._loss_at_low, self._spare_head(heads))
+        urge = np.where(states == HOLDING, loss, self._loss_at_high) - drops
+        return np.where(
+            self.shut | (states == FREE), -np.inf, np.where(states == LOW, opening, urge)
+        )
+
+    def feasible(self, wanted: States, heads: Floats, flows: Floats) -> States:
+        """The nearest states to `wanted` that fix every head, and none of them twice."""
+        grounded = self._grounded(wanted, heads, flows)
+        states = self._one_holder_each(grounded)
+        return states if np.array_equal(states, grounded) else self._grounded(states, heads, flows)
+
+    def _grounded(self, wanted: States, heads: Floats, flows: Floats) -> States:
+        """Leave no part of the network without a head.
+
+        A part that only limits and regulators join to the rest has its inflow and its outflow
+        both dictated. Its head would fall, or rise, until one of those links gave way.
+        """
+        states = wanted.copy()
+        while parts := self._floating(states):
+            urge = self._urge(states, heads, self.system.at(flows)[0])
+            # A valve that starts to throttle will pass less than it did.
+            throttled = np.where((states == HOLDING) & (self.states == FREE), flows / 2, flows)
+            passing = self.limited(states, throttled)
+            before = states.copy()
+            for nodes in parts:
+                inside = np.zeros(self.system.size, bool)
+                inside[nodes] = True
+                # A part that another has just joined is looked at afresh.
+                changed = states != before
+                if not (
+                    inside[self.system.start[changed]] | inside[self.system.end[changed]]
+                ).any():
+                    self._give_way(inside, passing, states, urge, heads)
+        return states
+
+    def _one_holder_each(self, wanted: States) -> States:
+        """Of valves that would hold one node, one does. The rest open or shut at that head."""
+        system, states = self.system, wanted.copy()
+        holding = np.flatnonzero(states == HOLDING)
+        nodes, counts = np.unique(system.held[holding], return_counts=True)
+        for node in nodes[counts > 1]:
+            rivals = holding[system.held[holding] == node]
+            # The highest PRV prevails, and the lowest PSV. Between the kinds, the newcomer does.
+            sense = np.where(system.reduces[rivals], 1, -1)
+            rank = sense * system.target[rivals]
+            winner = (self.states[rivals] != HOLDING if np.ptp(sense) else rank).argmax()
+            states[rivals] = np.where(rank > sense * system.target[rivals[winner]], FREE, LOW)
+            states[rivals[winner]] = HOLDING
+        return states
+
+    def _floating(self, states: States) -> list[Indices]:
+        """The groups of nodes from which an extra inflow could find no way to a fixed head."""
+        system = self.system
+        free, holding = states == FREE, states == HOLDING
+        held = system.held[holding]
+        passes_on = system.unknown.copy()
+        passes_on[held] = False  # there, only the regulator's flow can change
+        forward, back = free & passes_on[system.start], free & passes_on[system.end]
+        far = system.start[holding] + system.end[holding] - held
+        sources = np.concatenate([system.start[forward], system.end[back], held])
+        targets = np.concatenate([system.end[forward], system.start[back], far])
+        part = system.parts(sources, targets)
+        drains = np.zeros(system.size, bool)
+        drains[part[sources[part[sources] != part[targets]]]] = True
+        stuck = system.unknown & ~self.cut_off & ~drains[part]
+        return [np.flatnonzero(part == label) for label in np.unique(part[stuck])]
+
+    def _give_way(
+        self, inside: Flags, flows: Floats, states: States, urge: Floats, heads: Floats
+    ) -> None:
+        """Change the one link that a floating part's head would move first."""
+        system = self.system
+        starts, ends = inside[system.start] & ~self.shut, inside[system.end] & ~self.shut
+        enters, leaves = ends & ~starts, starts & ~ends
+        surplus = flows[enters].sum() - flows[leaves].sum() - system.demands[inside].sum()
+        low, high, holding = states == LOW, states == HIGH, states == HOLDING
+        regulators = holding & np.where(system.reduces, starts, ends)
+        barred = low & (self._spare_head(heads) < 0)
+        feeding = (enters & low) | (leaves & (high | regulators))
+        draining = (leaves & low) | (enters & (high | regulators))
+        falling = feeding & ~(barred & system.sustains)
+        rising = draining & ~(barred & system.reduces)
+        if surplus < -_FLOW_MARGIN:  # fixed demands overrule a valve that is their only supply
+            choices = [falling, regulators, feeding, enters & high & (system.high > 0)]
+        elif surplus > _FLOW_MARGIN:
+            choices = [rising, regulators, draining]
+        else:
+            choices = [regulators, falling, rising, feeding, draining]
+        for choice in choices:
+            if choice.any():
+                link = np.flatnonzero(choice)[urge[choice].argmax()]
+                # A regulator that cannot move the pressure it watches throttles until it is shut.
+                shuts = choice is regulators and self.states[link] == FREE
+                states[link] = LOW if shuts else FREE
+                return
+        self._cut(inside, states)
+
+    def _cut(self, nodes: Flags, states: States) -> None:
+        system = self.system
+        touching = nodes[system.start] | nodes[system.end]
+        self.cut_off |= nodes
+        self.shut |= touching
+        system.low[touching] = system.high[touching] = system.demands[nodes] = 0
+        states[touching] = LOW

@@ -1,1 +1,0 @@
-"""Steady flow: one file a method, and the Solution that they all return."""

@@ -1,0 +1,1 @@
+"""What the tests share: drivers, independent answers and the simulated student."""
