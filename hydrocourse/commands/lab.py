@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hydrocourse.errors import InputError, listed
+from hydrocourse.files.output import make_folder, write_file
+from hydrocourse.files.text import read_bytes
 from hydrocourse.workbook import workbook_folder
 
 DEFAULT_FOLDER = "my-workbook"
@@ -88,23 +90,13 @@ def copy_workbook(folder: Path) -> None:
     try:
         for file in _shipped_files():
             if not os.path.lexists(folder / file):
-                _copy_whole(workbook_folder() / file, folder / file)
-    except OSError as error:
+                make_folder((folder / file).parent)
+                write_file(folder / file, read_bytes(workbook_folder() / file))
+    except InputError as error:
         raise InputError(
-            f"The workbook cannot be copied to {folder}: {error.strerror} ({error.filename}). "
-            "Name a folder that you can write in: hydrocourse lab FOLDER"
+            f"The workbook cannot be copied to {folder}. {error} "
+            "To name another folder: hydrocourse lab FOLDER"
         ) from None
-
-
-def _copy_whole(source: Path, target: Path) -> None:
-    """All or nothing: half a file would pass for the student's own and never be replaced."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        partial.write_bytes(source.read_bytes())
-        partial.rename(target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def revised_lessons(folder: Path) -> list[str]:

@@ -91,11 +91,10 @@ def test_only_what_is_missing_is_copied(course, tmp_path):
 
 
 def test_an_interrupted_copy_leaves_no_half_file(course, tmp_path, monkeypatch):
-    def write_half(path, content):
-        path.write_text("{", encoding="utf-8")
+    def interrupt(_descriptor):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Path, "write_bytes", write_half)
+    monkeypatch.setattr("os.fsync", interrupt)
     assert cli.main(["lab", str(tmp_path / "mine")]) == 130
     assert files_in(tmp_path / "mine") == {}
 
