@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrocourse.checker.check import method_named
+from hydrocourse.checker.marking import method_named
 from hydrocourse.errors import InputError, whole
 from hydrocourse.files.output import csv_bytes, file_format, frame_rows, write_file, xlsx_bytes
 from hydrocourse.files.text import FilePath

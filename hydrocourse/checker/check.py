@@ -1,67 +1,16 @@
 """`check_table`: find the slips in a table of trials, whichever method it follows."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from statistics import median
 from typing import Any
 
-import numpy as np
-
-from hydrocourse.checker.entries import HandTable
-from hydrocourse.checker.junction import JunctionTable
-from hydrocourse.checker.loop_start import Start, loops_in
-from hydrocourse.checker.loops import LoopTable
+from hydrocourse.checker.hand_table import HandTable
 from hydrocourse.checker.marker import Marker
-from hydrocourse.checker.readings import (
-    UNUSUAL,
-    USUAL,
-    Choice,
-    Choices,
-    best_reading,
-    friction_choices,
-    sign_choices,
-    unit_choices,
-)
+from hydrocourse.checker.marking import TITLES, exponents_of, mark_entries, method_named
 from hydrocourse.checker.report import TableCheck
-from hydrocourse.checker.values import UNKNOWN, Value, about
-from hydrocourse.errors import InputError, finite, listed, positive, unknown
+from hydrocourse.errors import listed, unknown
 from hydrocourse.files.cells import Source, read_sheets
-from hydrocourse.files.headings import key
-from hydrocourse.methods.rhrm import paper_alpha, pivot_place, relative_share
-from hydrocourse.methods.shared.equations import Equations
-from hydrocourse.methods.shared.junction import Branches
-from hydrocourse.methods.shared.student_choices import read_flows
 from hydrocourse.network import Network
-from hydrocourse.physics.friction import FORMULAS
-from hydrocourse.physics.laws import DarcyWeisbach
 
-Work = Callable[[Marker, Network], None]
-
-TITLES = {
-    "trial_and_error": "Trial and error",
-    "rhrm": "RHRM",
-    "nodal": "The nodal method",
-    "hardy_cross": "Hardy Cross",
-}
 _CHOSEN = ("HJ", "Q")  # may be guesses
-_OPTIONS = {
-    "trial_and_error": ["guesses"],
-    "rhrm": ["pivot", "alpha", "initial_flow"],
-    "nodal": ["initial_head"],
-    "hardy_cross": ["loops", "initial_flows", "simultaneous"],
-}
-
-
-def method_named(method: object, options: Iterable[str]) -> str:
-    """The method's own name, once it is known to take these options."""
-    text = key(str(getattr(method, "__name__", method))).removeprefix("the").removesuffix("method")
-    for name in TITLES:
-        if key(name) == text:
-            for option in options:
-                if option not in _OPTIONS[name]:
-                    raise unknown("option", option, _OPTIONS[name], TITLES[name])
-            return name
-    raise unknown("hand method", method, TITLES)
 
 
 def check_table(
@@ -81,51 +30,20 @@ def check_table(
     Each cell is worked from your own earlier cells, so a slip is reported only once.
     """
     name = method_named(method, options)
-    options = {option: value for option, value in options.items() if value is not None}
     sheets = read_sheets(table, encoding=encoding)
     if sheet is not None:
         if sheet not in (names := [page.name for page in sheets]):
             raise unknown("sheet", sheet, names)
         sheets = [sheets[names.index(sheet)]]
-    if name == "hardy_cross":
-        equations = Equations(net, TITLES[name])
-        exponents = equations.losses.exponent
-    else:
-        branches = Branches(net, TITLES[name])
-        equations, exponents = branches.equations, branches.exponents
+    powers = exponents_of(net, name)
     hand = HandTable(net, sheets, name != "hardy_cross", decimal)
-    powers = dict(zip((link.name for link in equations.links), exponents.tolist(), strict=True))
-    if not hand.entries:
-        return TableCheck(TITLES[name], Marker(hand, {}, powers), [])
-    if name == "hardy_cross":
-        choices, work = _loop_method(equations, hand, options)
-    else:
-        choices, work = _junction_method(name, branches, hand, options)
-
-    def mark(reading: Mapping[str, Any], most_slips: float) -> Marker:
-        marker = Marker(hand, reading, powers, most_slips)
-        with np.errstate(all="ignore"):
-            work(marker, _with_formula(net, reading["formula"]))
-        return marker
-
-    marker, notes = best_reading({**choices, **unit_choices(hand)}, mark)
-    if name == "rhrm" and "alpha" not in options:
-        pivot = branches.names[marker.reading["pivot"][0]]
-        if any(e.quantity == "Q" and e.pipe == pivot for e in marker.slips):
-            notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
-    return TableCheck(TITLES[name], marker, notes + _what_was_assumed(marker))
+    marker = mark_entries(net, name, hand.plain(powers), **options)
+    notes = marker.notes + _what_was_assumed(hand, marker) if hand.entries else []
+    return TableCheck(TITLES[name], hand, marker, notes)
 
 
-def _with_formula(net: Network, formula: str | None) -> Network:
-    if formula not in FORMULAS or not isinstance(net.law, DarcyWeisbach):
-        return net
-    twin = net.copy()
-    twin.law = replace(net.law, friction=formula)
-    return twin
-
-
-def _what_was_assumed(marker: Marker) -> list[str]:
-    hand, notes = marker.table, []
+def _what_was_assumed(hand: HandTable, marker: Marker) -> list[str]:
+    notes = []
     if bare := hand.without_units():
         units = f"{hand.unit('head')} or {hand.unit('flow')}"
         notes.append(f"Read in {units}, for want of a unit in the heading: {listed(bare)}.")
@@ -135,7 +53,7 @@ def _what_was_assumed(marker: Marker) -> list[str]:
         notes.append("Your flows are sizes, so each was given the sign of its h.")
     if ignored := [heading.text for heading in hand.table.ignored if heading.text]:
         notes.append(f"Not recognised, so not checked: {listed(ignored)}.")
-    checked = {entry.column for entry in marker.checked}
+    checked = {entry.place.column for entry in marker.checked}
     idle = [e.column for e in hand.entries if e.column not in checked and e.quantity not in _CHOSEN]
     if idle and checked:
         headings = dict.fromkeys(hand.table.heading(column).text for column in idle)
@@ -143,117 +61,3 @@ def _what_was_assumed(marker: Marker) -> list[str]:
     if gaps := [trial for trial in hand.trials if trial > 1 and trial - 1 not in hand.trials]:
         notes.append(f"With no trial before it, trial {listed(gaps)} was checked only in part.")
     return notes
-
-
-def _given(options: Mapping[str, Any], name: str) -> Value:
-    return about(finite("check_table", name, options[name])) if name in options else UNKNOWN
-
-
-def _junction_method(
-    name: str, branches: Branches, hand: HandTable, options: Mapping[str, Any]
-) -> tuple[Choices, Work]:
-    timings = ["exact", "previous"] if name == "trial_and_error" else ["previous", "exact"]
-    choices = {**friction_choices(branches.equations.net, hand, timings), **sign_choices(hand)}
-    if name == "rhrm":
-        choices["pivot"] = _pivot_choices(branches, hand, options)
-    guesses = np.ravel(options.get("guesses", [])).tolist()
-    guesses = [finite("check_table", "a guess", guess) for guess in guesses]
-
-    def work(marker: Marker, net: Network) -> None:
-        table = JunctionTable(marker, net, TITLES[name])
-        if name == "rhrm":
-            pivot, alpha = marker.reading["pivot"]
-            table.rhrm(pivot, alpha, _given(options, "initial_flow"))
-        elif name == "nodal":
-            table.nodal(_given(options, "initial_head"))
-        else:
-            table.trial_and_error(guesses)
-
-    return choices, work
-
-
-def _pivot_choices(branches: Branches, hand: HandTable, options: Mapping[str, Any]) -> list[Choice]:
-    """The pivot and α that were given; or else each pipe, with the paper's α or the table's."""
-    usual = pivot_place(branches, options.get("pivot"))
-    first = [hand.find("Q", hand.trials[0], name) for name in branches.names]
-    still = [i for i, entries in enumerate(first) if entries and not entries[0].number]
-    if len(still) == 1 and "pivot" not in options:  # the usual first guess is no flow
-        usual = still[0]
-    others = [] if "pivot" in options else [i for i in range(len(branches.names)) if i != usual]
-    choices = []
-    for place in usual, *others:
-        paper = paper_alpha(branches, place)
-        alphas = {min(paper, 1.0): 0.0}
-        alphas.setdefault(paper, USUAL / 4)
-        alphas.setdefault(_alpha_from_resistances(branches, hand, place), USUAL / 2)
-        for alpha in 1.0, round(paper, 2), 0.5:
-            alphas.setdefault(alpha, USUAL)
-        for alpha in _alphas_used(hand, branches.names[place]):
-            alphas.setdefault(alpha, UNUSUAL)
-        if "alpha" in options:
-            alphas = {positive("RHRM", "alpha", options["alpha"]): 0.0}
-        for alpha, cost in alphas.items():
-            note = f"The pivot is pipe '{branches.names[place]}', with α = {alpha:.4g}."
-            if alpha > 0:
-                choices.append(Choice((place, alpha), note, cost + USUAL * (place != usual)))
-    return choices
-
-
-def _alpha_from_resistances(branches: Branches, hand: HandTable, place: int) -> float:
-    """The paper's α by √(H/R) under any law, from the table's own first R where it has them."""
-    resistances = branches.resistances(branches.no_flow)
-    typed = [hand.find("R", hand.trials[0], name) for name in branches.names]
-    if all(typed):
-        resistances = np.array([entries[0].number for entries in typed])
-    if min(branches.levels.min(), resistances.min()) <= 0 or len(resistances) < 2:
-        return 0.0
-    return min(relative_share(np.sqrt(branches.levels / resistances), place), 1.0)
-
-
-def _alphas_used(hand: HandTable, pivot: str) -> list[float]:
-    """The α that the first steps of the table show: the usual one, and that of the first."""
-    alphas = []
-    for trial in hand.trials[:3]:
-        cells = (
-            hand.find("Q", trial, pivot),
-            hand.find("Q", trial + 1, pivot),
-            hand.find("ΣQ", trial),
-        )
-        if all(cells):
-            flow, after, excess = (e[0].number * hand.size(e[0], 2, False) for e in cells)
-            alphas += [abs((flow - after) / excess)] if excess else []
-    return [round(alpha, 3) for alpha in (median(alphas), alphas[0])] if alphas else []
-
-
-def _loop_method(
-    equations: Equations, hand: HandTable, options: Mapping[str, Any]
-) -> tuple[Choices, Work]:
-    if not isinstance(options.get("simultaneous", False), bool):
-        raise InputError(f"simultaneous is {options['simultaneous']!r}. Give True or False.")
-    start = Start(hand, equations)
-    given = {}
-    if "initial_flows" in options:
-        flows = read_flows(equations, options["initial_flows"]).tolist()
-        given = {link.name: about(q) for link, q in zip(equations.links, flows, strict=True)}
-    together = Choice(
-        True, "The loops were corrected all at once, at the end of each trial.", USUAL
-    )
-    ways = start.directions(loops_in(hand, equations, options.get("loops")))
-    choices = {
-        **friction_choices(equations.net, hand, ["exact"]),
-        "loops": [Choice(loops, _directions(loops)) for loops in ways],
-        "simultaneous": [Choice(options["simultaneous"])]
-        if "simultaneous" in options
-        else [Choice(False), together],
-        "blame": [Choice(number) for number in range(4)],
-    }
-
-    def work(marker: Marker, net: Network) -> None:
-        first = given or start.mend(marker.reading["loops"], marker.reading["blame"])
-        LoopTable(marker, Equations(net, equations.method), first).hardy_cross()
-
-    return choices, work
-
-
-def _directions(loops: Mapping[str, object]) -> str:
-    return "Positive along " + "; ".join(f"{name}: {loop}" for name, loop in loops.items()) + "."

@@ -9,6 +9,7 @@ import numpy as np
 from hydrocourse.checker.marker import Causes, Marker, Mistakes
 from hydrocourse.checker.resistance import Resistances, power_allowance
 from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
+from hydrocourse.errors import InputError
 from hydrocourse.methods.shared.junction import Branches
 from hydrocourse.network import Network
 
@@ -119,9 +120,10 @@ class JunctionTable:
     def _flows_from_head(self, but: int | None = None) -> None:
         typed = [entry for name in self.names for entry in self.marker.entries("Q", name)]
         if typed and but is None and not self.head:  # every flow would pass, on trust
-            hand = self.marker.table
-            hand.table.require("HJ", f"HJ ({hand.unit('head')})")
-            raise typed[0].row.error("give the head that this trial tries.", "HJ")
+            raise InputError(
+                f"{self.marker.table.label}, trial {self.marker.trial}: give the head HJ that "
+                "this trial tries."
+            )
         for i in self.pipes:
             if i != but:
                 self._pipe(i)

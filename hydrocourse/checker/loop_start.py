@@ -6,7 +6,7 @@ from itertools import islice, product
 
 import numpy as np
 
-from hydrocourse.checker.entries import SUM, HandTable
+from hydrocourse.checker.entries import SUM, Entries
 from hydrocourse.checker.values import Value, about
 from hydrocourse.errors import InputError, listed
 from hydrocourse.methods.shared.equations import Equations
@@ -19,32 +19,31 @@ _MOST_DIRECTIONS = 4096
 _LIKELIEST_DIRECTIONS = 8
 
 
-def loops_in(table: HandTable, equations: Equations, given: GivenLoops | None) -> dict[str, Loop]:
+def loops_in(table: Entries, equations: Equations, given: GivenLoops | None) -> dict[str, Loop]:
     """The loops under the table's own names, in its order: `given`, or else read from its pipes."""
-    pipes: dict[str, dict[str, None]] = {}
-    for _, _, name, pipe in table.places:
-        if pipe != SUM:
-            pipes.setdefault(name, {})[pipe] = None
+    pipes = table.loops
+    if given is not None and not pipes:
+        return read_loops(equations, given)
     if given is None:
         signed = {name: ["+" + (p := list(names))[0], *p[1:]] for name, names in pipes.items()}
         try:
             return read_loops(equations, signed)
         except InputError as error:
-            hint = "" if "loop" in table.table else " Name each loop in a column 'Loop'."
-            raise InputError(f"{table.table.sheet.label}: {error}{hint}") from None
+            hint = "" if len(pipes) > 1 else " Name each loop in a column 'Loop'."
+            raise InputError(f"{table.label}: {error}{hint}") from None
     loops, found = read_loops(equations, given), {}
     for name, names in pipes.items():
         alike = [loop for loop in loops.values() if set(loop.links) == set(names)]
         if not alike and not (name in loops and set(names) <= set(loops[name].links)):
             raise InputError(
-                f"{table.table.sheet.label}: loop '{name}' has the pipes {listed(names)}, which "
+                f"{table.label}: loop '{name}' has the pipes {listed(names)}, which "
                 "is none of the loops given. Mend the table, or leave loops out."
             )
         found[name] = alike[0] if alike else loops[name]
     missing = [name for name, loop in loops.items() if loop not in found.values()]
     if missing and len(table.trials) > 1:
         raise InputError(
-            f"{table.table.sheet.label} has no rows for loop {listed(missing)}. Every trial must "
+            f"{table.label} has no rows for loop {listed(missing)}. Every trial must "
             "correct every loop."
         )
     return found
@@ -58,13 +57,13 @@ def _turned(loop: Loop) -> Loop:
 class Start:
     """The table's first flow in each pipe, and whether those flows satisfy continuity."""
 
-    def __init__(self, table: HandTable, equations: Equations) -> None:
+    def __init__(self, table: Entries, equations: Equations) -> None:
         self.entries = {}
         for entry in reversed(table.entries):
             if entry.quantity == "Q" and entry.pipe != SUM and entry.trial == table.trials[0]:
                 self.entries[entry.pipe] = entry
         entries = self.entries.values()
-        sizes = np.array([table.size(entry, 2, False) for entry in entries])
+        sizes = np.array([entry.size for entry in entries])
         self._flows = sizes * [entry.number for entry in entries]
         names = [link.name for link in equations.links]
         matrix = continuity(equations).toarray()

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from hydrocourse.checker.entries import Entry, HandTable
+from hydrocourse.checker.entries import Entries, Entry, Key
 from hydrocourse.checker.values import UNKNOWN, Span, Value, about
 from hydrocourse.files.headings import sizes
 
@@ -34,6 +34,13 @@ class Slip:
     loop: str = ""
 
 
+class Expected(NamedTuple):
+    """What a cell should hold, in SI and with the table's sign, and by which rule."""
+
+    value: Value
+    rule: str
+
+
 class TooManySlipsError(Exception):
     """This reading of the table is already worse than another."""
 
@@ -42,12 +49,14 @@ class TooManySlipsError(Exception):
 class Marker:
     """Marks a table's cells under one `reading`: the choices that a student is free to make."""
 
-    table: HandTable
+    table: Entries
     reading: Mapping[str, Any]
     exponents: Mapping[str, float]
     most_slips: float = math.inf
     slips: dict[Entry, Slip] = field(default_factory=dict)
     checked: set[Entry] = field(default_factory=set)
+    expected: dict[Key, Expected] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     trial: int = 0
     loop: str = ""
 
@@ -56,13 +65,13 @@ class Marker:
 
     def size(self, entry: Entry) -> float:
         own_units = self.reading["R units" if entry.quantity == "R" else "ratio units"]
-        return self.table.size(entry, self.exponents.get(entry.pipe, 2), own_units)
+        return entry.own_size if own_units and entry.own_size else entry.size
 
     @property
     def working_flow(self) -> float:
         """The size in SI of the unit of flow that R is for. A wrong power is taken in that unit."""
-        usual = "cfs" if self.table.unit("head") == "ft" else "m³/s"
-        return sizes("flow")[self.table.unit("flow") if self.reading["R units"] else usual]
+        usual = "cfs" if self.table.head == "ft" else "m³/s"
+        return sizes("flow")[self.table.flow if self.reading["R units"] else usual]
 
     def typed(self, quantity: str, pipe: str = "") -> Value:
         """A cell taken on trust, in SI."""
@@ -88,6 +97,8 @@ class Marker:
         The table shows `sign` times the quantity, or with a sign of 0, only its size.
         """
         entries = self.entries(quantity, pipe)
+        shown = right if sign == 1 else right * sign if sign else abs(right)
+        self.expected[quantity, self.trial, self.loop, pipe] = Expected(shown, rule)
         if not right:
             return self.typed(quantity, pipe) * (sign or 1)
         carried = UNKNOWN
@@ -116,7 +127,7 @@ class Marker:
                 if any(_fits(entry, span) for span in (abs(value) if unsigned else value).spans):
                     cause = why
                     break
-        heading = self.table.table.heading(entry.column).text
+        heading = entry.column or entry.quantity
         self.slips[entry] = Slip(
             entry.trial, heading, entry.number, right + 0.0, cause, rule, entry.pipe, entry.loop
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from hydrocourse.checker.entries import HandTable
+from hydrocourse.checker.entries import Entries
 from hydrocourse.checker.marker import Marker, TooManySlipsError
 from hydrocourse.network import Network
 from hydrocourse.physics.friction import FORMULAS
@@ -38,7 +38,7 @@ _STARTS = {"rough": "The first f is that of fully rough flow."} | {
 }
 
 
-def friction_choices(net: Network, table: HandTable, timings: Sequence[str]) -> Choices:
+def friction_choices(net: Network, table: Entries, timings: Sequence[str]) -> Choices:
     """When R is brought up to date, with which f it starts, and where f comes from."""
     darcy = isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str)
     starts = [Choice(None), *(Choice(f, note, UNUSUAL) for f, note in _STARTS.items() if darcy)]
@@ -58,18 +58,18 @@ def friction_choices(net: Network, table: HandTable, timings: Sequence[str]) -> 
     return {"friction": friction, "formula": formulas}
 
 
-def unit_choices(table: HandTable) -> Choices:
+def unit_choices(table: Entries) -> Choices:
     """R and the ratios of h to Q are often written with no unit."""
-    own = f"in {table.unit('head')} and {table.unit('flow')}"
+    own = f"in {table.head} and {table.flow}"
     choices = {}
     for name, quantities in ("R", ("R",)), ("ratio", ("h prime", "h/Q", "Q/h", "Σ(Q/h)")):
-        bare = table.without_units(quantities)
+        bare = [e.column for e in table.entries if e.own_size and e.quantity in quantities]
         others = [Choice(True, f"'{bare[0]}' was read {own}.", USUAL)] if bare else []
         choices[f"{name} units"] = [Choice(False), *others]
     return choices
 
 
-def sign_choices(table: HandTable) -> Choices:
+def sign_choices(table: Entries) -> Choices:
     """Each is the way in which flows are positive, and the sign of a surplus inflow in ΣQ."""
     signs = [
         Choice(("in", 1)),

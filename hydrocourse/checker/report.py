@@ -3,7 +3,8 @@
 import math
 from decimal import Decimal
 
-from hydrocourse.checker.entries import SUM, Entry
+from hydrocourse.checker.entries import SUM
+from hydrocourse.checker.hand_table import HandTable, Typed
 from hydrocourse.checker.marker import Marker, Slip
 from hydrocourse.files.cells import Stored
 from hydrocourse.formatting import escaped, fixed
@@ -19,11 +20,12 @@ class TableCheck:
     `ok` is True if there were some and none is wrong. `notes` says how the table was read.
     """
 
-    def __init__(self, method: str, marker: Marker, notes: list[str]) -> None:
-        self._method, self._table = method, marker.table.table
+    def __init__(self, method: str, hand: HandTable, marker: Marker, notes: list[str]) -> None:
+        self._method, self._table = method, hand.table
         order = {id(row): place for place, row in enumerate(self._table.rows)}
-        self._entries = sorted(marker.slips, key=lambda entry: order[id(entry.row)])
-        self.slips = [marker.slips[entry] for entry in self._entries]
+        slips = {entry.place: slip for entry, slip in marker.slips.items()}
+        self._entries = sorted(slips, key=lambda entry: order[id(entry.row)])
+        self.slips = [slips[entry] for entry in self._entries]
         self.checked = len(marker.checked)
         self.notes = notes
         self.ok = self.checked > 0 and not self.slips
@@ -105,7 +107,7 @@ def _shown(cells: list[str]) -> list[str]:
     return [fixed(numbers[c], max(decimals, 0)) if c in numbers else c for c in cells]
 
 
-def _explained(entry: Entry, slip: Slip) -> list[str]:
+def _explained(entry: Typed, slip: Slip) -> list[str]:
     place = [f"Trial {slip.trial}", f"loop {slip.loop}" * bool(slip.loop)]
     if "pipe" in entry.row.table and slip.pipe:
         place.append("sum" if slip.pipe == SUM else f"pipe {slip.pipe}")

@@ -254,8 +254,8 @@ def test_the_layouts_of_textbooks(text, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"Piezo (m),{FLOWS},ΣQ (L/s)\n85,1,2,3,6\n", r"no column 'HJ \(m\)'"),
-        (f"HJ (m),{FLOWS}\n80,287,0,-116\n,1,2,3\n", "row 3, column 'HJ"),
+        (f"Piezo (m),{FLOWS},ΣQ (L/s)\n85,1,2,3,6\n", "trial 1: give the head"),
+        (f"HJ (m),{FLOWS}\n80,287,0,-116\n,1,2,3\n", "trial 2: give the head"),
     ],
 )
 def test_flows_with_no_head_are_not_taken_on_trust(text, message, tmp_path):
