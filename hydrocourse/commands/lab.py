@@ -95,7 +95,7 @@ def copy_workbook(folder: Path) -> None:
     except InputError as error:
         raise InputError(
             f"The workbook cannot be copied to {folder}. {error} "
-            "To name another folder: hydrocourse lab FOLDER"
+            "To name a folder that you can write in: hydrocourse lab FOLDER"
         ) from None
 
 

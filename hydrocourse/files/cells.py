@@ -1,4 +1,4 @@
-"""The cells of a CSV file, a workbook or a DataFrame, as text, before any meaning is given them."""
+"""The cells of a file, pasted text or a DataFrame, as text, before any meaning is given them."""
 
 import csv
 import datetime
@@ -25,6 +25,7 @@ Line = tuple[int, list[str]]
 TABLE_SIZE_LIMIT = 20 * MEGABYTE
 UNPACKED_LIMIT = 200 * MEGABYTE
 CELL_LIMIT = 5_000_000
+_PASTED = "The pasted table"
 _SAVE_AGAIN = "Open it in a spreadsheet and save it as .xlsx or CSV."
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -54,26 +55,69 @@ class Sheet:
 
 
 def read_sheets(source: Source, *, encoding: str | None = None) -> list[Sheet]:
-    """Every sheet of a workbook, or the one sheet of a CSV file or a DataFrame."""
+    """Every sheet of a workbook, or the one sheet of a text file, pasted text or a DataFrame.
+
+    Text may be CSV, tab-separated or Markdown.
+
+    >>> read_sheets("| Pipe | **Q** |\\n|---|--:|\\n| 1 | 0.5 |")[0].lines
+    [(1, ['Pipe', 'Q']), (3, ['1', '0.5'])]
+    """
     if isinstance(source, pd.DataFrame):
         return [Sheet("The DataFrame", "", _filled(_frame_lines(source), "The DataFrame"))]
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"A table is a DataFrame or the name of a file, not {type(source).__name__}. "
-            "Give one of those, such as pd.DataFrame(columns) or solution.trials."
+            "A table is a DataFrame, the name of a file or pasted text, not "
+            f"{type(source).__name__}. Give one of those, such as pd.DataFrame(columns)."
         )
+    if is_pasted(source):
+        text = decode(str(source).encode(errors="replace"), _PASTED, "utf-8")[0].lstrip("\n")
+        return [Sheet(_PASTED, "", *_text_cells(text, _PASTED))]
     data, file = read_bytes(source, limit=TABLE_SIZE_LIMIT), as_path(source)
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheets(data, file.name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name} is an old .xls file, or has a password. {_SAVE_AGAIN}")
     text, code_page = decode(data, file.name, encoding)
-    if stated := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
+    lines, separator = _text_cells(text, file.name)
+    return [Sheet(file.name, file.stem, lines, separator, code_page, not text.endswith("\n"))]
+
+
+def is_pasted(source: object) -> bool:
+    """Whether this is a table itself. A Windows path typed with \\n in it has two lines too."""
+    if not isinstance(source, str) or not re.search(r"[\r\n]", source):
+        return False
+    is_path = re.match(r"[A-Za-z]:[\\\0-\x1f]", source) or source.endswith((".csv", ".xlsx"))
+    return not is_path
+
+
+def _text_cells(text: str, label: str) -> tuple[list[Line], str]:
+    """The rows of a table in text, and what separates their cells."""
+    if "|" in text and any(map(_is_rule, text[:20_000].split("\n"))):
+        return _filled(_markdown_lines(text), label), "|"
+    if stated := re.match(r'"?sep=([^\n"])"?.*', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = max("\t;,|", key=lambda mark: _even_rows(text[:20_000], mark))
-    lines = _filled(_text_lines(text, separator, file.name), file.name)
-    return [Sheet(file.name, file.stem, lines, separator, code_page, not text.endswith("\n"))]
+    return _filled(_text_lines(text, separator, label), label), separator
+
+
+def _is_rule(line: str) -> bool:
+    """Whether this is the line under a Markdown header."""
+    return "|" in line and "-" in line and not line.strip("|-:+ \t")
+
+
+def _markdown_lines(text: str) -> Iterator[Line]:
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not _is_rule(line) and not line.startswith("```"):
+            cells = re.split(r"(?<!\\)\|", re.sub(r"^\||(?<!\\)\|$", "", line))
+            yield number, [_unmarked(cell) for cell in cells]
+
+
+def _unmarked(cell: str) -> str:
+    text = _trimmed(re.sub(r"<br ?/?>", " ", cell))
+    if emphasised := re.fullmatch(r"(\*{1,3}|__|`|\$)([^*`$]+)\1(.*)", text):
+        text = (emphasised[2] + emphasised[3]).strip()
+    return re.sub(r"\\([|_*#])", r"\1", text)
 
 
 def _filled(lines: Iterable[Line], label: str) -> list[Line]:
