@@ -5,9 +5,11 @@ import pytest
 from tests.support import jupyterlab_driver
 
 
-def pytest_configure():
-    # On a new machine this builds the font cache, with a notice that nbval would take for output.
-    import matplotlib.font_manager  # noqa: F401
+@pytest.fixture
+def progress_file(tmp_path, monkeypatch):
+    """A progress file of the test's own, which kernels that it starts use too."""
+    monkeypatch.setenv("HYDROCOURSE_PROGRESS", str(file := tmp_path / "progress.json"))
+    return file
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,7 @@ which side changed; timestamps cannot, because git does not keep them.
 """
 
 import hashlib
+import os
 import re
 import sys
 import time
@@ -80,6 +81,7 @@ def build(name: str) -> None:
 
 
 def main(prefixes: list[str]) -> None:
+    os.environ["HYDROCOURSE_PROGRESS"] = "off"
     files = [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("text/*.md")]
     names = sorted({file.stem for file in files if re.match(r"\d\d_", file.stem)})
     chosen = [name for name in names if name.startswith(tuple(prefixes or [""]))]
