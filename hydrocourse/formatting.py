@@ -17,6 +17,8 @@ from hydrocourse.errors import InputError
 _DECIMALS = {"m": 3, "ft": 3, "m³/s": 5, "cfs": 4, "L/s": 2, "gpm": 1, "kPa": 1, "psi": 2}
 _DECIMALS |= {"m/s": 2, "ft/s": 2, "s": 2}
 _FIGURES = 5
+_LOSSES = re.compile(r"(h|Head|Head drop) \((m|ft)\)")
+_BARE = {"ΔQ", "ΔH", "F", "Largest ΔQ", "Largest energy error"}
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -118,11 +120,15 @@ def _suitable_decimals(heading: str, values: list[object]) -> int:
     sizes = [abs(v) for v in values if isinstance(v, float) and math.isfinite(v)]
     largest = max(sizes, default=0.0)
     unit = re.search(r"\(([^()]*)\)$", heading)
-    if unit and unit[1] in _DECIMALS:
+    # Resistances that are only relative can make every loss a few millimetres.
+    slight = 1e-6 < largest < 0.1 and _LOSSES.fullmatch(heading)
+    if unit and unit[1] in _DECIMALS and not slight:
         return _DECIMALS[unit[1]]
     if largest < 1e-9:
         return 0
     most = max(0, _FIGURES - 1 - math.floor(math.log10(largest) + 1e-9))
+    if heading in _BARE:  # corrections shrink to round-off, which is not worth showing
+        most = min(most, 6)
     # Data as given, such as a diameter of 450, needs no trailing zeros.
     exact = (d for d in range(most) if all(abs(round(v, d) - v) <= 1e-9 * largest for v in sizes))
     return next(exact, most)

@@ -61,6 +61,11 @@ SIZES = {
 }
 
 
+def headed(text: str, unit: str) -> str:
+    """A column's heading, with its unit if it has one."""
+    return f"{text} ({unit})" if unit else text
+
+
 @dataclass(frozen=True)
 class Units:
     """The units of a problem's tables and plots. They never affect a calculation.
@@ -78,16 +83,18 @@ class Units:
     pressure: str = "kPa"
 
     def __post_init__(self) -> None:
+        if self.flow == self.head == "":
+            return
         for quantity in (field.name for field in fields(self)):
             if getattr(self, quantity) not in SIZES[quantity]:
                 raise unknown(f"{quantity} unit", getattr(self, quantity), SIZES[quantity])
 
     def size(self, quantity: str) -> float:
         """The size in SI of the unit for `quantity`: divide an SI value by it to show it."""
-        return SIZES[quantity][getattr(self, quantity)]
+        return SIZES[quantity][unit] if (unit := getattr(self, quantity)) else 1.0
 
     def heading(self, text: str, quantity: str) -> str:
-        return f"{text} ({getattr(self, quantity)})"
+        return headed(text, getattr(self, quantity))
 
     def resistance(self, exponent: float) -> str:
         """The unit of R in h = R Qⁿ, in a hand table.
@@ -96,6 +103,8 @@ class Units:
         ('s²/m⁵', 'ft/cfs^1.852')
         """
         head, flow = self.by_hand.head, self.by_hand.flow
+        if not head:
+            return ""
         if exponent == 2:
             return f"s²/{head}⁵"
         return f"{head}/{flow if flow.isalpha() else f'({flow})'}^{exponent:g}"
@@ -103,6 +112,8 @@ class Units:
     @property
     def by_hand(self) -> "Units":
         """The coherent units of a hand table, in which h = R Qⁿ needs no conversion factor."""
+        if not self.head:
+            return self
         if self.head == "ft":
             return replace(self, flow="cfs")
         return replace(self, flow="m³/s", head="m")
@@ -110,3 +121,5 @@ class Units:
 
 SI = Units()
 US = Units("gpm", "ft", "ft", "in", "in", "ft/s", "psi")
+# For a problem that gives only each pipe's K in h = K Qⁿ, and flows as bare numbers.
+NONE = Units(flow="", head="")

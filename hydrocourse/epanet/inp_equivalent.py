@@ -10,6 +10,7 @@ import numpy as np
 from hydrocourse.epanet.inp_units import FLOW_UNITS, WATER_WEIGHT, Dialect
 from hydrocourse.errors import InputError, listed
 from hydrocourse.network import Network
+from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Link, Node, Pipe, Pump, Valve, pump_curve
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, minor_resistance
 from hydrocourse.physics.pumps import ConstantPower
@@ -31,6 +32,7 @@ class Equivalent:
         if not isinstance(net, Network):
             raise InputError(f"Expected a Network, not {type(net).__name__}.")
         net.check()
+        require_pressures(net, "EPANET")
         self.net, self.dialect = net, _dialect(net)
         self._law = self.dialect.law
         self.caveats: list[str] = []

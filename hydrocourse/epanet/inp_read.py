@@ -19,6 +19,7 @@ from hydrocourse.epanet.inp_text import InpText, Line, number
 from hydrocourse.errors import InputError, listed, unknown, warn
 from hydrocourse.files.text import FilePath
 from hydrocourse.network import Network
+from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import (
     Junction,
     Link,
@@ -140,6 +141,7 @@ class _Reader:
     def _check_joined(self) -> None:
         try:
             self.net.check()
+            require_pressures(self.net, "An EPANET file")
         except InputError as error:
             first = next(iter(self.net.unreached(self.links.values()) or self.node_lines))
             raise self.node_lines[first].error(error) from None

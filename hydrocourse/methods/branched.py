@@ -19,12 +19,13 @@ from hydrocourse.network.solution import Solution
 def continuity_matrix(net: Network) -> pd.DataFrame:
     """A row for each junction: +1 for a link that ends there, −1 for one that starts there.
 
-    The matrix times the flows gives the demands. Closed links are left out.
+    The matrix times the flows gives the demands. Closed links are left out, and so is a datum,
+    whose row would follow from the others.
     """
     equations = Equations(net, "continuity_matrix")
     return pd.DataFrame(
         continuity(equations).toarray().astype(int),
-        pd.Index(net.junctions, name="Junction"),
+        pd.Index(equations.net.junctions, name="Junction"),
         [link.name for link in equations.links],
     )
 
@@ -72,4 +73,6 @@ def _table(equations: Equations, steps: list[Step], trials: Sequence[Trial]) -> 
         ),
     }
     table = pd.DataFrame(columns, pd.Index([nodes[i].name for i in there], name="Junction"))
+    if not equations.given.has_pressures:
+        table = table.drop(columns=units.heading("p", "pressure"))
     return table if losses.pumps else table.drop(columns=pump)

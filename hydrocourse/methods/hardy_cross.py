@@ -15,6 +15,7 @@ from hydrocourse.network import Network
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
+from hydrocourse.units import headed
 
 SUM = "Σ"
 
@@ -123,7 +124,7 @@ def _table(equations: LoopEquations, trials: Sequence[Trial]) -> pd.DataFrame:
         units.heading("Q", "flow"): flow,
         units.heading("h", "head"): head,
         pump: head,
-        f"h' ({units.head} per {units.flow})": head / flow,
+        headed("h'", units.head and f"{units.head} per {units.flow}"): head / flow,
         fall: head,
         units.heading("ΔQ", "flow"): flow,
     }

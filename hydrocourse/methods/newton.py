@@ -162,6 +162,8 @@ def _starting_heads(equations: Equations, given: GivenValues | float | None) -> 
     if isinstance(given, Real | float):
         heads[equations.junctions] = finite(_HEADS, "initial_heads", given)
         return heads
+    if equations.given.datum:
+        return _from_datum(equations, given)
     if isinstance(given, dict | pd.Series):  # such as an earlier solution's heads
         given = {n: head for n, head in given.items() if net.fixed_heads.get(str(n)) != head}
     values = read_values("initial_heads", given, "junction", list(net.junctions))
@@ -169,6 +171,15 @@ def _starting_heads(equations: Equations, given: GivenValues | float | None) -> 
         raise InputError(f"initial_heads has no head for {listed(missing)}. Give every junction's.")
     heads[equations.junctions] = [values[name] for name in net.junctions]
     return heads
+
+
+def _from_datum(equations: Equations, given: GivenValues) -> Floats:
+    """A guess may give the datum any head, or none: only the differences matter."""
+    names, datum = list(equations.place), str(equations.given.datum)
+    values = {datum: 0.0} | read_values("initial_heads", given, "junction", names)
+    if missing := [name for name in names if name not in values]:
+        raise InputError(f"initial_heads has no head for {listed(missing)}. Give every junction's.")
+    return np.array([values[name] - values[datum] for name in names])
 
 
 def jacobian(solution: Solution, trial: int = 1) -> pd.DataFrame:
@@ -180,8 +191,8 @@ def jacobian(solution: Solution, trial: int = 1) -> pd.DataFrame:
         raise InputError(f"jacobian: trial is {number}. Give one from 1 to {len(history)}.")
     flows = history.iloc[number - 1].to_numpy()[[not link.closed for link in net.links.values()]]
     if solution.method == _HEADS:
-        names = pd.Index(net.junctions, name="Junction")
-        matrix = head_jacobian(HeadEquations(net), flows)
+        nodal = HeadEquations(net)
+        names, matrix = pd.Index(nodal.net.junctions, name="Junction"), head_jacobian(nodal, flows)
     else:
         equations = LoopEquations(net, _LOOPS, cast(GivenLoops, solution.details["loops"]))
         names, matrix = pd.Index(equations.loops, name="Loop"), loop_jacobian(equations, flows)

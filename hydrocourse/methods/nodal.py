@@ -12,6 +12,7 @@ from hydrocourse.methods.trial_and_error import balanced_trial
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
+from hydrocourse.units import headed
 
 METHOD = "The nodal method"
 _STILL = 1e-12  # m: a loss that is only the round-off of H − H_J
@@ -66,8 +67,9 @@ def nodal_table(trials: Sequence[Trial]) -> pd.DataFrame:
     branches = trials[0].branches
     units = branches.equations.net.units.by_hand
     head, flow = units.size("head"), units.size("flow")
+    ratio = headed("Σ(Q/h)", units.head and f"{units.head}²/s")
     extra: dict[str, list[float]] = {
-        f"Σ(Q/h) ({units.head}²/s)": [_flows_per_head(t).sum() * head / flow for t in trials],
+        ratio: [_flows_per_head(t).sum() * head / flow for t in trials],
         units.heading("ΔH", "head"): [correction(t) / head for t in trials],
     }
     return branches.table(trials, extra)

@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from hydrocourse.errors import InputError, finite, flag, positive, unknown
+from hydrocourse.network.datum import datum_of
 from hydrocourse.network.elements import (
     Control,
     Junction,
@@ -246,6 +247,19 @@ class Network:
         return {n.name: n.head for n in self._nodes.values() if not isinstance(n, Junction)}
 
     @property
+    def datum(self) -> str | None:
+        """With no fixed head, and inflows that balance the demands: where the first one enters.
+
+        Heads are then measured from that node. Any other network has no datum.
+        """
+        return datum_of(self)
+
+    @property
+    def has_pressures(self) -> bool:
+        """False if heads are only relative: there is no reservoir, or they are in no unit."""
+        return bool(self.units.flow) and self.datum is None
+
+    @property
     def pipes(self) -> dict[str, Pipe]:
         return {name: link for name, link in self._links.items() if isinstance(link, Pipe)}
 
@@ -297,13 +311,13 @@ class Network:
         for link in links:
             neighbours[link.start].append(link.end)
             neighbours[link.end].append(link.start)
-        frontier = list(self.fixed_heads)
+        frontier = [datum] if (datum := self.datum) else list(self.fixed_heads)
         while frontier:
             frontier += neighbours.pop(frontier.pop(), ())
         return list(neighbours)
 
     def check(self) -> None:
-        """Raise an InputError unless every node has a path to a fixed head."""
+        """Raise an InputError unless every node has a path to a fixed head, or to the datum."""
         check_whole(self)
 
     def __repr__(self) -> str:

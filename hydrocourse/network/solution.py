@@ -82,15 +82,19 @@ class Solution(NetworkReport):
 
     @property
     def pressures(self) -> pd.Series[float]:
-        """Gauge pressure (Pa) at each node: p = ρ g (H − z)."""
+        """Gauge pressure (Pa) at each node: p = ρ g (H − z). NaN where heads are only relative."""
         net = self.network
+        if not net.has_pressures:
+            return pd.Series(np.nan, self.heads.index, name="pressure")
         elevations = np.array([node.elevation for node in net.nodes.values()], float)
         return ((self.heads - elevations) * net.density * net.gravity).rename("pressure")
 
     @property
     def node_table(self) -> pd.DataFrame:
         """Head and pressure at each node, in the problem's units."""
-        columns = [("Head", "head", self.heads), ("Pressure", "pressure", self.pressures)]
+        columns = [("Head", "head", self.heads)]
+        if self.network.has_pressures:
+            columns.append(("Pressure", "pressure", self.pressures))
         for kind, outflow in self.outflows.items():
             if kind in self._drawn:
                 columns.append(
@@ -125,13 +129,25 @@ class Solution(NetworkReport):
             outcome = f"{self.method} converged in {trials}."
         else:
             outcome = f"{self.method} DID NOT CONVERGE in {trials}: these values are not an answer."
-        return "\n".join([outcome, *self.notes, *self._starved()])
+        return "\n".join([outcome, *self.notes, *self._relative(), *self._starved()])
+
+    def _relative(self) -> list[str]:
+        net = self.network
+        if net.datum:
+            return [
+                f"Heads are relative to '{net.datum}'. With no reservoir, no pressure is known."
+            ]
+        return [] if net.has_pressures else ["The values are in no unit: no pressure is known."]
 
     def _starved(self) -> list[str]:
         starved = self.heads.index[(self.pressures < -0.01) & (self.outflows["demand"] > 0)]
         if starved.empty or not self.converged:
             return []
-        return [f"The pressure is negative at {listed(starved)}: the demand there cannot be met."]
+        notes = [f"The pressure is negative at {listed(starved)}: the demand there cannot be met."]
+        sized = any(getattr(link, "diameter", None) for link in self.network.links.values())
+        if not sized and self.pressures.min() < -1e6:
+            notes.append("If the values are in no unit, use hc.Network(units=hc.units.NONE).")
+        return notes
 
     def _in_units(self, *columns: tuple[str, str, pd.Series[float]]) -> pd.DataFrame:
         units = self.network.units

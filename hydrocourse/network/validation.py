@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hydrocourse.errors import InputError, listed, positive, unknown
+from hydrocourse.network.datum import check_without_pressures, no_reservoir
 from hydrocourse.network.elements import Junction, Link, Node, Pipe, Valve
 from hydrocourse.network.unlikely_values import needs_roughness
 from hydrocourse.physics.laws import DarcyWeisbach, Law
@@ -19,14 +20,14 @@ _Element = TypeVar("_Element", bound=Node | Link)
 def check_whole(net: "Network") -> None:
     if not net.links:
         raise InputError("The network has no links. Add a pipe with add_pipe.")
-    if not net.fixed_heads:
-        raise InputError(
-            f"The network has no reservoir or tank, so nothing fixes the heads at "
-            f"{listed(net.nodes)}. Make one node a reservoir."
-        )
+    if not (net.fixed_heads or net.datum):
+        raise no_reservoir(net)
+    if not net.has_pressures:
+        check_without_pressures(net)
     if stranded := net.unreached(net.links.values()):
+        source = f"'{net.datum}'" if net.datum else "a reservoir or tank"
         raise InputError(
-            f"There is no path from {listed(stranded)} to a reservoir or tank, so nothing "
+            f"There is no path from {listed(stranded)} to {source}, so nothing "
             "fixes the head there. Add the missing pipe, or a reservoir."
         )
 

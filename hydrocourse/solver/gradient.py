@@ -8,6 +8,7 @@ and putting that into continuity leaves one sparse linear system for the ΔH.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from hydrocourse.errors import ConvergenceError, InputError, listed, positive, whole
 from hydrocourse.network import Network
+from hydrocourse.network.datum import anchored
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.pumps import HIGHEST_LIFT, ConstantPower
@@ -50,6 +52,11 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
     """
     if not isinstance(net, Network):
         raise InputError(f"hc.solve needs a Network, not {type(net).__name__}.")
+    if not net.has_pressures:
+        net.check()
+        if net.datum:
+            found = solve(anchored(net), tolerance=tolerance, max_trials=max_trials)
+            return replace(found, network=net.copy())
     positive(METHOD, "tolerance", tolerance)
     most = whole(METHOD, "max_trials", max_trials)
     try:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from hydrocourse.errors import InputError, finite, positive, warn, whole
 from hydrocourse.network import Network
+from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Pipe
 from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
 from hydrocourse.transient import cautions
@@ -55,6 +56,7 @@ def water_hammer(
     if not isinstance(net, Network):
         raise InputError(f"{_OWNER} needs a Network, not {type(net).__name__}.")
     net.check()
+    require_pressures(net, _OWNER)
     items = as_list(events) + as_list(devices)
     clock = _clock(duration, time_step, record_every, len(items))
     if not isinstance(rigid, bool):

@@ -28,11 +28,14 @@ def _captions(net: Network, solution: Solution | None) -> tuple[dict[str, str], 
     """What stands under each node's name, and under each link's."""
     size, unit = net.units.size, net.units.head
     nodes = {name: f"{head / size('head'):.6g} {unit}" for name, head in net.fixed_heads.items()}
-    if solution is None:
+    if solution is None or not net.has_pressures:
         drawn = {name: node.demand for name, node in net.junctions.items() if node.demand}
-        return nodes | {name: f"{q / size('flow'):.5g}" for name, q in drawn.items()}, {}
+        nodes |= {name: f"{q / size('flow'):.5g}" for name, q in drawn.items()}
+    if solution is None:
+        return nodes, {}
     pressures, flows = solution.pressures, solution.flows.abs()
-    nodes |= {name: map_number(net, "pressure", pressures[name]) for name in net.junctions}
+    if net.has_pressures:
+        nodes |= {name: map_number(net, "pressure", pressures[name]) for name in net.junctions}
     return nodes, {name: map_number(net, "flow", flows[name]) for name in net.links}
 
 
@@ -67,10 +70,11 @@ def draw_network(
     few = len(net.nodes) <= MOST_LABELLED
     nodes, links = _captions(net, solution) if few else ({}, {})
     units, key = net.units, []
+    pressures, flow_unit = solution is not None and net.has_pressures, units.flow or "no unit"
     if node_labels is None and set(nodes) - set(net.fixed_heads):
-        key += [f"Pressures in {units.pressure}." if solution else f"Demands in {units.flow}."]
+        key += [f"Pressures in {units.pressure}." if pressures else f"Demands in {flow_unit}."]
     if link_labels is None and links:
-        key += [f"Flows in {units.flow}."]
+        key += [f"Flows in {flow_unit}."]
     if solution is None:
         key += ["Arrows show each link's positive direction."]
     figure.supxlabel(" ".join(key), size=8.5, color=GREY)
@@ -81,9 +85,12 @@ def draw_network(
         if not solution.converged:
             ax.set_title("The last trial: not an answer", color=RED)
         shut = solution.flows.index[solution.statuses == "closed"]
-        chart = NetworkMap(ax, net, pressure_range or _range_of(solution), shut)
+        chart = NetworkMap(
+            ax, net, (pressure_range or _range_of(solution)) if pressures else None, shut
+        )
         chart.show_flows(solution.flows.to_numpy())
-        chart.show_pressures(solution.pressures.to_numpy())
+        if pressures:
+            chart.show_pressures(solution.pressures.to_numpy())
     chart.highlight([highlight] if isinstance(highlight, str) else highlight)
     if loops is not None:
         chart.mark_loops(find_loops(net, loops))

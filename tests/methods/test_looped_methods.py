@@ -214,7 +214,7 @@ def test_picard_swings_for_ever_and_averaging_is_herons_rule():
 @pytest.mark.parametrize("method", [*LOOPED, hc.branched, hc.solve])
 def test_nodes_whose_heads_nothing_fixes_are_named(method):
     with pytest.raises(hc.InputError, match=r"no reservoir.*'A' and 'B'"):
-        method(network({}, {"A": 0.1, "B": -0.1}, [("AB", 1), ("AB", 2)]))
+        method(network({}, {"A": 0.1, "B": 0.0}, [("AB", 1), ("AB", 2)]))
     with pytest.raises(hc.InputError, match="no path from 'B' and 'C'"):
         method(network({"R": 5}, {"A": 0, "B": 0, "C": 0}, [("RA", 1), ("BC", 1), ("CB", 2)]))
 

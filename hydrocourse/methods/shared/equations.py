@@ -10,6 +10,7 @@ import pandas as pd
 from hydrocourse.errors import InputError, listed, positive, whole
 from hydrocourse.methods.shared.plain_elements import require_plain_elements
 from hydrocourse.network import Network
+from hydrocourse.network.datum import anchored
 from hydrocourse.network.elements import Junction, Link, Pipe, pump_curve
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.solution import Solution
@@ -32,14 +33,18 @@ Trial = TypeVar("Trial", bound=State)
 
 
 class Equations:
-    """A network of fixed demands, fixed heads and open links, as a teaching method sees it."""
+    """A network of fixed demands, fixed heads and open links, as a teaching method sees it.
+
+    `given` is the student's network. In `net` its datum, if it has one, is a reservoir at zero.
+    """
 
     def __init__(self, net: Network, method: str) -> None:
         if not isinstance(net, Network):
             raise InputError(f"{method} needs a Network, not {type(net).__name__}.")
         net.check()
         require_plain_elements(net, method)
-        self.net, self.method = net.copy(), method
+        self.given, self.method = net.copy(), method
+        self.net = net = anchored(net)
         self.links = [link for link in net.links.values() if not link.closed]
         if cut_off := net.unreached(self.links):
             raise InputError(
@@ -128,7 +133,7 @@ class Equations:
         flows = pd.DataFrame([t.flows for t in taken], index, [link.name for link in self.links])
         flows = flows.reindex(columns=pd.Index(self.net.links, name="Link"), fill_value=0.0)
         return Solution(
-            network=self.net,
+            network=self.given,
             method=self.method,
             heads=heads.iloc[-1].rename("head"),
             flows=flows.iloc[-1].rename("flow"),
@@ -145,7 +150,7 @@ class Equations:
         flow = np.abs(self.imbalance(trial.flows)).max(initial=0) / units.size("flow")
         head = np.abs(self.energy_error(trial.heads, trial.flows)).max() / units.size("head")
         errors = [
-            f"{law} is out by {size:.2g} {unit}"
+            f"{law} is out by {size:.2g} {unit}".strip()
             for law, size, unit in (("continuity", flow, units.flow), ("energy", head, units.head))
             if size > 1e-9  # round-off differs between machines and says nothing
         ]

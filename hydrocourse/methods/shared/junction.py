@@ -14,6 +14,7 @@ from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.pumps import PumpCurve
+from hydrocourse.units import headed
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class Branches:
             for quantity in ("resistances", "pump_heads", "losses", "inflows")
         )
         for i, (name, n) in enumerate(zip(self.names, self.exponents, strict=True)):
-            columns[f"R{name} ({units.resistance(n)})"] = resistances[i] * flow**n / head
+            columns[headed(f"R{name}", units.resistance(n))] = resistances[i] * flow**n / head
             if i in self.equations.losses.pumps:
                 columns[units.heading(f"Hp{name}", "head")] = pump_heads[i] / head
             columns[units.heading(f"h{name}", "head")] = losses[i] / head
@@ -152,7 +153,7 @@ class Branches:
 
 
 def _require_one_junction(equations: Equations) -> None:
-    junctions, method = equations.net.junctions, equations.method
+    junctions, method = equations.given.junctions, equations.method
     if len(junctions) != 1:
         found = f"{len(junctions)}: {listed(junctions)}" if junctions else "none"
         raise InputError(

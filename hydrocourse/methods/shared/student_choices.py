@@ -238,10 +238,11 @@ def read_flows(equations: Equations, given: GivenValues) -> Floats:
     imbalance = dict(zip(net.junctions, equations.imbalance(flows), strict=True))
     if broken := [name for name, excess in imbalance.items() if abs(excess) > TOLERANCE]:
         excess = imbalance[broken[0]] / net.units.size("flow")
+        amount = f"{excess:+.4g} {net.units.flow}".strip()
         where = f"At '{broken[0]}'" if broken[1:] else "There"
         raise InputError(
             f"initial_flows break continuity at {listed(broken)}. {where}, inflow less "
-            f"outflow and demand is {excess:+.4g} {net.units.flow}; make it zero. Flows are in "
-            "m³/s, and positive from a link's start to its end."
+            f"outflow and demand is {amount}; make it zero. Flows are "
+            f"{'in m³/s, and ' * bool(net.units.flow)}positive from a link's start to its end."
         )
     return flows
