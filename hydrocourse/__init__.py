@@ -39,6 +39,7 @@ if _typing.TYPE_CHECKING:
     from hydrocourse.checker.blank import blank_table
     from hydrocourse.checker.check import check_table
     from hydrocourse.exercises.catalogue import exercise, list_exercises
+    from hydrocourse.exercises.table_box import table_box
     from hydrocourse.transient.devices import AirVessel, SurgeTank
     from hydrocourse.transient.events import DemandChange, PumpTrip, ValveMovement
     from hydrocourse.transient.result import Transient
@@ -50,6 +51,7 @@ _LAZY = {
     "list_exercises": "exercises.catalogue",
     "blank_table": "checker.blank",
     "check_table": "checker.check",
+    "table_box": "exercises.table_box",
     "AirVessel": "transient.devices",
     "SurgeTank": "transient.devices",
     "DemandChange": "transient.events",
