@@ -12,7 +12,7 @@ from tools.lessons import ROOT
 PACKAGE = ROOT / "hydrocourse"
 # A folder imports only from the rows before its own. The first row's modules may share.
 LAYERS = [
-    {"errors", "formatting", "units", "workbook"},
+    {"errors", "formatting", "status_line", "units", "workbook"},
     {"files", "physics"},
     {"network"},
     {"methods", "solver", "spreadsheets"},

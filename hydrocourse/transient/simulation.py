@@ -9,8 +9,8 @@ import numpy as np
 
 from hydrocourse.errors import ConvergenceError, InputError, listed
 from hydrocourse.physics import Floats
+from hydrocourse.status_line import StatusLine
 from hydrocourse.transient.model import Model
-from hydrocourse.transient.progress import StatusLine
 from hydrocourse.transient.state import NONE, Group, Joint, Line, Part, Points, Probe
 
 MOST_VALUES = 50_000_000  # in the record: 400 MB
