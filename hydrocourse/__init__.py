@@ -15,6 +15,7 @@ from hydrocourse.errors import ConvergenceError, HydraulicWarning, InputError
 from hydrocourse.formatting import show
 from hydrocourse.methods.branched import branched, continuity_matrix
 from hydrocourse.methods.hardy_cross import hardy_cross
+from hydrocourse.methods.hardy_cross_heads import hardy_cross_heads
 from hydrocourse.methods.linear_theory import linear_theory
 from hydrocourse.methods.newton import jacobian, newton_heads, newton_loops
 from hydrocourse.methods.nodal import nodal
@@ -24,11 +25,13 @@ from hydrocourse.methods.trial_and_error import trial_and_error
 from hydrocourse.network import Network
 from hydrocourse.network.losses import head_loss, resistance
 from hydrocourse.network.solution import Solution
+from hydrocourse.network.textbook import reservoirs
 from hydrocourse.physics.friction import friction_factor
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Manning
-from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpTable
+from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpPolynomial, PumpTable
 from hydrocourse.physics.water import vapour_pressure, water_density, water_viscosity
 from hydrocourse.physics.waves import joukowsky_rise, wave_speed
+from hydrocourse.solver.find import find
 from hydrocourse.solver.gradient import solve
 from hydrocourse.spreadsheets.examples import example, examples, printed
 from hydrocourse.spreadsheets.reader import read_tables

@@ -1,16 +1,46 @@
 """What the package raises and warns, and the checks on single values that every module shares."""
 
 import difflib
+import inspect
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
 from numbers import Real
 from pathlib import Path
 from sys import _getframe
+from typing import ParamSpec, TypeVar
 
 from numpy import bool_
 
 _PACKAGE = str(Path(__file__).parent)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+# The symbols and words of textbooks, each with the arguments that it may mean.
+_MEANINGS = {
+    "friction_factor fanning_factor": "f friction lambda darcy fanning",
+    "resistance resistances minor_loss minor_losses loss_coefficient": "k r km kl losses",
+    "length lengths": "l",
+    "diameter diameters": "d dia bore size",
+    "roughness": "e eps epsilon ks c chw",
+    "exponent roughness": "n",
+    "demand flow initial_flow initial_flows": "q flow flows outflow inflow discharge q0",
+    "head levels initial_head initial_heads guesses": "h level heads hj guess",
+    "elevation head": "z level height elevation",
+    "start": "from_node from_ node1 upstream",
+    "end": "to to_node node2 downstream",
+    "gravity": "g",
+    "density": "rho",
+    "max_trials": "iterations max_iter max_iterations maxiter trials",
+    "tolerance": "tol",
+}
+_SENSES = {
+    "friction_factor": "for Darcy's f",
+    "fanning_factor": "for the f in h = 4fL/D · V²/2g",
+    "resistance": "for K in h = K Qⁿ",
+    "minor_loss": "for K in h = K V²/2g",
+    "demand": "which is negative for an inflow",
+}
 
 
 class InputError(ValueError):
@@ -94,3 +124,37 @@ def unknown(kind: str, name: object, known: Iterable[str], owner: str = "") -> I
         remedy = f"The choices are {listed(names)}." if names else f"Add the {kind} first."
     opening = f"{owner}: there" if owner else "There"
     return InputError(f"{opening} is no {kind} named '{name}'. {remedy}")
+
+
+def unknown_keyword(owner: str, keyword: str, known: Iterable[str], kind: str) -> InputError:
+    """The error for a keyword that is not `known`, with those that its symbol may stand for."""
+    names = list(known)
+    meant = [
+        f"{name}=" + (f" ({_SENSES[name]})" if name in _SENSES else "")
+        for meanings, words in _MEANINGS.items()
+        for name in meanings.split()
+        if name in names and keyword.lower() in words.split()
+    ]
+    if not meant:
+        return unknown(kind, keyword, names, owner)
+    return InputError(f"{owner}: there is no {kind} named '{keyword}'. Write {' or '.join(meant)}.")
+
+
+def checked_call(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Make a mistaken or missing argument an InputError that says what to write."""
+
+    @wraps(function)
+    def checked(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        try:
+            return function(*args, **keywords)
+        except TypeError as error:
+            if error.__traceback__ and error.__traceback__.tb_next:  # the call itself was sound
+                raise
+            owner = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
+            known = [name for name in inspect.signature(function).parameters if name != "self"]
+            if strangers := [keyword for keyword in keywords if keyword not in known]:
+                raise unknown_keyword(owner, strangers[0], known, "argument") from None
+            fault = str(error).partition("() ")[2]
+            raise InputError(f"{owner}: {fault}. It takes {', '.join(known)}.") from None
+
+    return checked

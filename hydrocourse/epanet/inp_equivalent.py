@@ -13,7 +13,7 @@ from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Link, Node, Pipe, Pump, Valve, pump_curve
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, minor_resistance
-from hydrocourse.physics.pumps import ConstantPower
+from hydrocourse.physics.pumps import ConstantPower, PumpPolynomial
 
 _LONGEST_NAME = 31  # bytes
 _NO_LENGTH = 1e-6  # m: EPANET refuses zero
@@ -41,6 +41,7 @@ class Equivalent:
         for link in net.links.values():
             self.links[link.name] = self._pipe(link) if isinstance(link, Pipe) else link
         self._part_valves()
+        self._tabulate_pumps()
         self._check_friction()
         self.node_ids, self.link_ids = self._ids(self.nodes), self._ids(self.links)
 
@@ -91,6 +92,15 @@ class Equivalent:
             f"EPANET cannot express the exponent {exponent:g} of {pipe.label} in a {formula} "
             "file. Give it a roughness, or an exponent of 2, or give every pipe 1.852."
         )
+
+    def _tabulate_pumps(self) -> None:
+        for name, link in self.links.items():
+            if isinstance(link, Pump) and isinstance(link.curve, PumpPolynomial):
+                self.links[name] = replace(link, curve=link.curve.as_table())
+                self.caveats.append(
+                    f"EPANET has no polynomial curve, so that of {link.label} is given as points."
+                    + " The part that rises is left out." * bool(link.curve.peak_flow)
+                )
 
     def _twin(self, node: str, name: str) -> str:
         """A new junction in the same place as a node."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hydrocourse.errors import checked_call
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.loop_equations import LoopEquations, largest_correction
 from hydrocourse.methods.shared.loops import Loop
@@ -45,17 +46,17 @@ def balance(loop: Loop, losses: Losses, flows: Floats) -> Balance:
     lost = signs * resistances * np.sign(flows) * np.abs(flows) ** losses.exponent
     gained = signs * losses.pump_heads(flows)
     excess = lost.sum() - gained.sum() - loop.fall
-    slopes = _slopes(losses, resistances, flows)
+    slopes = hand_slopes(losses, resistances, flows)
     if abs(excess) >= slopes.sum() * largest_correction(losses, flows):
-        slopes = _slopes(losses, resistances, losses.first_flows)
+        slopes = hand_slopes(losses, resistances, losses.first_flows)
     return Balance(signs * flows, resistances, lost, gained, slopes, -excess / slopes.sum())
 
 
-def _slopes(losses: Losses, resistances: Floats, flows: Floats) -> Floats:
+def hand_slopes(losses: Losses, resistances: Floats, flows: Floats) -> Floats:
     """h' = n R |Q|ⁿ⁻¹ + |dH_p/dQ|. As by hand, R is held still although f may change with Q."""
     slopes = losses.exponent * resistances * np.abs(flows) ** (losses.exponent - 1)
     for i, curve in losses.pumps.items():
-        slopes[i] -= curve.slope(float(flows[i]))
+        slopes[i] += abs(curve.slope(float(flows[i])))
     return slopes
 
 
@@ -76,6 +77,7 @@ def hardy_cross_trials(
         flows = corrected
 
 
+@checked_call
 def hardy_cross(
     net: Network,
     loops: GivenLoops | None = None,

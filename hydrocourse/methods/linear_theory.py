@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from hydrocourse.errors import checked_call
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.loop_equations import LoopEquations, Trial
 from hydrocourse.network import Network
@@ -21,6 +22,7 @@ def linear_theory_trials(equations: LoopEquations, averaging: bool) -> Iterator[
         estimate = (estimate + flows) / 2 if averaging else flows
 
 
+@checked_call
 def linear_theory(
     net: Network, *, averaging: bool = True, tolerance: float = TOLERANCE, max_trials: int = 100
 ) -> Solution:

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from hydrocourse.errors import InputError, finite, listed, positive, whole
+from hydrocourse.errors import InputError, checked_call, finite, listed, positive, whole
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations, State
 from hydrocourse.methods.shared.loop_equations import LoopEquations, largest_correction, moving
 from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues, read_values
@@ -36,12 +36,12 @@ class Trial(NamedTuple):
 class HeadEquations(Equations):
     """Continuity at each junction, with every flow written in terms of the heads at its ends."""
 
-    def __init__(self, net: Network) -> None:
-        super().__init__(net, _HEADS)
+    def __init__(self, net: Network, method: str = _HEADS) -> None:
+        super().__init__(net, method)
         lossless = np.flatnonzero(_slopes(self, self.losses.first_flows) == 0)
         if len(lossless):
             raise InputError(
-                f"{_HEADS} finds each flow from the heads at its ends, but the head across "
+                f"{method} finds each flow from the heads at its ends, but the head across "
                 f"{listed(self.links[i].name for i in lossless)} is the same at any flow. "
                 "Give it a loss, or use hc.newton_loops."
             )
@@ -112,6 +112,7 @@ def head_trials(equations: HeadEquations, heads: Floats, damping: float | None) 
         heads, flows, imbalance = after
 
 
+@checked_call
 def newton_loops(
     net: Network,
     initial_flows: GivenValues | None = None,
@@ -131,6 +132,7 @@ def newton_loops(
     return equations.run(trials, table, tolerance, max_trials, advice, {"loops": equations.loops})
 
 
+@checked_call
 def newton_heads(
     net: Network,
     initial_heads: GivenValues | float | None = None,
@@ -148,19 +150,20 @@ def newton_heads(
     equations = HeadEquations(net)
     if damping is not None and positive(_HEADS, "damping", damping) > 1:
         raise InputError(f"{_HEADS}: damping is {damping:g}. Give a share of the step, up to 1.")
-    trials = head_trials(equations, _starting_heads(equations, initial_heads), damping)
+    trials = head_trials(equations, starting_heads(equations, initial_heads), damping)
     advice = "Leave damping out, so that it is chosen for you." if damping else "Use hc.solve."
     table = partial(_head_table, equations)
     return equations.run(trials, table, tolerance, max_trials, advice, {"damping": damping})
 
 
-def _starting_heads(equations: Equations, given: GivenValues | float | None) -> Floats:
+def starting_heads(equations: Equations, given: GivenValues | float | None) -> Floats:
+    """Every node's head: the student's guess, or those that linear theory's first flows give."""
     net, heads = equations.net, equations.fixed_heads.copy()
     if given is None:
-        looped = LoopEquations(net, _HEADS)
+        looped = LoopEquations(net, equations.method)
         return looped.trial(looped.starting_flows()).heads
     if isinstance(given, Real | float):
-        heads[equations.junctions] = finite(_HEADS, "initial_heads", given)
+        heads[equations.junctions] = finite(equations.method, "initial_heads", given)
         return heads
     if equations.given.datum:
         return _from_datum(equations, given)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from hydrocourse.errors import finite
+from hydrocourse.errors import checked_call, finite
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.methods.trial_and_error import balanced_trial
@@ -22,6 +22,7 @@ _ADVICE = (
 )
 
 
+@checked_call
 def nodal(
     net: Network,
     initial_head: float | None = None,

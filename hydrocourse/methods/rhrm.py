@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydrocourse.errors import finite, positive
+from hydrocourse.errors import checked_call, finite, positive
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.methods.trial_and_error import balanced_trial
@@ -25,6 +25,7 @@ class Alphas(NamedTuple):
     limit: float
 
 
+@checked_call
 def rhrm(
     net: Network,
     pivot: str | None = None,

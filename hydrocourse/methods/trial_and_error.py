@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hydrocourse.errors import InputError, finite, unknown
+from hydrocourse.errors import InputError, checked_call, finite, unknown
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.network import Network
@@ -15,6 +15,7 @@ METHOD = "Trial and error"
 Strategy = Literal["interpolation", "bisection"]
 
 
+@checked_call
 def trial_and_error(
     net: Network,
     guesses: Iterable[float] | float | None = None,

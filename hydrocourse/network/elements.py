@@ -248,6 +248,21 @@ class Valve(_Element):
         return points
 
 
+class Turbine(Valve):
+    """To the pipes, a turbine is a flow control valve: it takes the head that holds its flow."""
+
+    __slots__ = ()
+
+    @classmethod
+    def passing(cls, name: str, start: str, end: str, flow: float) -> "Turbine":
+        flow = not_negative(f"Turbine '{name}'", "flow", flow)
+        return cls(name, start, end, 1.0, kind="FCV", setting=flow)  # with no K, any bore will do
+
+    @property
+    def flow(self) -> float:
+        return self.setting or 0.0
+
+
 @dataclass(frozen=True, slots=True)
 class PressureDemand:
     """Demands are met in the share ((p − minimum) / (required − minimum))^exponent, from 0 to 1."""

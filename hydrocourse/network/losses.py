@@ -12,6 +12,7 @@ from hydrocourse.network.model import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.curves import Points, along
 from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
+from hydrocourse.physics.pumps import PumpPolynomial
 
 # Laminar f is infinite at zero flow although the loss is not, so laws never see less than this.
 _LEAST_FLOW = 1e-30
@@ -55,7 +56,7 @@ class Losses:
         for i, curve in self.pumps.items():
             flow = float(flows[i])
             loss[i] -= curve.head(flow)
-            slope[i] -= curve.slope(flow)
+            slope[i] += abs(curve.slope(flow))  # a curve that rises must not reverse a step
         return loss, slope
 
     def without_pumps(self, flows: Floats) -> tuple[Floats, Floats]:
@@ -86,8 +87,11 @@ class Losses:
         """The flows at which the net losses equal `drops`: the inverse of `at`.
 
         Newton's method on log h against log Q, where a loss is nearly a straight line. Every
-        link's loss must rise with its flow.
+        link's loss must rise with its flow, but for a pump whose curve has a hump.
         """
+        humped = {
+            i: c for i, c in self.pumps.items() if isinstance(c, PumpPolynomial) and c.peak_flow
+        }
         at_rest = self.at(np.zeros(len(drops)))[0]
         moving = drops != at_rest
         wanted = np.where(moving, drops - at_rest, 1.0)
@@ -97,12 +101,34 @@ class Losses:
             for i, curve in self.pumps.items():
                 loss[i] -= curve.head(float(flows[i])) + at_rest[i]
                 slope[i] -= curve.slope(float(flows[i]))
+            for i in humped:
+                loss[i], slope[i] = wanted[i], 1.0
             change = np.log(wanted / loss) * loss / (slope * flows)
             # Steps can cycle about the steep stretch after laminar flow; halving ends that.
             flows = flows * np.exp(change if step < 8 else change / 2)
             if np.abs(change).max(initial=0) < 1e-13:
                 break
-        return np.where(moving, flows, 0.0)
+        flows = np.where(moving, flows, 0.0)
+        for i, hump in humped.items():
+            flows[i] = self._largest_flow(i, hump.peak_flow, float(drops[i]))
+        return flows
+
+    def _largest_flow(self, i: int, peak: float, drop: float) -> float:
+        """Of the flows in link `i` that give this drop, the largest is the one that is stable."""
+        from scipy.optimize import brentq
+
+        def excess(flow: float) -> float:
+            return float(self.at(np.full(len(self.area), flow))[0][i]) - drop
+
+        if not np.isfinite(drop):
+            return np.nan
+        outward = peak * 4.0 ** np.arange(1, 40)
+        high = next(q for q in (peak, *outward) if excess(q) > 0)
+        for low in (*np.linspace(peak, 0, 33), *-outward):
+            if excess(low) <= 0:
+                break
+            high = low
+        return float(brentq(excess, low, high, xtol=1e-14 * peak))
 
     def _friction(self, size: Floats) -> tuple[Floats, Floats]:
         if not self._varies:

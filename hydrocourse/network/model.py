@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, Self
 
-from hydrocourse.errors import InputError, finite, flag, positive, unknown
+from hydrocourse.errors import InputError, checked_call, finite, flag, positive, unknown
 from hydrocourse.network.datum import datum_of
 from hydrocourse.network.elements import (
     Control,
@@ -18,11 +18,19 @@ from hydrocourse.network.elements import (
     Pump,
     Reservoir,
     Tank,
+    Turbine,
     Valve,
     ValveKind,
 )
 from hydrocourse.network.unlikely_values import doubt_constants, doubt_link
-from hydrocourse.network.validation import as_name, changed, check_link, check_new, check_whole
+from hydrocourse.network.validation import (
+    as_name,
+    changed,
+    check_link,
+    check_new,
+    check_whole,
+    darcy_factor,
+)
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.curves import Points
 from hydrocourse.physics.laws import DarcyWeisbach, Law
@@ -42,6 +50,7 @@ class Network:
     Network of 1 reservoir, 1 junction, 1 pipe
     """
 
+    @checked_call
     def __init__(
         self,
         law: Law | None = None,
@@ -75,10 +84,12 @@ class Network:
         self._nodes: dict[str, Node] = {}
         self._links: dict[str, Link] = {}
 
+    @checked_call
     def add_reservoir(self, name: str, head: float, *, position: Position | None = None) -> None:
         """A water surface at a fixed `head` (m)."""
         self._add_node(Reservoir(as_name(name), head, position))
 
+    @checked_call
     def add_tank(
         self,
         name: str,
@@ -98,6 +109,7 @@ class Network:
         limits = min_level, max_level, diameter, overflow
         self._add_node(Tank(as_name(name), elevation, level, *limits, position))
 
+    @checked_call
     def add_junction(
         self,
         name: str,
@@ -113,6 +125,7 @@ class Network:
         """
         self._add_node(Junction(as_name(name), elevation, demand, emitter, position))
 
+    @checked_call
     def add_pipe(
         self,
         name: str,
@@ -125,6 +138,7 @@ class Network:
         *,
         pump: Curve | None = None,
         friction_factor: float | None = None,
+        fanning_factor: float | None = None,
         resistance: float | None = None,
         exponent: float | None = None,
         check_valve: bool = False,
@@ -137,9 +151,12 @@ class Network:
         Give one of `roughness` (ε, C or n, as the law has it), a fixed Darcy `friction_factor`,
         or `resistance` for h = R Qⁿ in m and m³/s, which needs no length or diameter. Its
         `exponent` is the law's unless given. `minor_loss` is the sum of the fittings' K.
+        A `fanning_factor` is the f of h = 4fL/D · V²/2g, and is kept as Darcy's, four times it.
         Cracks of `leak_area` (m²) open by a further `leak_expansion` (m²) for each metre of head.
         """
         ends = as_name(name), as_name(start), as_name(end)
+        if fanning_factor is not None:
+            friction_factor = darcy_factor(f"Pipe '{name}'", fanning_factor, friction_factor)
         wall = friction_factor, resistance, exponent
         pipe = Pipe(
             *ends,
@@ -156,6 +173,7 @@ class Network:
         )
         self._add_link(pipe)
 
+    @checked_call
     def add_pump(
         self,
         name: str,
@@ -169,6 +187,7 @@ class Network:
         """A pump that lifts water from `start` to `end`, at a fraction `speed` of full speed."""
         self._add_link(Pump(as_name(name), as_name(start), as_name(end), curve, speed, closed))
 
+    @checked_call
     def add_valve(
         self,
         name: str,
@@ -196,6 +215,11 @@ class Network:
         """
         ends = as_name(name), as_name(start), as_name(end)
         self._add_link(Valve(*ends, diameter, loss_coefficient, kind, setting, curve, closed))
+
+    @checked_call
+    def add_turbine(self, name: str, start: str, end: str, flow: float) -> None:
+        """A turbine that passes `flow` (m³/s), and takes whatever head the pipes leave it."""
+        self._add_link(Turbine.passing(as_name(name), as_name(start), as_name(end), flow))
 
     def add_as_given(self, element: Node | Link) -> None:
         """Add a ready-made element, such as another network's, without doubting its units."""
@@ -289,7 +313,7 @@ class Network:
         """A copy with one link changed: `net.with_link("1", diameter=0.3)`."""
         twin, link = self.copy(), changed(self.link(name), changes)
         check_link(link, self._nodes, self.law)
-        if changes.keys() & {"diameter", "roughness", "friction_factor"}:
+        if changes.keys() & {"diameter", "roughness", "friction_factor", "fanning_factor"}:
             doubt_link(link, self.law)
         twin._links[link.name] = link
         return twin
@@ -324,7 +348,7 @@ class Network:
         kinds = [type(element) for element in (*self._nodes.values(), *self._links.values())]
         counts = [
             f"{count} {kind.__name__.lower()}{'s' * (count > 1)}"
-            for kind in (Reservoir, Tank, Junction, Pipe, Pump, Valve)
+            for kind in (Reservoir, Tank, Junction, Pipe, Pump, Valve, Turbine)
             if (count := kinds.count(kind))
         ]
         summary = f"Network of {', '.join(counts) or 'nothing yet'}"

@@ -10,9 +10,12 @@ import pandas as pd
 
 from hydrocourse.errors import InputError, listed
 from hydrocourse.formatting import Report, Table, show
+from hydrocourse.network import machines
+from hydrocourse.network.elements import Turbine
 from hydrocourse.network.model import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
+from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
 
 _MOST_ROWS = 40
 
@@ -89,6 +92,28 @@ class Solution(NetworkReport):
         elevations = np.array([node.elevation for node in net.nodes.values()], float)
         return ((self.heads - elevations) * net.density * net.gravity).rename("pressure")
 
+    def static_pressure(self, junction: str, pipe: str | None = None) -> float:
+        """Gauge pressure (Pa) less ρV²/2, with V in `pipe` or else the junction's fastest pipe."""
+        return machines.static_pressure(self, junction, pipe)
+
+    def npsh(
+        self,
+        inlet: str,
+        *,
+        atmosphere: float = ATMOSPHERE,
+        vapour_pressure: float = vapour_pressure(20),
+    ) -> float:
+        """NPSH available (m) at a junction, or a pump's start: H − z + (p_air − p_vapour) / ρg."""
+        return machines.npsh(self, inlet, atmosphere, vapour_pressure)
+
+    def machine_head(self, link: str) -> float:
+        """The head (m) that a link's pump adds, or that a turbine takes."""
+        return machines.machine_head(self, link)
+
+    def power(self, link: str, efficiency: float = 1.0) -> float:
+        """Shaft power (W): ρgQH / η for a pump, and η ρgQH for a turbine."""
+        return machines.power(self, link, efficiency)
+
     @property
     def node_table(self) -> pd.DataFrame:
         """Head and pressure at each node, in the problem's units."""
@@ -108,6 +133,7 @@ class Solution(NetworkReport):
         links = self.network.links.values()
         starts, ends = [link.start for link in links], [link.end for link in links]
         diameters = np.array([getattr(link, "diameter", None) for link in links], float)
+        diameters[[isinstance(link, Turbine) for link in links]] = np.nan
         drops = self.heads[starts].to_numpy() - self.heads[ends].to_numpy()
         table = self._in_units(
             ("Flow", "flow", self.flows),
@@ -129,7 +155,8 @@ class Solution(NetworkReport):
             outcome = f"{self.method} converged in {trials}."
         else:
             outcome = f"{self.method} DID NOT CONVERGE in {trials}: these values are not an answer."
-        return "\n".join([outcome, *self.notes, *self._relative(), *self._starved()])
+        cautions = machines.cautions(self) if self.converged else ()
+        return "\n".join([outcome, *self.notes, *self._relative(), *cautions, *self._starved()])
 
     def _relative(self) -> list[str]:
         net = self.network

@@ -5,9 +5,9 @@ from dataclasses import fields, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from hydrocourse.errors import InputError, listed, positive, unknown
+from hydrocourse.errors import InputError, listed, not_negative, positive, unknown, unknown_keyword
 from hydrocourse.network.datum import check_without_pressures, no_reservoir
-from hydrocourse.network.elements import Junction, Link, Node, Pipe, Valve
+from hydrocourse.network.elements import Junction, Link, Node, Pipe, Turbine, Valve
 from hydrocourse.network.unlikely_values import needs_roughness
 from hydrocourse.physics.laws import DarcyWeisbach, Law
 
@@ -69,9 +69,23 @@ def check_new(element: Node | Link, present: Mapping[str, Node | Link]) -> None:
         )
 
 
+def darcy_factor(owner: str, fanning_factor: float, friction_factor: float | None) -> float:
+    if friction_factor is not None:
+        raise InputError(f"{owner} has both friction_factor and fanning_factor. Give only one.")
+    return 4 * not_negative(owner, "fanning_factor", fanning_factor)
+
+
 def changed(element: _Element, changes: Mapping[str, Any]) -> _Element:
     known = [field.name for field in fields(element) if field.name != "name"]
+    changes = dict(changes)
+    if isinstance(element, Pipe):
+        known.append("fanning_factor")
+        if (fanning := changes.pop("fanning_factor", None)) is not None:
+            darcy = changes.get("friction_factor")
+            changes["friction_factor"] = darcy_factor(element.label, fanning, darcy)
+    if isinstance(element, Turbine) and "flow" in changes:
+        changes["setting"] = not_negative(element.label, "flow", changes.pop("flow"))
     for quantity in changes:
         if quantity not in known:
-            raise unknown("quantity", quantity, known, element.label)
+            raise unknown_keyword(element.label, quantity, known, "quantity")
     return replace(element, **changes)

@@ -2,18 +2,21 @@
 
 Every curve goes on rising for a backward flow. No pump runs there, but a trial may, and a curve
 that always falls with the flow leaves the equations one solution.
+Only a polynomial may have a hump.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
-from hydrocourse.errors import InputError, not_negative, positive
+from hydrocourse.errors import InputError, finite, not_negative, positive, whole
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.curves import Points, along, checked_points
 from hydrocourse.physics.water import water_density
@@ -34,8 +37,27 @@ def falling_points(points: Iterable[tuple[float, float]]) -> list[tuple[float, f
     return pairs
 
 
+class _Scalable(ABC):
+    """Speed, series and parallel each stretch a curve along its two axes."""
+
+    @abstractmethod
+    def _scaled(self, flow: float, head: float) -> Self: ...
+
+    def at_speed(self, speed: float) -> Self:
+        """The curve at a fraction of full speed, by the affinity laws: Q ∝ speed, H ∝ speed²."""
+        return self._scaled(positive(_OWNER, "speed", speed), speed**2)
+
+    def in_series(self, count: int = 2) -> Self:
+        """The curve of `count` such pumps one after another: their heads add."""
+        return self._scaled(1, whole(_OWNER, "count", count))
+
+    def in_parallel(self, count: int = 2) -> Self:
+        """The curve of `count` such pumps side by side: their flows add."""
+        return self._scaled(whole(_OWNER, "count", count), 1)
+
+
 @dataclass(frozen=True)
-class PumpCurve:
+class PumpCurve(_Scalable):
     """H_p = shutoff − coefficient × Q^exponent, in m and m³/s.
 
     >>> PumpCurve(shutoff=120, coefficient=0.5).head(2.0)
@@ -68,10 +90,9 @@ class PumpCurve:
             return None
         return (self.shutoff / (4 * self.coefficient)) ** (1 / self.exponent)
 
-    def at_speed(self, speed: float) -> Self:
-        """The curve at a fraction of full speed, by the affinity laws: Q ∝ speed, H ∝ speed²."""
-        scale = positive(_OWNER, "speed", speed) ** (2 - self.exponent)
-        return type(self)(self.shutoff * speed**2, self.coefficient * scale, self.exponent)
+    def _scaled(self, flow: float, head: float) -> Self:
+        scale = head / flow**self.exponent
+        return type(self)(self.shutoff * head, self.coefficient * scale, self.exponent)
 
     @classmethod
     def fit(cls, points: Iterable[tuple[float, float]]) -> Self:
@@ -120,7 +141,7 @@ class PumpCurve:
         return c1, c1 - 1, self.exponent
 
 
-class _PiecewiseCurve(ABC):
+class _PiecewiseCurve(_Scalable):
     """A curve that is worked out for one flow at a time."""
 
     @abstractmethod
@@ -162,9 +183,92 @@ class PumpTable(_PiecewiseCurve):
     def typical_flow(self) -> float:
         return (self.points[0][0] + self.points[-1][0]) / 2
 
-    def at_speed(self, speed: float) -> Self:
-        positive(_OWNER, "speed", speed)
-        return type(self)(tuple((flow * speed, head * speed**2) for flow, head in self.points))
+    def _scaled(self, flow: float, head: float) -> Self:
+        return type(self)(tuple((q * flow, h * head) for q, h in self.points))
+
+
+@dataclass(frozen=True)
+class PumpPolynomial(_PiecewiseCurve):
+    """H_p = a + b Q + c Q² + …, in m and m³/s, from the `coefficients` [a, b, c, …].
+
+    It may rise before it falls. If it turns upward for good, as a fitted cubic can, it is followed
+    only as far as that `last_flow`, and falls as a parabola from there.
+
+    >>> round(PumpPolynomial([44, 60, -2100]).head(0.1), 6)
+    29.0
+    """
+
+    coefficients: Sequence[float]
+
+    def __post_init__(self) -> None:
+        given: object = self.coefficients
+        if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+            raise InputError(f"{_OWNER}: give a list, [a, b, c] for H = a + bQ + cQ².")
+        terms = [finite(_OWNER, "a coefficient", term) for term in given]
+        while terms and not terms[-1]:
+            terms.pop()
+        object.__setattr__(self, "coefficients", tuple(terms))
+        if not terms or terms[0] <= 0:
+            raise InputError(
+                f"{_OWNER}: the coefficients are {terms}. Give them in rising powers of Q, so "
+                "that the first is the head at zero flow, which is above zero."
+            )
+        if not self.last_flow:
+            raise InputError(
+                f"{_OWNER}: with the coefficients {terms} the head never falls as the flow rises. "
+                "Check their signs. For a constant head, use hc.PumpCurve."
+            )
+
+    @cached_property
+    def _turns(self) -> list[float]:
+        """The flows at which the slope is zero."""
+        return _positive_roots(Polynomial(self.coefficients).deriv())
+
+    @cached_property
+    def last_flow(self) -> float:
+        """Where the polynomial stops standing for a pump; infinite if it goes on falling."""
+        ending = math.inf if self.coefficients[-1] < 0 else max(self._turns, default=0.0)
+        return next((q for q in self._turns if self._polynomial(q)[0] <= 0), ending)
+
+    @cached_property
+    def peak_flow(self) -> float:
+        """The flow beyond which the head only falls: zero unless the curve has a hump."""
+        return max((q for q in self._turns if q < self.last_flow), default=0.0)
+
+    @cached_property
+    def runout(self) -> float:
+        """The flow at which the head is spent, or else `last_flow`."""
+        return min([*_positive_roots(Polynomial(self.coefficients)), self.last_flow])
+
+    @property
+    def typical_flow(self) -> float:
+        return (self.peak_flow + self.runout) / 2
+
+    def _polynomial(self, flow: float) -> tuple[float, float]:
+        head = slope = 0.0
+        for term in reversed(self.coefficients):  # Horner's rule
+            head, slope = head * flow + term, slope * flow + head
+        return head, slope
+
+    def _head_and_slope(self, flow: float) -> tuple[float, float]:
+        within = min(max(flow, 0.0), self.last_flow)
+        head, slope = self._polynomial(within)
+        if not (beyond := flow - within):
+            return head, slope
+        slope, bend = min(slope, 0.0), self.coefficients[0] / self.runout**2 * abs(beyond)
+        return head + (slope - bend) * beyond, slope - 2 * bend
+
+    def _scaled(self, flow: float, head: float) -> Self:
+        return type(self)([c * head / flow**power for power, c in enumerate(self.coefficients)])
+
+    def as_table(self, count: int = 100) -> PumpTable:
+        """Straight lines along the part of the curve that falls."""
+        flows = np.linspace(self.peak_flow, self.runout, count).tolist()
+        return PumpTable([(flow, self.head(flow)) for flow in flows])
+
+
+def _positive_roots(polynomial: Polynomial) -> list[float]:
+    return sorted(float(r.real) for r in polynomial.roots() if r.imag == 0 and r.real > 0)
 
 
 @dataclass(frozen=True)
@@ -197,8 +301,8 @@ class ConstantPower(_PiecewiseCurve):
     def flow_at(self, head: float) -> float:
         return self.power / (self.specific_weight * head)
 
-    def at_speed(self, speed: float) -> Self:
-        return type(self)(self.power * positive(_OWNER, "speed", speed) ** 3, self.specific_weight)
+    def _scaled(self, flow: float, head: float) -> Self:
+        return type(self)(self.power * flow * head, self.specific_weight)
 
 
-Curve = PumpCurve | PumpTable | ConstantPower
+Curve = PumpCurve | PumpTable | PumpPolynomial | ConstantPower

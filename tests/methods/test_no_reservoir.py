@@ -10,6 +10,7 @@ DEMANDS = {"B": 25, "A": -100, "C": -20, "D": 95}
 RESISTANCES = {"AB": 800, "BC": 2500, "AC": 1500, "BD": 1200, "CD": 900}
 FLOWS = [58.77, -9.24, 41.23, 43.01, 51.99]  # from a script that uses none of the package
 METHODS = [hc.solve, hc.hardy_cross, hc.newton_loops, hc.newton_heads, hc.linear_theory]
+METHODS += [hc.hardy_cross_heads]
 
 
 def loops(flow=lps, resistance=1.0, units=SI, demands=DEMANDS):

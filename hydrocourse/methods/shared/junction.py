@@ -127,7 +127,7 @@ class Branches:
         slopes = self.exponents * self.resistances(sizes) * sizes ** (self.exponents - 1)
         for i, curve in self.equations.losses.pumps.items():
             if i not in self._bare_pumps:
-                slopes[i] -= curve.slope(float(sizes[i]))
+                slopes[i] += abs(curve.slope(float(sizes[i])))
         return slopes
 
     def table(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Junction, Pipe, Tank, Valve, pump_curve
+from hydrocourse.network.elements import Junction, Pipe, Tank, Turbine, Valve, pump_curve
 from hydrocourse.network.losses import has_own_law
 from hydrocourse.physics.pumps import ConstantPower
 
@@ -32,6 +32,8 @@ def _obstacles(net: Network) -> Iterator[str]:
             continue
         if isinstance(pump_curve(link), ConstantPower):
             yield f"the constant power of {link.label}"
+        if isinstance(link, Turbine):
+            yield link.label
         if isinstance(link, Valve):
             regulates = link.kind in ("PRV", "PSV", "FCV") and link.setting is not None
             if regulates or has_own_law(link):
