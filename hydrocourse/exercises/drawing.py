@@ -9,7 +9,7 @@ from matplotlib.patches import BoxStyle, FancyBboxPatch
 from hydrocourse.exercises.diagram import Diagram, Line, Link, Loop, Node, Point, Side
 from hydrocourse.exercises.page import SUBSCRIPT
 from hydrocourse.views import symbols
-from hydrocourse.views.style import BLUE, GREY, INK, RED, WATER, WIDTH, Picture
+from hydrocourse.views.style import BLUE, FORCE, GREY, INK, WATER, WIDTH, Picture, styled
 
 _TOWARD = {"above": (0, 1), "below": (0, -1), "left": (-1, 0), "right": (1, 0)}
 _ALIGNMENT = {-1: ("right", "top"), 0: ("center", "center"), 1: ("left", "bottom")}
@@ -18,6 +18,7 @@ _REACH = {"reservoir": (0.48, 0.38), "surge tank": (0.4, 0.7), "air vessel": (0.
 _DRAW_OFF = 0.36
 
 
+@styled
 def draw(diagram: Diagram) -> Picture:
     picture = Picture(diagram.description, height=1)
     picture.set_layout_engine("none")
@@ -96,9 +97,9 @@ def _loop(ax: Axes, loop: Loop) -> None:
 
 
 def _force(ax: Axes, start: Point, end: Point) -> None:
-    ax.plot(*np.transpose([start, end]), color=RED, lw=1.4, zorder=3)
+    ax.plot(*np.transpose([start, end]), color=FORCE, lw=1.4, zorder=3)
     angle = math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
-    symbols.arrow(ax, end, angle, RED, size=10)
+    symbols.arrow(ax, end, angle, FORCE, size=10)
 
 
 def _text(ax: Axes, at: Point, text: str, side: Side) -> None:

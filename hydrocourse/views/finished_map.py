@@ -11,8 +11,9 @@ from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution, require_solution_of
 from hydrocourse.views.layout import positions
 from hydrocourse.views.map_canvas import MOST_LABELLED, NetworkMap
-from hydrocourse.views.style import GREY, RED, Picture, plain
+from hydrocourse.views.style import GREY, RED, Picture, plain, styled
 
+_ROOMY = 10  # nodes
 _DECIMALS = {"m³/s": 4, "kPa": 0, "Pa": 0, "gpm": 0, "cfs": 2, "mgd": 2, "bar": 2, "MPa": 3}
 
 
@@ -24,28 +25,46 @@ def map_number(net: Network, quantity: str, value: float) -> str:
     return fixed(value / net.units.size(quantity), decimals).replace("-", "−")
 
 
-def _captions(net: Network, solution: Solution | None) -> tuple[dict[str, str], dict[str, str]]:
+def _bare(net: Network) -> bool:
+    """Whether a map's key gives the units, to save room. A name that is a number needs them."""
+    return len(net.nodes) > _ROOMY and not any(n.isdigit() for n in [*net.nodes, *net.links])
+
+
+def _with_unit(net: Network, quantity: str, value: float) -> str:
+    number, unit = map_number(net, quantity, value), getattr(net.units, quantity)
+    return number if np.isnan(value) or _bare(net) else f"{number} {unit}".rstrip()
+
+
+def _captions(
+    net: Network, solution: Solution | None, quantity: str
+) -> tuple[dict[str, str], dict[str, str]]:
     """What stands under each node's name, and under each link's."""
     size, unit = net.units.size, net.units.head
     nodes = {name: f"{head / size('head'):.6g} {unit}" for name, head in net.fixed_heads.items()}
-    if solution is None or not net.has_pressures:
-        drawn = {name: node.demand for name, node in net.junctions.items() if node.demand}
-        nodes |= {name: f"{q / size('flow'):.5g}" for name, q in drawn.items()}
     if solution is None:
         return nodes, {}
-    pressures, flows = solution.pressures, solution.flows.abs()
-    if net.has_pressures:
-        nodes |= {name: map_number(net, "pressure", pressures[name]) for name in net.junctions}
-    return nodes, {name: map_number(net, "flow", flows[name]) for name in net.links}
+    if quantity:
+        values = solution.heads if quantity == "head" else solution.pressures
+        nodes |= {name: _with_unit(net, quantity, values[name]) for name in net.junctions}
+    flows = solution.flows.abs()
+    return nodes, {name: _with_unit(net, "flow", flows[name]) for name in net.links}
+
+
+def demand_texts(net: Network) -> dict[str, str]:
+    """The size of each demand, for `NetworkMap.mark_demands`."""
+    size, unit = net.units.size("flow"), net.units.flow
+    drawn = {name: abs(node.demand) for name, node in net.junctions.items() if node.demand}
+    return {name: f"{q / size:.5g} {unit}".rstrip() for name, q in drawn.items()}
 
 
 def map_height(net: Network) -> float:
     """Inches of page that suit the network's shape."""
     across, up = np.ptp(positions(net), axis=0) if net.nodes else (1, 0)
-    tallest = 3.4 if len(net.nodes) < 10 else 5.2
-    return float(np.clip(1.2 + 6.4 * up / max(across, 1e-9), 1.7, tallest))
+    tallest = 3.6 if len(net.nodes) < 10 else 6.2 if len(net.nodes) <= MOST_LABELLED else 5.2
+    return float(np.clip(1.4 + 6.4 * up / max(across, 1e-9), 1.9, tallest))
 
 
+@styled
 def draw_network(
     net: Network,
     solution: Solution | None = None,
@@ -56,28 +75,31 @@ def draw_network(
     pressure_range: tuple[float, float] | None = None,
     highlight: Iterable[str] = (),
     title: str = "",
+    heads: bool = False,
 ) -> Picture:
     """A map with demands and each link's positive direction, or a solution's pressures and flows.
 
     `node_labels` and `link_labels` replace what stands under the names. Beyond 40 nodes only
     those that they name are labelled. Pressures below `pressure_range` (Pa) are red and those
     above it purple; by default only negative ones are red. `highlight` names links to pick out.
+    `heads` gives the junctions' heads and demands in place of their pressures.
     """
     require_solution_of(net, solution, "draw_network")
     figure = Picture(title or f"a map of {repr(net).splitlines()[-1][11:]}", map_height(net))
     ax = figure.add_subplot()
     ax.set_title(plain(title))
     few = len(net.nodes) <= MOST_LABELLED
-    nodes, links = _captions(net, solution) if few else ({}, {})
-    units, key = net.units, []
-    pressures, flow_unit = solution is not None and net.has_pressures, units.flow or "no unit"
-    if node_labels is None and set(nodes) - set(net.fixed_heads):
-        key += [f"Pressures in {units.pressure}." if pressures else f"Demands in {flow_unit}."]
-    if link_labels is None and links:
-        key += [f"Flows in {flow_unit}."]
-    if solution is None:
-        key += ["Arrows show each link's positive direction."]
-    figure.supxlabel(" ".join(key), size=8.5, color=GREY)
+    pressures = solution is not None and net.has_pressures and not heads
+    quantity = "head" if heads else "pressure" * pressures
+    nodes, links = _captions(net, solution, quantity) if few else ({}, {})
+    demands = demand_texts(net) if few and not pressures and node_labels is None else {}
+    key = "Black arrows are demands. " * bool(demands)
+    key += "Grey arrows show each link's positive direction." * (solution is None)
+    if links and _bare(net):
+        named = [quantity] * (node_labels is None) + ["flow"] * (link_labels is None)
+        units = {name: getattr(net.units, name) for name in named if name}
+        key += " ".join(f"{name.title()}s in {unit}." for name, unit in units.items() if unit)
+    figure.supxlabel(key, size=8.5, color=GREY)
     if solution is None:
         chart = NetworkMap(ax, net)
         chart.arrows.set_facecolor(GREY)
@@ -92,6 +114,7 @@ def draw_network(
         if pressures:
             chart.show_pressures(solution.pressures.to_numpy())
     chart.highlight([highlight] if isinstance(highlight, str) else highlight)
+    chart.mark_demands(demands)
     if loops is not None:
         chart.mark_loops(find_loops(net, loops))
     chart.label(

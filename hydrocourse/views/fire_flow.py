@@ -11,12 +11,13 @@ from hydrocourse.solver.gradient import solve
 from hydrocourse.views.finished_map import map_height, map_number
 from hydrocourse.views.map_canvas import NetworkMap
 from hydrocourse.views.sliders import Choice, Explorer, Slider
-from hydrocourse.views.style import RED, Picture, plain
+from hydrocourse.views.style import RED, Picture, plain, styled
 
 _STEPS = 60
 _MOST_NAMED = 12
 
 
+@styled
 def explore_fire_flow(
     net: Network, hydrants: Sequence[str], *, most: float, pressure_range: tuple[float, float]
 ) -> Explorer:

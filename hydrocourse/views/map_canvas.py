@@ -23,14 +23,16 @@ from hydrocourse.network.elements import Junction, Pipe, Valve, pump_curve
 from hydrocourse.physics import Floats
 from hydrocourse.views import symbols
 from hydrocourse.views.layout import LabelPlacer, link_ends, positions
-from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PURPLE, RED, WATER, plain
+from hydrocourse.views.style import DEMAND, ENERGY, FLOW, INK, PIPE, TOO_HIGH, TOO_LOW, WATER, plain
 
 MOST_LABELLED = 40  # nodes
 _STILL = 1e-7  # m³/s: less than this has no direction worth drawing
 _PUMP_AT, _ARROW_AT = 0.3, 0.68  # fractions of a link that has both
 _LOOP_ROOM, _JUNCTION_ROOM, _LABEL_REACH = 26, 6.0, 60  # pixels
 _AROUND = np.exp(1j * np.radians([90, 270, 0, 180, 45, 135, 315, 225]))
-_COLOURS = mpl.colormaps["viridis_r"].with_extremes(under=RED, over=PURPLE, bad="white")
+_OUTWARD = np.exp(1j * np.radians([270, 315, 45, 225, 135, 90, 0, 180]))
+_TURNS = np.exp(1j * np.radians([0, -45, 45, -90, 90]))
+_COLOURS = mpl.colormaps["viridis_r"].with_extremes(under=TOO_LOW, over=TOO_HIGH, bad="white")
 
 
 class NetworkMap:
@@ -63,6 +65,7 @@ class NetworkMap:
         self._frame()
         self._placer = LabelPlacer(ax)
         self._marks: list[tuple[Floats, float]] = []
+        self._demands: list[tuple[str, list[tuple[Floats, complex]]]] = []
         self._draw_links({name for name, link in net.links.items() if link.closed} | set(closed))
         self._draw_nodes()
 
@@ -79,7 +82,7 @@ class NetworkMap:
 
     def highlight(self, links: Iterable[str]) -> LineCollection:
         """A band of colour under some links. `routes` gives its `set_segments` others."""
-        band = LineCollection(self.routes(links), colors=GREEN, lw=8, alpha=0.3, capstyle="round")
+        band = LineCollection(self.routes(links), colors=ENERGY, lw=8, alpha=0.3, capstyle="round")
         self.ax.add_collection(band, autolim=False)
         return band
 
@@ -97,9 +100,24 @@ class NetworkMap:
                 at = self._mark_sense(ring)
             else:
                 at = self._join(place[loop.nodes[-1]], place[loop.nodes[0]])
-            text = self.ax.text(at[0], at[1], plain(name), ha="center", va="center", c=GREEN)
+            text = self.ax.text(at[0], at[1], plain(name), ha="center", va="center", c=ENERGY)
             text.set(weight="bold", bbox={"fc": "white", "ec": "none", "pad": 1})
             self._marks.append((at, 20))
+
+    def mark_demands(self, texts: Mapping[str, str]) -> None:
+        """An arrow at each of these junctions, on its clearest side. `label` adds the `texts`."""
+        lines = np.linspace(self.corners[:, :-1], self.corners[:, 1:], 20).reshape(-1, 2)
+        taken = np.vstack([lines, self.xy]) @ np.array([1, 1j])
+        reach = symbols.DEMAND_REACH * self.ax.figure.dpi / 72
+        for name, text in texts.items():
+            at = self.xy[list(self.net.nodes).index(name)]
+            tips = complex(*at) + reach * self._pixel * _OUTWARD
+            room = np.abs(tips[:, None] - taken).min(axis=1) / self._pixel
+            best = int(np.argmax(np.minimum(room, 0.65 * reach)))
+            taken, tip = np.append(taken, tips[best]), np.array([tips[best].real, tips[best].imag])
+            symbols.demand(self.ax, tuple(at), _OUTWARD[best], self.net.junctions[name].demand > 0)
+            self._marks += [(at + share * (tip - at), 3) for share in (0.45, 0.7, 0.9)]
+            self._demands.append((text, [(tip, 2 * _OUTWARD[best] * turn) for turn in _TURNS]))
 
     def label(
         self, nodes: Mapping[str, str], links: Mapping[str, str]
@@ -112,6 +130,8 @@ class NetworkMap:
             # On a large map no spot is clear of every junction and arrow.
             if len(self.xy) <= MOST_LABELLED or radius > _JUNCTION_ROOM:
                 placer.avoid_mark(at, radius)
+        for text, spots in self._demands:
+            placer.place(text, DEMAND, spots)
         link_labels, node_labels = {}, {}
         for name, text in nodes.items():
             at = place[self.net.node(name).name]
@@ -122,7 +142,7 @@ class NetworkMap:
             side *= -1 if (side.imag, side.real) < (-1e-9, 0) or side.real < -0.99 else 1
             shares = [(gap, share) for gap in (6, 9) for share in (0.5, 0.6, 0.4, 0.7, 0.3)]
             spots = [(_along(corners, s), gap * way) for gap, s in shares for way in (side, -side)]
-            link_labels[name] = placer.place(plain(text), BLUE, spots)
+            link_labels[name] = placer.place(plain(text), FLOW, spots)
         return node_labels, link_labels
 
     def _near(self, nodes: Iterable[str], links: Iterable[str]) -> NDArray[np.bool_]:
@@ -150,7 +170,7 @@ class NetworkMap:
         ax.set_axis_off()
         ax.get_figure(root=True).draw_without_rendering()  # type: ignore[union-attr]
         room = np.array(ax.bbox.size)
-        margin = np.array([46, 46] if len(self.xy) <= MOST_LABELLED else [14, 14])
+        margin = np.array([50, 54] if len(self.xy) <= MOST_LABELLED else [14, 14])
         scale = (np.ptp(points, axis=0) / np.maximum(room - 2 * margin, room / 2)).max() or 1.0
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         xlim, ylim = middle[:, None] + np.outer(scale * room / 2, [-1, 1])
@@ -160,7 +180,7 @@ class NetworkMap:
     def _draw_links(self, closed: set[str]) -> None:
         links = self.net.links.values()
         dashes = [":" if link.name in closed else "-" for link in links] if closed else "-"
-        lines = LineCollection(list(self.corners), colors=GREY, lw=2.2 * self._shrink, zorder=2)
+        lines = LineCollection(list(self.corners), colors=PIPE, lw=2.2 * self._shrink, zorder=2)
         lines.set_linestyle(dashes)  # type: ignore[arg-type]
         self.ax.add_collection(lines, autolim=False)
         self._arrow_size = 13 * max(self._shrink, 0.6)
@@ -184,14 +204,14 @@ class NetworkMap:
                 points.append(_along(corners, _ARROW_AT if has_symbol else 0.5))
                 self._marks.append((points[-1], 5))
         x, y = np.reshape(points, (-1, 2)).T
-        self.arrows = self.ax.scatter(x, y, c=BLUE, lw=0, zorder=3)
+        self.arrows = self.ax.scatter(x, y, c=FLOW, lw=0, zorder=3)
         self.show_flows([float(link.name not in closed) for link in links])
 
     def _draw_nodes(self) -> None:
         size = max(self._shrink, 0.55)
         sources = self.xy[~self._junctions].T
         self.ax.plot(*sources, "s", ms=17 * size, mfc=WATER, mec=INK, mew=1.3, zorder=5)
-        self.ax.plot(*sources, "v", ms=7 * size, mfc="white", mec=BLUE, zorder=5)
+        self.ax.plot(*sources, "v", ms=7 * size, mfc="white", mec=FLOW, zorder=5)
         self._marks += zip(
             self.xy, np.where(self._junctions, _JUNCTION_ROOM, 12.0).tolist(), strict=True
         )
@@ -207,7 +227,7 @@ class NetworkMap:
         mirror = Affine2D().scale(1 if np.sum(x * next_y - next_x * y) > 0 else -1, 1)
         barb = Path([(0.3, 0.75), (0, 1), (0.35, 1.15)])
         arrow = Path.make_compound_path(Path.arc(130, 450), barb).transformed(mirror)
-        self.ax.plot(*at, marker=MarkerStyle(arrow), ms=30, mfc="none", mec=GREEN, mew=1.2)
+        self.ax.plot(*at, marker=MarkerStyle(arrow), ms=30, mfc="none", mec=ENERGY, mew=1.2)
         return at
 
     def _join(self, start: Floats, end: Floats) -> Floats:
@@ -218,7 +238,7 @@ class NetworkMap:
         arrow = FancyArrowPatch(
             tuple(start), tuple(end), connectionstyle=f"arc3,rad={bow}", arrowstyle="-|>"
         )
-        arrow.set(color=GREEN, ls="--", mutation_scale=12, in_layout=False)
+        arrow.set(color=ENERGY, ls="--", mutation_scale=12, in_layout=False)
         arrow.shrinkA = arrow.shrinkB = 11
         self.ax.add_artist(arrow)
         self._placer.avoid_line(np.array([start, middle + bow * across / 2, end]))

@@ -18,17 +18,18 @@ from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.solver.gradient import solve
-from hydrocourse.views.finished_map import map_height, map_number
+from hydrocourse.views.finished_map import demand_texts, map_height, map_number
 from hydrocourse.views.layout import node_graph
 from hydrocourse.views.map_canvas import NetworkMap
 from hydrocourse.views.profile import Profile
 from hydrocourse.views.sliders import Choice, Explorer, Slider
-from hydrocourse.views.style import BLUE, COLOURS, Picture, plain
+from hydrocourse.views.style import BLUE, COLOURS, Picture, plain, styled
 
 _MOST_TRIALS = 30
 _MOST_LOOPS = 6
 
 
+@styled
 def explore_diameter(
     net: Network, pipe: str, path: Sequence[str], *, pressure_range: tuple[float, float]
 ) -> Explorer:
@@ -36,6 +37,7 @@ def explore_diameter(
 
     `pressure_range` (Pa) is the range of good service.
     """
+    net = net.copy()
     link, units, low = net.link(pipe), net.units, pressure_range[0]
     if (diameter := getattr(link, "diameter", None)) is None:
         raise InputError(f"{link.label} has no diameter to change. Name a pipe that has one.")
@@ -79,17 +81,20 @@ def _few_loops(net: Network, name: str, loops: GivenLoops | None) -> LoopEquatio
     return equations
 
 
+@styled
 def explore_hardy_cross(
     net: Network, loops: GivenLoops | None = None, initial_flows: GivenValues | None = None
 ) -> Explorer:
     """Step through Hardy Cross's corrections on the map, by trial and by loop."""
     equations, units = _few_loops(net, "explore_hardy_cross", loops), net.units
+    net = equations.net  # a copy, which the notebook cannot change
     trials = hardy_cross_trials(equations, equations.starting_flows(initial_flows), False)
     taken = equations.take(trials, TOLERANCE, _MOST_TRIALS)[0]
     names, signs = list(equations.loops), equations.signs.toarray()
     is_open = [not link.closed for link in net.links.values()]
     figure = Picture("the flows after each of Hardy Cross's corrections", map_height(net) - 0.2)
     plan = NetworkMap(figure.add_subplot(), net)
+    plan.mark_demands(demand_texts(net))
     plan.mark_loops(equations.loops)
     band = plan.highlight([])
     widest = map_number(net, "flow", max(np.abs(trial.flows).max() for trial in taken))
@@ -165,6 +170,7 @@ def _round_step(span: float) -> float:
     return float(10.0 ** np.floor(np.log10(span / 20)))
 
 
+@styled
 def explore_initial_flows(
     net: Network, loops: GivenLoops | None = None, initial_flows: Mapping[Any, float] | None = None
 ) -> Explorer:
@@ -212,6 +218,7 @@ def explore_initial_flows(
     return Explorer(figure, [*lines, errors], update, controls)
 
 
+@styled
 def explore_newton_heads(net: Network) -> Explorer:
     """Sliders for the initial heads and the damping of Newton's method on the H equations.
 

@@ -10,7 +10,20 @@ from hydrocourse.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, frictio
 from hydrocourse.physics.laws import area
 from hydrocourse.views import symbols
 from hydrocourse.views.sliders import Explorer, Slider
-from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PALE, RED, Picture, chart, plain
+from hydrocourse.views.style import (
+    BLUE,
+    ENERGY,
+    GRADE,
+    GREY,
+    INK,
+    PALE,
+    PIPE,
+    RED,
+    Picture,
+    chart,
+    plain,
+    styled,
+)
 
 _ENTRANCE, _EXIT = 0.5, 1.0
 
@@ -23,6 +36,7 @@ def _only_pipe(net: Network, caller: str) -> tuple[Pipe, float, float]:
     return pipes[0], levels[pipes[0].start], levels[pipes[0].end]
 
 
+@styled
 def draw_pipeline(net: Network) -> Picture:
     """A pipe falling between two reservoirs, with its energy line and hydraulic grade line.
 
@@ -55,11 +69,11 @@ def draw_pipeline(net: Network) -> Picture:
     ):
         symbols.reservoir(ax, centre, level, width, depth)
         ax.text(centre, level - depth / 2, plain(name), ha="center", va="center", zorder=4)
-    ax.plot([0, length], [inlet, outlet], color=GREY, lw=4, solid_capstyle="butt")
+    ax.plot([0, length], [inlet, outlet], color=PIPE, lw=4, solid_capstyle="butt")
     angle = symbols.page_angle(ax, (0, inlet), (length, outlet))
     symbols.arrow(ax, (length / 4, 0.75 * inlet + 0.25 * outlet), angle, size=16)
-    ax.plot(x, energy, color=GREEN, label="Energy line", zorder=4)
-    ax.plot(x[1:-1], energy[1:-1] - velocity_head, "--", color=RED, label="Hydraulic grade line")
+    ax.plot(x, energy, color=ENERGY, label="Energy line", zorder=4)
+    ax.plot(x[1:-1], energy[1:-1] - velocity_head, "--", color=GRADE, label="Hydraulic grade line")
     losses = {"entrance": 1, "exit": 5}
     if at_valve:
         symbols.valve(ax, (length / 2, (inlet + outlet) / 2), angle)
@@ -73,6 +87,7 @@ def draw_pipeline(net: Network) -> Picture:
     return figure
 
 
+@styled
 def plot_moody(formula: str = "colebrook") -> Picture:
     """The Moody chart: f against Re, for a range of ε/D."""
     figure, ax = chart("Reynolds number, Re", "Friction factor, f", height=4.4)
@@ -98,6 +113,7 @@ def plot_moody(formula: str = "colebrook") -> Picture:
     return figure
 
 
+@styled
 def explore_duty_point(net: Network) -> Explorer:
     """Sliders for the diameter and the lift of a pumping main, which move its system curve."""
     pipe, sump, top = _only_pipe(net, "explore_duty_point")

@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from hydrocourse.errors import InputError, finite
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Link, Pipe, pump_curve
+from hydrocourse.network.elements import Link, Pipe, Valve, pump_curve
 from hydrocourse.network.solution import Solution
 from hydrocourse.views import symbols
 from hydrocourse.views.layout import link_ends, node_graph
-from hydrocourse.views.style import GREY, GROUND, INK, RED, Picture, plain
+from hydrocourse.views.style import GRADE, GROUND, INK, LIMIT, RED, TOO_LOW, Picture, plain, styled
 
 
 def _route(net: Network, path: Sequence[str]) -> tuple[list[str], list[Link]]:
@@ -48,11 +48,14 @@ class Profile:
         self.scale = units.size("head")
         lengths = [link.length if isinstance(link, Pipe) else 0.0 for link in self.links]
         to_scale = None not in lengths and any(lengths)
-        steps = np.array(lengths, float) / units.size("length") if to_scale else [1] * len(lengths)
+        # A pump or a valve takes no distance, so that the grade line steps there.
+        pipes = [isinstance(link, Pipe) for link in self.links]
+        counts = pipes if any(pipes) else [True] * len(pipes)
+        steps = np.array(lengths, float) / units.size("length") if to_scale else np.array(counts)
         self.x = np.concatenate([[0], np.cumsum(steps)])
         self.ground = np.array([net.nodes[name].elevation for name in self.nodes]) / self.scale
         (self.grade_line,) = ax.plot(
-            [], [], "--", color=RED, label="Hydraulic grade line", zorder=4
+            [], [], "--", color=GRADE, label="Hydraulic grade line", zorder=4
         )
         self.show(solution)
         ax.plot(self.x, self.ground, "o-", color=INK, lw=1.2, ms=3.5, label="Ground")
@@ -61,13 +64,13 @@ class Profile:
             needed = self.ground + pressure / (net.density * net.gravity * self.scale)
             needed[[name in net.fixed_heads for name in self.nodes]] = np.nan
             label = f"Head for {pressure / units.size('pressure'):.4g} {units.pressure}"
-            ax.plot(self.x, needed, ":", color=GREY, lw=1.5, label=label)
+            ax.plot(self.x, needed, ":", color=LIMIT, lw=1.5, label=label)
         ax.update_datalim(self.grade_line.get_xydata())
         ax.margins(0.03, 0.12)
         floor, top = ax.get_ylim()
         ax.fill_between(self.x, floor, self.ground, color=GROUND, lw=0, zorder=0)
         ax.set(ylim=(floor, top), ylabel=units.heading("Head", "head"))
-        ax.set_xlabel(units.heading("Distance", "length") if to_scale else "Links from the start")
+        ax.set_xlabel(units.heading("Distance", "length") if to_scale else "Pipes from the start")
         self._mark(ax)
 
     def show(self, solution: Solution) -> None:
@@ -85,11 +88,13 @@ class Profile:
         self.ground_under_line = self.ground[places]  # a pump puts two levels at one distance
 
     def _mark(self, ax: Axes) -> None:
-        """Pumps on the ground, and along the top the names of the nodes that have room."""
+        """Pumps and valves on the ground, and along the top the names that have room."""
         for i, link in enumerate(self.links):
             backward = link.start != self.nodes[i]
             if pump_curve(link):
                 symbols.pump(ax, (self.x[i + backward], self.ground[i + backward]), 180 * backward)
+            elif isinstance(link, Valve):
+                symbols.valve(ax, (self.x[i], self.ground[i]))
         room = self.x[-1] * (max(map(len, self.nodes)) + 1) / 90
         named = [0]
         for i in range(1, len(self.x)):
@@ -99,6 +104,7 @@ class Profile:
         top.set_ticks(self.x[named], [plain(self.nodes[i]) for i in named], size=9)
 
 
+@styled
 def plot_profile(
     solution: Solution, path: Sequence[str], *, minimum_pressure: float | None = None
 ) -> Picture:
@@ -116,7 +122,15 @@ def plot_profile(
     ground = profile.ground_under_line
     if (below := heads < ground - 1e-6).any():
         ax.fill_between(
-            x, heads, ground, below, True, color=RED, alpha=0.45, lw=0, label="Negative pressure"
+            x,
+            heads,
+            ground,
+            below,
+            True,
+            color=TOO_LOW,
+            alpha=0.45,
+            lw=0,
+            label="Negative pressure",
         )
     if not solution.converged:
         ax.set_title("The last trial: not an answer", color=RED)

@@ -16,7 +16,7 @@ from hydrocourse.methods.trial_and_error import balanced_trial
 from hydrocourse.network import Network
 from hydrocourse.views.reservoirs import ReservoirDrawing
 from hydrocourse.views.sliders import Choice, Explorer, Slider
-from hydrocourse.views.style import BLUE, GREEN, GREY, INK, ORANGE, RED, Picture
+from hydrocourse.views.style import BLUE, GRADE, GREEN, GREY, INK, ORANGE, RED, Picture, styled
 
 _TRIALS_TAKEN, _TRIALS_DRAWN = 50, 20
 
@@ -72,6 +72,7 @@ class _System:
         line.set_data(range(1, len(heads) + 1), heads)
 
 
+@styled
 def explore_guess(net: Network) -> Explorer:
     """A slider for the guessed junction head, which moves the grade lines and flow arrows."""
     system = _System(net, "explore_guess")
@@ -83,7 +84,7 @@ def explore_guess(net: Network) -> Explorer:
     right.plot(imbalances, heads, color=BLUE)
     right.axvline(0, color=INK, lw=0.8)
     right.set_xlabel(system.units.heading("ΣQ", "flow"))
-    (dot,) = right.plot([], [], "o", color=RED, ms=7)
+    (dot,) = right.plot([], [], "o", color=GRADE, ms=7)
 
     def update(head: float) -> str:
         trial = system.branches.exact_trial(head * system.head)
@@ -100,6 +101,7 @@ def explore_guess(net: Network) -> Explorer:
     return Explorer(figure, [*drawing.add_flows(), dot], update, {"head": slider})
 
 
+@styled
 def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
     """Sliders for RHRM's α, initial flow and pivot, beside the best α and its limit."""
     system = _System(net, "explore_rhrm")
@@ -158,6 +160,7 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
     return Explorer(figure, [history, factor, *marks, grows, dot], update, controls)
 
 
+@styled
 def explore_nodal(net: Network) -> Explorer:
     """A slider for the nodal method's initial head, with each trial's tangent on the ΣQ curve."""
     system = _System(net, "explore_nodal")

@@ -11,7 +11,7 @@ from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution, require_solution_of
 from hydrocourse.views import symbols
-from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, plain
+from hydrocourse.views.style import FLOW, GRADE, GREY, INK, PIPE, RED, Picture, plain, styled
 
 _TANK_WIDTH = 0.26
 _LABEL_WIDTH = 0.8
@@ -34,7 +34,7 @@ class ReservoirDrawing:
         self.junction = (0.0, low - 0.2 * span)
         margin = _TANK_WIDTH / 2 + _LABEL_WIDTH
         ax.set_xlim(min(*self.x, 0.0) - margin, max(*self.x, 0.0) + margin)
-        ax.set_ylim(low - 0.32 * span, high + 0.14 * span)
+        ax.set_ylim(low - (0.38 if branches.demand else 0.32) * span, high + 0.14 * span)
         ax.set(xticks=[], ylabel=units.heading("Head", "head"))
         ax.grid(False)
         ax.spines["bottom"].set_visible(False)
@@ -44,12 +44,12 @@ class ReservoirDrawing:
     def add_flows(self) -> list[Artist]:
         """Add the grade lines, arrows and flow labels, and return them."""
         ax = self.ax
-        self.grade_lines = [ax.plot([], [], "--", color=RED, lw=1.3)[0] for _ in self.x]
+        self.grade_lines = [ax.plot([], [], "--", color=GRADE, lw=1.3)[0] for _ in self.x]
         self.arrows = [symbols.arrow(ax, self._along(i, _ARROW_AT), 0) for i in range(len(self.x))]
-        self.flow_labels = [self._label(i, "", "top", BLUE) for i in range(len(self.x))]
-        (self.standpipe,) = ax.plot([], [], ":o", color=RED, lw=1, markevery=[1], zorder=4)
+        self.flow_labels = [self._label(i, "", "top", FLOW) for i in range(len(self.x))]
+        (self.standpipe,) = ax.plot([], [], ":o", color=GRADE, lw=1, markevery=[1], zorder=4)
         self.head_label = ax.annotate(
-            "", (0, 0), (0, 9), textcoords="offset points", ha="center", color=RED, zorder=6
+            "", (0, 0), (0, 9), textcoords="offset points", ha="center", color=GRADE, zorder=6
         )
         self.head_label.set_bbox({"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1})
         moving = [*self.grade_lines, *self.arrows, *self.flow_labels]
@@ -94,7 +94,7 @@ class ReservoirDrawing:
         symbols.reservoir(ax, self.x[i], self.levels[i], _TANK_WIDTH, self.depth)
         name = plain(link.start if inward else link.end)
         self._label(i, f"{name}: {self.levels[i]:.6g} {self.units.head}", "bottom", INK)
-        ax.plot(*zip(self._along(i, 0), self.junction, strict=True), color=GREY, lw=2.6, zorder=1)
+        ax.plot(*zip(self._along(i, 0), self.junction, strict=True), color=PIPE, lw=2.6, zorder=1)
         box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": GREY, "lw": 0.6}
         at = self._along(i, _NAME_AT)
         ax.text(*at, plain(link.name), ha="center", va="center", size=8.5, bbox=box, zorder=5)
@@ -105,11 +105,13 @@ class ReservoirDrawing:
 
     def _draw_junction(self) -> None:
         (name,) = self.branches.equations.net.junctions
-        text = plain(name)
         if demand := self.branches.demand / self.units.size("flow"):
-            text += f", demand {demand:.4g} {self.units.flow}"
+            symbols.demand(self.ax, self.junction, -1j, demand > 0)
+            text = f"{abs(demand):.4g} {self.units.flow}"
+            self.ax.annotate(text, self.junction, (6, -22), textcoords="offset points", size=9)
         self.ax.plot(*self.junction, "o", color=INK, ms=7, zorder=5)
-        self.ax.annotate(text, self.junction, (0, -15), textcoords="offset points", ha="center")
+        below = (-10 if demand else 0, -15)
+        self.ax.annotate(plain(name), self.junction, below, textcoords="offset points", ha="center")
 
 
 def _spread(levels: list[float], gap: float) -> list[float]:
@@ -125,6 +127,7 @@ def _spread(levels: list[float], gap: float) -> list[float]:
     return [places[i] for i in range(len(levels))]
 
 
+@styled
 def draw_reservoirs(net: Network, solution: Solution | None = None) -> Picture:
     """A one-junction system. With a solution, also its flows and hydraulic grade lines."""
     require_solution_of(net, solution, "draw_reservoirs")

@@ -1,14 +1,13 @@
-"""Water hammer results: the wave along a pipe, the envelope of heads, and their sliders."""
+"""Water hammer results: the wave along a pipe, and the head at a valve that shuts."""
 
 import warnings
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from hydrocourse.errors import HydraulicWarning, InputError, finite, positive
+from hydrocourse.errors import HydraulicWarning, InputError, finite
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Pipe, Valve
 from hydrocourse.physics.laws import area
@@ -19,88 +18,20 @@ from hydrocourse.transient.result import Transient
 from hydrocourse.transient.water_hammer import water_hammer
 from hydrocourse.views import symbols
 from hydrocourse.views.sliders import Explorer, Slider
-from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PURPLE, RED, WATER, Picture, chart
+from hydrocourse.views.style import (
+    BLUE,
+    FLOW,
+    GRADE,
+    GREY,
+    INK,
+    LIMIT,
+    WATER,
+    Picture,
+    chart,
+    styled,
+)
 
 _ARROWS = 10
-
-
-class _Envelope:
-    """The pipe and its limits, drawn once. `show` sets the highest and lowest heads."""
-
-    def __init__(self, run: Transient, links: Sequence[str], limit: float | None) -> None:
-        self.links, self.units = links, run.network.units
-        units, size, first = self.units, self.units.size("head"), run.envelope(*links)
-        self.figure, ax = chart(units.heading("Distance", "length"), units.heading("Head", "head"))
-        self.figure.description = "the highest and lowest heads along the pipe"
-        x, level = first.index / units.size("length"), first["elevation"].to_numpy() / size
-        if limit is not None:
-            allowed = level + finite("The envelope", "limit", limit) / size
-            ax.plot(x, allowed, "-.", color=PURPLE, lw=1.3, label="Pressure limit")
-        self.lines = {
-            "highest": ax.plot([], [], color=RED, label="Highest")[0],
-            "steady": ax.plot([], [], "--", color=GREEN, lw=1.3, label="Steady")[0],
-            "lowest": ax.plot([], [], color=BLUE, label="Lowest", zorder=3)[0],
-        }
-        ax.plot(x, level, color=GREY, lw=4, label="Pipe", solid_capstyle="butt", zorder=1.9)
-        ax.plot(x, level + run.vapour_head / size, ":", color=INK, lw=1.2, label="Vapour pressure")
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
-        self.ax = ax
-
-    def show(self, run: Transient) -> str:
-        units, envelope = self.units, run.envelope(*self.links)
-        x, heads = envelope.index / units.size("length"), envelope / units.size("head")
-        for name, line in self.lines.items():
-            line.set_data(x, heads[name].to_numpy())
-        highest = (heads["highest"] - heads["elevation"]).max()
-        lowest = (heads["lowest"] - heads["elevation"]).min()
-        return f"The pressure head ranges from {lowest:z.1f} to {highest:z.1f} {units.head}."
-
-    def make_room(self, run: Transient) -> None:
-        self.show(run)
-        for line in self.lines.values():
-            self.ax.update_datalim(np.asarray(line.get_xydata()))
-        self.ax.autoscale_view()
-
-
-def plot_envelope(run: Transient, *links: str, limit: float | None = None) -> Picture:
-    """The highest and lowest heads along a route, as in `run.envelope`.
-
-    `limit` is the greatest pressure head (m) that the pipe may carry.
-    """
-    envelope = _Envelope(_checked(run), links, limit)
-    envelope.make_room(run)
-    return envelope.figure
-
-
-def explore_envelope(
-    simulate: Callable[[float], Transient],
-    label: str,
-    low: float,
-    high: float,
-    step: float,
-    *,
-    links: Sequence[str] = (),
-    limit: float | None = None,
-) -> Explorer:
-    """A slider for one size, such as a vessel's, against the envelope of `simulate(size)`."""
-
-    @cache
-    def run_with(size: float) -> Transient:
-        with warnings.catch_warnings(action="ignore", category=HydraulicWarning):
-            return _checked(simulate(size))  # its warnings are in the caption
-
-    if not finite(label, "low", low) + positive(label, "step", step) <= finite(label, "high", high):
-        raise InputError(f"{label}: the range is {low:g} to {high:g}. Give at least one step.")
-    envelope = _Envelope(run_with(low), links, limit)
-    for size in low, high:
-        envelope.make_room(run_with(size))
-
-    def update(size: float) -> str:
-        run = run_with(round(size, 9))
-        return "\n".join([envelope.show(run), *run.notes])
-
-    controls = {"size": Slider(label, low, high, step, low)}
-    return Explorer(envelope.figure, envelope.lines.values(), update, controls)
 
 
 class _Wave:
@@ -116,19 +47,33 @@ class _Wave:
         low, tall = self.heads.min(), max(np.ptp(self.heads), 1.0)
         self._axis, length = low - 0.2 * tall, self.x[-1]
         self._places = (np.arange(_ARROWS) + 0.5) * length / _ARROWS
-        ax.set(xlim=(-0.06 * length, 1.09 * length), ylim=(low - 0.33 * tall, low + 1.08 * tall))
+        self._unit, self._tall = units.head, tall
+        ax.set(xlim=(-0.14 * length, 1.14 * length), ylim=(low - 0.36 * tall, low + 1.1 * tall))
+        ax.set_xticks([x for x in ax.get_xticks() if 0 <= x <= length])
         ax.set_yticks([y for y in ax.get_yticks() if -0.12 <= (y - low) / tall <= 1.08])
+        ax.grid(False)
         ax.fill_between(
             [0, length], self._axis - 0.07 * tall, self._axis + 0.07 * tall, fc=WATER, ec=INK
         )
-        for link in run.network.links.values():
-            for node, x in (pipe.start, -0.03 * length), (pipe.end, 1.03 * length):
-                if isinstance(link, Valve) and node in (link.start, link.end):
-                    symbols.valve(ax, (x, self._axis))
-        ax.plot(self.x, self.heads[0], "--", color=GREEN, lw=1.2)
-        (self._head,) = ax.plot([], [], color=RED, lw=2.2)
-        self._arrows = {way: ax.plot([], [], m, c=BLUE)[0] for way, m in ((1, ">"), (-1, "<"))}
+        for node, end, side in (pipe.start, 0, -1), (pipe.end, -1, 1):
+            links = [k for k in run.network.links.values() if node in (k.start, k.end)]
+            if node in run.network.fixed_heads:
+                x, level = self.x[end] + side * 0.055 * length, self.heads[0, end]
+                symbols.reservoir(
+                    ax, x, level, 0.11 * length, level - low + 0.31 * tall, 0.1 * tall
+                )
+            elif valves := [k.name for k in links if isinstance(k, Valve)]:
+                shut = valves[0] in run.flows and not run.flows[valves[0]].iloc[1:].any()
+                symbols.valve(ax, (self.x[end] + side * 0.035 * length, self._axis), closed=shut)
+        ax.plot(self.x, self.heads[0], "--", color=GRADE, lw=1.2)
+        (self._head,) = ax.plot([], [], color=GRADE, lw=2.2)
+        self._arrows = {way: ax.plot([], [], m, c=FLOW)[0] for way, m in ((1, ">"), (-1, "<"))}
+        self._front = symbols.pointer(ax, (0, low), (0, low), GRADE)
+        self._speed = ax.text(0, low, "$a$", color=GRADE, ha="center", va="center")
+        self._span = symbols.pointer(ax, (0, low), (0, low), INK, "<->")
+        self._rise = ax.text(0, low, "", size=9, ha="right", va="center")
         self.moving: list[Artist] = [self._head, *self._arrows.values()]
+        self.moving += [self._front, self._speed, self._span, self._rise]
 
     def show(self, time: float) -> int:
         """Draw the recorded step nearest to `time`, and return its row."""
@@ -138,29 +83,58 @@ class _Wave:
         for way, arrows in self._arrows.items():
             places = self._places[way * shares > 0.1]
             arrows.set_data(places, np.full(len(places), self._axis))
+        self._mark_front(row)
+        self._mark_rise(row)
         return row
 
+    def _mark_front(self, row: int) -> None:
+        """A sharp front moves towards the side whose head it is about to change."""
+        heads, length = self.heads[row], self.x[-1]
+        i = int(np.abs(np.diff(heads)).argmax())
+        jump, x, y = heads[i + 1] - heads[i], self.x[i : i + 2].mean(), heads[i : i + 2].mean()
+        change = (self.heads[min(row + 2, len(self.times) - 1)] - heads).sum()
+        way = -np.sign(change * jump) * (abs(jump) > 0.25 * self._tall)
+        self._front.xyann, self._front.xy = (x, y), (x + way * 0.1 * length, y)
+        self._speed.set_position((x + way * 0.125 * length, y))
+        for mark in self._front, self._speed:
+            mark.set_visible(bool(way) and 0.13 < x / length < 0.87)
 
+    def _mark_rise(self, row: int) -> None:
+        """The largest change from the steady head, in the middle of the length that has it."""
+        change, length = self.heads[row] - self.heads[0], self.x[-1]
+        i = int(np.median(np.flatnonzero(np.abs(change) >= 0.95 * np.abs(change).max())))
+        x, steady, head = self.x[i], self.heads[0, i], self.heads[row, i]
+        self._span.xyann, self._span.xy = (x, steady), (x, head)
+        text = f"ΔH = {change[i]:+.{0 if self._tall > 50 else 1}f} {self._unit}"
+        beyond = steady - np.sign(change[i]) * 0.09 * self._tall  # the side that the wave is not on
+        place = np.clip(x, 0.2 * length, 0.85 * length), beyond
+        self._rise.set(text=text.replace("-", "−"), position=place, ha="center")
+        for mark in self._span, self._rise:
+            mark.set_visible(abs(change[i]) > 0.12 * self._tall)
+
+
+@styled
 def plot_wave(run: Transient, pipe: str, times: Sequence[float]) -> Picture:
     """The head and the direction of flow along a pipe at a few times (s). Dashed: steady head."""
-    units, last = _checked(run).network.units, run.heads.index[-1]
+    units, last = checked_run(run).network.units, run.heads.index[-1]
     moments = [finite("plot_wave", "a time", time) for time in np.ravel(times).tolist()]
     if not 1 <= len(moments) <= 12 or not 0 <= min(moments) <= max(moments) <= last:
         raise InputError(f"plot_wave: give from 1 to 12 times, each from 0 to {last:g} s.")
     rows, columns = (len(moments) + 1) // 2, min(len(moments), 2)
-    figure = Picture("the head and flow along the pipe at several times", 0.5 + 2 * rows)
+    figure = Picture("the head and flow along the pipe at several times", 0.5 + 2.2 * rows)
     for k, time in enumerate(moments):
         ax = figure.add_subplot(rows, columns, k + 1)
         wave = _Wave(ax, run, pipe)
-        ax.set_title(f"t = {wave.times[wave.show(time)]:g} s")
+        ax.set_title(f"{k + 1}.  t = {wave.times[wave.show(time)]:g} s")
     figure.supxlabel(units.heading("Distance", "length"), size=10)
     figure.supylabel(units.heading("Head", "head"), size=10)
     return figure
 
 
+@styled
 def explore_wave(run: Transient, pipe: str) -> Explorer:
     """A slider for time, with a play button, that moves the wave along a pipe."""
-    units = _checked(run).network.units
+    units = checked_run(run).network.units
     figure, ax = chart(units.heading("Distance", "length"), units.heading("Head", "head"), "", 3.2)
     figure.description = "the wave travelling along the pipe"
     wave = _Wave(ax, run, pipe)
@@ -179,6 +153,7 @@ def explore_wave(run: Transient, pipe: str) -> Explorer:
     return Explorer(figure, wave.moving, update, {"time": time})
 
 
+@styled
 def explore_closure(net: Network) -> Explorer:
     """Sliders for the closure time and the wave speed of one pipe that ends at a valve."""
     net, units = net.copy(), net.units
@@ -191,7 +166,7 @@ def explore_closure(net: Network) -> Explorer:
     figure, ax = chart("Time (s)", units.heading("Head at the valve", "head"), height=3.3)
     figure.description = "the head at the valve against time"
     (history,) = ax.plot([], [], color=BLUE, label="Head")
-    (joukowsky,) = ax.plot([], [], "--", color=RED, lw=1.2, label="Joukowsky's rise")
+    (joukowsky,) = ax.plot([], [], "--", color=LIMIT, lw=1, label="Joukowsky's rise")
     shut = ax.axvline(0, color=GREY, ls=":", label="Valve shut")
     most = 1.08 * joukowsky_rise(1400, velocity, net.gravity) / size + 1
     static = max(net.fixed_heads.values()) / size
@@ -232,7 +207,7 @@ def _pipe_and_valve(net: Network) -> tuple[Pipe, Valve]:
     return pipes[0], valves[0]
 
 
-def _checked(run: Transient) -> Transient:
+def checked_run(run: Transient) -> Transient:
     if not isinstance(run, Transient):
         raise InputError(f"Give the result of hc.water_hammer, not a {type(run).__name__}.")
     return run

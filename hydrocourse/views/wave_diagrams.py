@@ -1,20 +1,97 @@
-"""The drawings behind the water hammer equations, and of the systems that they are applied to."""
-
-from collections.abc import Iterable, Mapping
+"""The drawings behind the water hammer equations."""
 
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib.patches import Circle, Wedge
 
-from hydrocourse.network import Network
-from hydrocourse.network.elements import Junction, Pipe, Valve, pump_curve
-from hydrocourse.solver.gradient import solve
-from hydrocourse.transient.devices import Device, SurgeTank
-from hydrocourse.transient.route import checked_inlets, end_levels, route
-from hydrocourse.transient.scenario import as_list
 from hydrocourse.views import symbols
-from hydrocourse.views.style import BLUE, GREEN, GREY, INK, PALE, RED, WATER, Picture, chart, plain
+from hydrocourse.views.style import (
+    BLUE,
+    FLOW,
+    FORCE,
+    GRADE,
+    GREY,
+    INK,
+    PIPE,
+    PURPLE,
+    SKY,
+    WATER,
+    Picture,
+    chart,
+    styled,
+)
 
 
+@styled
+def draw_wave_front() -> Picture:
+    """The front sent out by a valve that shuts, and the control volume that gives its height."""
+    figure = Picture("a wave front, and the control volume that it crosses in a time Δt", 3.7)
+    ax = figure.add_subplot(xlim=(-0.2, 12.6), ylim=(-2.1, 5.1))
+    ax.axis("off")
+    symbols.reservoir(ax, 0.5, 2.6, 1, 3.9, 0.4)
+    ax.fill_between([1, 4.6], -0.9, 0.9, fc=WATER, lw=0)
+    ax.fill_between([4.6, 11.4], -0.9, 0.9, fc=SKY, alpha=0.6, lw=0)
+    ax.plot([1, 11.4, 11.4, 1], [0.9, 0.9, -0.9, -0.9], color=INK, lw=1.8)
+    symbols.valve(ax, (11.6, 0), closed=True)
+    ax.text(11.6, -1.5, "valve, shut", ha="center")
+    ax.plot([1, 11.4], [2.6, 2.6], "--", color=GRADE, lw=1.2)
+    ax.plot([7.6, 7.6], [2.6, 4.4], ":", color=GRADE, lw=1.4)
+    ax.plot([1, 4.6, 4.6, 11.4], [2.6, 2.6, 4.4, 4.4], color=GRADE, lw=2.2)
+    ax.fill([4.6, 7.6, 7.6, 4.6], [-0.78, -0.78, 0.78, 0.78], fc="none", ec=INK, ls="--")
+    for start, end, colour, heads, text, at in (
+        ((4.6, 3.5), (3.5, 3.5), GRADE, "-|>", "$a$", (3.3, 3.5)),
+        ((10, 2.6), (10, 4.4), INK, "<->", r"$\Delta H$", (10.4, 3.5)),
+        ((1.4, -0.3), (2.6, -0.3), FLOW, "-|>", "$V_0$", (2, 0.25)),
+        ((3.5, -0.3), (4.6, -0.3), FORCE, "-|>", "$pA$", (4, 0.25)),
+        ((9.4, -0.3), (7.6, -0.3), FORCE, "-|>", r"$(p + \rho g\,\Delta H)A$", (8.7, 0.25)),
+        ((4.6, -1.3), (7.6, -1.3), GREY, "<->", r"$a\,\Delta t$", (6.1, -1.7)),
+    ):
+        symbols.pointer(ax, start, end, colour, heads)
+        ax.text(*at, text, ha="center", va="center", size=11, c=INK if heads == "<->" else colour)
+    for x, y, text, colour in (
+        (6.1, 0, "mass $\\rho Aa\\,\\Delta t$\nslows from $V_0$ to 0", INK),
+        (6.1, 1.3, "control volume", INK),
+        (10.6, 0, "at rest", FLOW),
+        (4.6, 4.75, r"front at $t + \Delta t$", GRADE),
+        (7.6, 4.75, "front at $t$", GRADE),
+    ):
+        ax.text(x, y, text, ha="center", va="center", color=colour)
+    return figure
+
+
+@styled
+def draw_hoop_stress() -> Picture:
+    """A rise in pressure stretches the wall, and the forces on one metre of half the pipe."""
+    figure = Picture("the stretch of a pipe's wall, and the forces on half of it", 2.9)
+    whole, half = figure.subplots(1, 2)
+    for ax, title, angle in (
+        (whole, "The wall stretches", 360),
+        (half, "Half of it, per metre", 180),
+    ):
+        ax.set(title=title, xlim=(-2.3, 2.3), ylim=(-1.5, 1.5), aspect="equal")
+        ax.axis("off")
+        ax.add_patch(Wedge((0, 0), 1, 0, angle, fc=WATER))
+        ax.add_patch(Wedge((0, 0), 1.14, 0, angle, width=0.14, fc=PIPE, ec=INK))
+    whole.add_patch(Circle((0, 0), 1.3, fc="none", ec=GREY, ls="--"))
+    for way in np.exp(1j * np.radians([45, 90, 135, 225, 270, 315])):
+        symbols.pointer(whole, (0.6 * way.real, 0.6 * way.imag), (way.real, way.imag), FORCE)
+    symbols.pointer(whole, (-1, 0), (1, 0), INK, "<->")
+    whole.annotate("$e$", (1.07, 0), (1.6, -0.06), size=11, arrowprops={"arrowstyle": "-"})
+    for x in np.linspace(-0.8, 0.8, 5):
+        symbols.pointer(half, (x, -0.45), (x, 0), FORCE)
+    for x in -1.07, 1.07:
+        symbols.pointer(half, (x, 0), (x, -0.9), FORCE)
+        half.text(x, -1.15, r"$\frac{1}{2}D\,dp$", ha="center", va="center", size=11)
+    for ax, x, y, text in (
+        (whole, 0, -0.2, "$D$"),
+        (whole, 0, 0.38, "$dp$"),
+        (half, 0, -0.68, r"$D\,dp$"),
+        (half, 1.75, 0.15, "hoop stress\n$D\\,dp\\,/\\,2e$"),
+    ):
+        ax.text(x, y, text, ha="center", va="center", size=11 if len(text) < 9 else 10)
+    return figure
+
+
+@styled
 def draw_slice() -> Picture:
     """A slice of a pipe: the mass that crosses its faces, and the forces on it."""
     figure = Picture("the flows of mass through a slice of pipe, and the forces on it", 2.1)
@@ -28,19 +105,22 @@ def draw_slice() -> Picture:
         ax.axis("off")
         ax.hlines([-1, 1], 0, 9.6, color=INK, lw=2)
         ax.fill([2.4, 5, 5, 2.4], [-1, -1, 1, 1], WATER, ec=GREY, ls="--")
-        _pointer(ax, (0.7, -0.35), (2.4, -0.35), BLUE)
-        _pointer(ax, (5.85 - 0.85 * way, -0.35), (5.85 + 0.85 * way, -0.35), BLUE)
+        symbols.pointer(ax, (0.7, -0.35), (2.4, -0.35), FLOW if way > 0 else FORCE)
+        symbols.pointer(
+            ax, (5.85 - 0.85 * way, -0.35), (5.85 + 0.85 * way, -0.35), FLOW if way > 0 else FORCE
+        )
         ax.text(2.2, 0.15, left, ha="right", size=11)
         ax.text(5.2, 0.15, right, size=11)
         ax.annotate("", (2.4, -1.3), (5, -1.3), arrowprops={"arrowstyle": "<->", "color": GREY})
         ax.text(3.7, -1.8, r"$\delta x$", ha="center", size=11)
         ax.text(3.7, 0, r"$\rho A\,\delta x$", ha="center", va="center", size=11)
     for y in -0.8, 0.8:
-        _pointer(forces, (4.6, y), (2.8, y), RED)
-    forces.text(3.7, 1.2, "wall friction", ha="center", color=RED)
+        symbols.pointer(forces, (4.6, y), (2.8, y), FORCE)
+    forces.text(3.7, 1.2, "wall friction", ha="center")
     return figure
 
 
+@styled
 def draw_characteristics() -> Picture:
     """The x-t grid, with the characteristics that reach an inner point and each end."""
     figure, ax = chart("Distance, x", "Time, t", height=3.4)
@@ -49,8 +129,8 @@ def draw_characteristics() -> Picture:
     ax.plot(x[:2], t[:2], "o", color=INK, ms=6, zorder=3, clip_on=False)
     ax.plot(x[2:], t[2:], "o", color=GREY, mfc="white", ms=6, zorder=3, clip_on=False)
     for foot, tip in (1, 2), (3, 2), (1, 0), (4, 5):
-        colour, name = (BLUE, "$C^+$") if tip > foot else (RED, "$C^-$")
-        _pointer(ax, (foot, 1), (tip, 2), colour)
+        colour, name = (BLUE, "$C^+$") if tip > foot else (PURPLE, "$C^-$")
+        symbols.pointer(ax, (foot, 1), (tip, 2), colour, gap=4)
         middle = (foot + tip) / 2 - 0.17 * (tip - foot)
         ax.text(middle, 1.62, name, color=colour, ha="center", size=12)
     for name, place in {"U": (1, 0.68), "W": (3, 0.68), "P": (2, 2.15)}.items():
@@ -65,90 +145,3 @@ def draw_characteristics() -> Picture:
     ax.set(xlim=(-0.15, 5.15), ylim=(-0.2, 3.2))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return figure
-
-
-def draw_line(
-    net: Network,
-    devices: Iterable[Device] = (),
-    *,
-    inlet_levels: Mapping[str, float] | None = None,
-) -> Picture:
-    """A system that is one line of pipes, in elevation, with its steady hydraulic grade line."""
-    inlets, units = checked_inlets(net, inlet_levels), net.units
-    way = list(route(net, ()))
-    heads, size = solve(net).heads / units.size("head"), units.size("head")
-    lengths = [(k.length or 0) / units.size("length") if isinstance(k, Pipe) else 0 for k, _ in way]
-    total = sum(lengths) or 1.0
-    # A pump or a valve at either end is drawn outside the length of the pipes.
-    spans = [length or 0.06 * total * (k in (0, len(way) - 1)) for k, length in enumerate(lengths)]
-    x = np.cumsum([0.0, *spans]) - (spans[0] - lengths[0])
-    nodes = [link.start if forward else link.end for link, forward in way]
-    nodes.append(way[-1][0].end if way[-1][1] else way[-1][0].start)
-    z = np.array([end_levels(net, k, inlets)[:: 1 if ahead else -1] for k, ahead in way]) / size
-    low, high = z.min(), max(heads.max(), z.max())
-    tall = (high - low) or 1.0
-
-    figure, ax = chart(units.heading("Distance", "length"), units.heading("Level", "head"), "", 3.2)
-    figure.description = "the system in elevation, with its steady hydraulic grade line"
-    ax.set(xlim=(x[0] - 0.11 * total, x[-1] + 0.11 * total))
-    ax.set(ylim=(low - 0.2 * tall, high + 0.32 * tall))
-    ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= total])
-    ax.grid(False)
-    widest = max(getattr(link, "diameter", 0) or 0 for link, _ in way) or 1
-    for k, (link, forward) in enumerate(way):
-        width = 2 + 3 * (getattr(link, "diameter", 0) or 0) / widest
-        ax.plot(x[k : k + 2], z[k], color=GREY, lw=width, solid_capstyle="butt")
-        middle = x[k : k + 2].mean(), z[k].mean()
-        angle = symbols.page_angle(ax, (x[k], z[k, 0]), (x[k + 1], z[k, 1]))
-        angle += 180 * (not forward)
-        if isinstance(link, Valve):
-            symbols.valve(ax, middle, closed=link.closed)
-        elif pump_curve(link):
-            symbols.pump(ax, middle, angle)
-        elif fall := np.sign(round(heads[link.start] - heads[link.end], 9)):
-            symbols.arrow(ax, middle, angle + 180 * (fall < 0), size=16)
-    ax.plot(x, heads[nodes], "--", color=GREEN, lw=1.5, label="Steady hydraulic grade line")
-    protection = {net.node(d.junction).name: d for d in as_list(devices) if isinstance(d, Device)}
-    for k, name in enumerate(nodes):
-        level = z[min(k, len(way) - 1), k // len(way)]
-        if isinstance(net.nodes[name], Junction):
-            ax.plot(x[k], level, "o", color=INK, ms=5, zorder=4)
-            ax.text(x[k], level - 0.05 * tall, plain(name), ha="center", va="top")
-        else:
-            centre = x[k] + 0.045 * total * (1 if k else -1)
-            _basin(ax, name, centre, heads[name], level - 0.07 * tall, 0.09 * total, tall)
-        if name in protection:
-            _device(ax, protection[name], x[k], level, heads[name], 0.035 * total, tall)
-    ax.legend(loc="upper center", borderaxespad=0)
-    return figure
-
-
-def _basin(
-    ax: Axes, name: str, x: float, level: float, floor: float, width: float, tall: float
-) -> None:
-    depth = min(level - floor, 0.2 * tall)  # the symbol's rim grows with its depth
-    if level - depth > floor + 1e-9 * tall:
-        sides = np.array([-1, -1, 1, 1]) * width / 2 + x
-        outline = [level - 0.9 * depth, floor, floor, level - 0.9 * depth]
-        ax.fill(sides, outline, WATER, zorder=3.1)
-        ax.plot(sides, outline, color=INK, lw=1.4, zorder=3.1)
-    symbols.reservoir(ax, x, level, width, depth)
-    ax.text(x, floor - 0.03 * tall, plain(name), ha="center", va="top")
-
-
-def _device(
-    ax: Axes, device: Device, x: float, level: float, head: float, width: float, tall: float
-) -> None:
-    tank = isinstance(device, SurgeTank)
-    foot = level + 0.1 * tall
-    water, top = (head, head + 0.3 * tall) if tank else (foot + 0.1 * tall, foot + 0.24 * tall)
-    sides = x + np.array([-1, -1, 1, 1]) * width / 2
-    ax.plot([x, x], [level, foot], color=GREY, lw=2.5)
-    ax.fill(sides, [top, foot, foot, top], "white" if tank else PALE, ec="none" if tank else INK)
-    ax.fill(sides, [water, foot, foot, water], WATER, ec=BLUE)
-    ax.plot(sides, [top, foot, foot, top], color=INK, lw=1.4)
-    ax.text(x + width * 0.7, top, "surge\ntank" if tank else "air\nvessel", va="top", size=9)
-
-
-def _pointer(ax: Axes, start: symbols.Point, end: symbols.Point, colour: str) -> None:
-    ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 1.6})

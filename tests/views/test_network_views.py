@@ -28,7 +28,7 @@ def unplaced(net):
 
 def labels(figure):
     figure.canvas.draw()
-    return [text for text in figure.axes[0].texts if text.get_visible()]
+    return [text for text in figure.axes[0].texts if text.get_visible() and text.get_text()]
 
 
 @pytest.mark.parametrize("name", ["chase-14-pipe", "eight-nodes", "two-loops"])
@@ -90,7 +90,7 @@ def test_arrows_follow_the_water_and_low_pressures_are_red(town):
 def test_numbers_are_in_the_problems_units_and_names_stay_text(town):
     town.add_junction("$a^$", position=(6000, 900), demand=5 * gpm)
     town.add_pipe("$x_$", "J12", "$a^$", 100, 0.2, 100)
-    assert {"J11\n200", "R1\n780 ft", "\\$a^\\$\n5"} <= {
+    assert {"J11", "200 gpm", "R1\n780 ft", "\\$a^\\$", "5 gpm"} <= {
         text.get_text() for text in labels(views.draw_network(town))
     }
     views.plot_profile(hc.solve(town), ["R1", "$a^$"]).canvas.draw()

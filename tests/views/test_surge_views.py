@@ -74,9 +74,10 @@ def test_a_larger_vessel_narrows_the_envelope():
 def test_a_line_is_drawn_with_its_grade_line_and_names_that_stay_text():
     figure = views.draw_line(pipeline(), [hc.SurgeTank("$J_$", 2)])
     figure.canvas.draw()
-    np.testing.assert_allclose(
-        curve(figure, "Steady hydraulic grade line").get_ydata(), [150, 150, 0]
-    )
+    x, heads = curve(figure, "Steady hydraulic grade line").get_xydata().T
+    (step,) = np.flatnonzero(np.abs(np.diff(heads)) > 1e-6)
+    assert heads[step : step + 2] == pytest.approx([150, 0])
+    assert x[step] == x[step + 1]
 
 
 @pytest.mark.parametrize(
