@@ -62,7 +62,7 @@ def plot(
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.set(yscale="log" if log else "linear")
     ax.set(**{name: limits for name, limits in (("xlim", xlim), ("ylim", ylim)) if limits})
-    entries: dict[str, Any] = {name: tuple(lines) for name, lines in key.items()} | bands
+    entries: dict[Any, Any] = {name: tuple(lines) for name, lines in key.items()} | bands
     if names := [name for name in entries if name != ""]:
         labels = [plain(name) for name in names]
         columns = max(1, min(len(names), 100 // (max(map(len, labels)) + 8)))
@@ -72,13 +72,13 @@ def plot(
     return figure
 
 
-def _items(argument: str, given: Any) -> list[tuple[str, Any]]:
+def _items(argument: str, given: Any) -> list[tuple[Any, Any]]:
     if given is not None and not isinstance(given, Mapping | pd.DataFrame):
         raise InputError(f'plot: give {argument} by name, as in {argument}={{"Name": …}}.')
     return [] if given is None else list(given.items())
 
 
-def _coordinates(name: str, curve: Any, x: Any) -> tuple[Any, Floats]:
+def _coordinates(name: object, curve: Any, x: Any) -> tuple[Any, Floats]:
     if isinstance(curve, pd.Series):
         rows = x.index if isinstance(x, pd.Series) else pd.RangeIndex(len(curve))
         x = x if x is not None and curve.index.equals(rows) else curve.index

@@ -46,7 +46,7 @@ def draw_wave_front() -> Picture:
         ((4.6, -1.3), (7.6, -1.3), GREY, "<->", r"$a\,\Delta t$", (6.1, -1.7)),
     ):
         symbols.pointer(ax, start, end, colour, heads)
-        ax.text(*at, text, ha="center", va="center", size=11, c=INK if heads == "<->" else colour)
+        ax.annotate(text, at, ha="center", va="center", size=11, c=INK if "<" in heads else colour)
     for x, y, text, colour in (
         (6.1, 0, "mass $\\rho Aa\\,\\Delta t$\nslows from $V_0$ to 0", INK),
         (6.1, 1.3, "control volume", INK),
