@@ -43,6 +43,7 @@ if _typing.TYPE_CHECKING:
     from hydrocourse.checker.check import check_table
     from hydrocourse.exercises.catalogue import exercise, list_exercises
     from hydrocourse.exercises.table_box import table_box
+    from hydrocourse.exercises.tutor.card import tutor
     from hydrocourse.transient.devices import AirVessel, SurgeTank
     from hydrocourse.transient.events import DemandChange, PumpTrip, ValveMovement
     from hydrocourse.transient.result import Transient
@@ -55,6 +56,7 @@ _LAZY = {
     "blank_table": "checker.blank",
     "check_table": "checker.check",
     "table_box": "exercises.table_box",
+    "tutor": "exercises.tutor.card",
     "AirVessel": "transient.devices",
     "SurgeTank": "transient.devices",
     "DemandChange": "transient.events",

@@ -75,6 +75,8 @@ class Resistances:
                 lambda: [("This is Fanning's f, a quarter of Darcy's.", right_f * 0.25)],
             )
             right, rule = (f * per_f + minor).within(allowance), "R = (f L/D + ΣK) / (2 g A²)"
+        elif per_f and varies:  # an empty f has its rule and its value too
+            marker.mark("f", name, (right - minor) * (1 / per_f), rule.replace("R", "f"))
         # A wrong R that is only copied down the column is one slip, not many.
         self._last["R", i] = marker.mark(
             "R",
