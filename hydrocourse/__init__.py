@@ -41,7 +41,9 @@ if _typing.TYPE_CHECKING:
     from hydrocourse import views
     from hydrocourse.checker.blank import blank_table
     from hydrocourse.checker.check import check_table
-    from hydrocourse.exercises.catalogue import exercise, list_exercises
+    from hydrocourse.exercises.cards import predict
+    from hydrocourse.exercises.catalogue import exercise, list_exercises, question
+    from hydrocourse.exercises.progress_page import progress
     from hydrocourse.exercises.table_box import table_box
     from hydrocourse.exercises.tutor.card import tutor
     from hydrocourse.transient.devices import AirVessel, SurgeTank
@@ -53,6 +55,9 @@ if _typing.TYPE_CHECKING:
 _LAZY = {
     "exercise": "exercises.catalogue",
     "list_exercises": "exercises.catalogue",
+    "question": "exercises.catalogue",
+    "predict": "exercises.cards",
+    "progress": "exercises.progress_page",
     "blank_table": "checker.blank",
     "check_table": "checker.check",
     "table_box": "exercises.table_box",

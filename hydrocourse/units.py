@@ -10,6 +10,28 @@ from dataclasses import dataclass, fields, replace
 
 from hydrocourse.errors import unknown
 
+
+class InSI(float):
+    """A value such as `84.5 * lps`. An exercise that asks for L/s must not take it for 0.0845."""
+
+    unit: str
+
+
+class _Multiplier(InSI):
+    def __rmul__(self, number: float) -> float:
+        if type(number) not in (int, float):
+            return super().__rmul__(number)
+        value = InSI(float(self) * number)
+        value.unit = self.unit
+        return value
+
+
+def _multiplier(size: float, unit: str) -> float:
+    multiplier = _Multiplier(size)
+    multiplier.unit = unit
+    return multiplier
+
+
 m = 1.0
 mm = 1e-3
 cm = 1e-2
@@ -59,6 +81,10 @@ SIZES = {
     "velocity": {"m/s": 1.0, "ft/s": ft},
     "pressure": {"Pa": 1.0, "kPa": kPa, "MPa": MPa, "bar": bar, "psi": psi},
 }
+
+# The units that exercises ask for. They are wrapped last, so that SIZES holds plain numbers.
+lps, mm, kW = _multiplier(lps, "L/s"), _multiplier(mm, "mm"), _multiplier(kW, "kW")
+gpm, inch, psi = _multiplier(gpm, "gpm"), _multiplier(inch, "in"), _multiplier(psi, "psi")
 
 
 def headed(text: str, unit: str) -> str:

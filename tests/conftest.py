@@ -2,7 +2,14 @@ import os
 
 import pytest
 
+from hydrocourse.exercises import record
 from tests.support import jupyterlab_driver
+
+
+@pytest.fixture(autouse=True)
+def no_progress_from_other_tests():
+    yield
+    record._unsaved.clear()
 
 
 @pytest.fixture

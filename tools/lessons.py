@@ -4,6 +4,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,8 @@ LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 # A first cell, after which the kernel can import from the checkout and `explorers` fills up.
 RECORD_EXPLORERS = f"""
-import sys as _sys
+import os as _os, sys as _sys
+_os.environ["HYDROCOURSE_PROGRESS"] = "off"
 _sys.path.insert(0, {str(ROOT)!r})
 __import__("tools.lessons").lessons.record_explorers()
 """
@@ -46,8 +48,13 @@ def code_cells(lesson: Path) -> list[NotebookNode]:
 
 
 def slider_outputs(cells: Iterable[NotebookNode]) -> list[NotebookNode]:
-    shown = (output for cell in cells for output in cell.outputs if "data" in output)
-    return [output for output in shown if output.data.get("text/plain", "").startswith("Slider:")]
+    """The still picture of each slider, which follows its text."""
+    return [
+        picture
+        for cell in cells
+        for text, picture in pairwise(cell.outputs)
+        if text.get("data", {}).get("text/plain", "").startswith("Slider:")
+    ]
 
 
 def run_cells(sources: Iterable[str]) -> list[NotebookNode]:

@@ -11,8 +11,9 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from hydrocourse.exercises.marking import Mistake, Verdict, blank, unreadable, wrong
 from hydrocourse.exercises.page import Block, Verbatim
+from hydrocourse.exercises.verdict import Verdict, blank, unreadable, wrong
+from hydrocourse.exercises.working import Mistake
 
 # The lessons use no type annotations, so a model answer is shown without its own.
 _ANNOTATION = r"(: | -> )(float|Any|list\[float\]|tuple\[float, float\])"

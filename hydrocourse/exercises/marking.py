@@ -1,71 +1,24 @@
 """Questions that are answered with a number or a letter, and how the answer is marked."""
 
-import math
-import reprlib
-from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from string import ascii_lowercase
-from typing import ClassVar, Literal, TypeVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from hydrocourse.exercises.page import Block, Page, Verbatim, fig
+from hydrocourse.exercises.diagnosis import Calculation, last_place
+from hydrocourse.exercises.page import Block
+from hydrocourse.exercises.steps import Step, is_near, read, steps_of, with_unit
+from hydrocourse.exercises.variants import Draw
+from hydrocourse.exercises.verdict import Verdict, blank, unreadable, wrong
+from hydrocourse.exercises.working import Mistake, Way, Working, converted
 
-Value = TypeVar("Value")
-Working = Generator[Block, None, float]  # yields the steps of a solution and returns its answer
+__all__ = ["Calculate", "Choose", "Design", "Mistake", "Option", "Way", "Working", "choice"]
 
-_NO_MATCH = "None of the usual mistakes gives this result. `.hint()` offers a first step."
-
-
-@dataclass(frozen=True)
-class Mistake:
-    name: str
-    advice: str
-
-
-class Verdict(Page):
-    """`ok` is true for a right answer. `mistake` names the cause of a wrong one, or is None."""
-
-    def __init__(self, *blocks: Block, ok: bool = False, mistake: str | None = None) -> None:
-        super().__init__(*blocks)
-        self.ok, self.mistake = ok, mistake
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-
-def wrong(opening: Sequence[Block], matches: Sequence[Mistake]) -> Verdict:
-    certainty = "This is" if len(matches) == 1 else "This may be"
-    causes = [
-        f"{'Or it may be' if place else certainty} the result of one usual mistake: "
-        f"**{mistake.name}**. {mistake.advice}"
-        for place, mistake in enumerate(matches)
-    ]
-    names = " or ".join(mistake.name for mistake in matches)
-    return Verdict(*opening, *(causes or [_NO_MATCH]), mistake=names or None)
-
-
-def blank(remedy: str) -> Verdict:
-    return Verdict(f"**Not answered yet.** {remedy} `.hint()` helps if you are stuck.")
-
-
-def unreadable(answer: object, remedy: str) -> Verdict:
-    shown = "a function" if callable(answer) else reprlib.repr(answer)
-    return Verdict(f"**This cannot be marked.** {remedy} It was given:", Verbatim(shown))
-
-
-@dataclass
-class Way:
-    """One way through a calculation: with a friction formula, and with at most one mistake."""
-
-    mistake: Mistake | None = None
-    friction: str = "colebrook"
-    passed: dict[Mistake, None] = field(default_factory=dict)
-
-    def __call__(self, right: Value, slips: Mapping[Mistake, Value]) -> Value:
-        """The right value at this step, or the value that this way's mistake puts there."""
-        self.passed |= dict.fromkeys(slips)
-        return slips.get(self.mistake, right) if self.mistake else right
+_IN_STEPS = "Go step by step to find the first value that is wrong."
 
 
 @dataclass(frozen=True)
@@ -86,52 +39,75 @@ class Calculate:
         return [f"**{self.ask}** Give {self._wanted}."]
 
     def solution(self) -> list[Block]:
-        steps, answer = self._run(Way())
-        return [*steps, f"**Answer: {self._with_unit(answer)}.**"]
+        lines = Way(friction=self.frictions[0], unit=self.unit).through(self.work)
+        return [*lines, f"**Answer: {self.key()}.**"]
 
     def key(self) -> str:
-        return self._with_unit(self._run(Way())[1])
+        return with_unit(self.answer, self.unit)
+
+    @property
+    def answer(self) -> float:
+        return self._calculation.results()[0]
+
+    def steps(self) -> list[Step]:
+        return steps_of(self._calculation, self.ask, self.tolerance, self.passes)
+
+    def passes(self, value: float) -> bool:
+        return any(
+            abs(value - result) <= (self.tolerance + 1e-12) * abs(result)
+            or value == float(f"{result:.3g}")
+            for result in self._calculation.results()
+        )
 
     def mark(self, answer: object) -> Verdict:
-        if answer is None:
-            return blank(f"Replace `None` with {self._wanted}, and run the cell again.")
-        value = _number(answer)
-        if value is None:
-            return unreadable(answer, "`check` needs one finite number, such as 12.5, no unit.")
-        shown = self._with_unit(value, 6)
-        if self._reaches(value, None):
-            return Verdict(f"**Correct:** {shown}. `.solution()` shows one way to it.", ok=True)
-        right = Way()
-        self._run(right)
-        matches = [mistake for mistake in right.passed if self._reaches(value, mistake)]
-        return wrong(
-            [f"**Not yet:** {shown} is not the answer. {self._effect(value)}".strip()], matches
-        )
+        value = read(answer, self.unit, self.answer)
+        if isinstance(value, Verdict):
+            stop = self._stopped(answer)  # in a unit of another kind
+            return self._right_so_far(stop) if stop else value
+        shown = with_unit(value, self.unit, 6)
+        if self.passes(value):
+            return Verdict(f"**Correct:** {shown}.", ok=True)
+        causes = self._calculation.causes(value, self.unit, self.tolerance)
+        opening = f"**Not yet:** {shown} is not the answer."
+        advice = _IN_STEPS
+        if is_near(value, self.answer, self.tolerance):
+            opening = f"**Near, but not yet:** {shown} is close to the answer."
+            advice = f"Keep more figures on the way, or work one more trial. {advice}"
+            causes = [cause for cause in causes if "together" not in cause.name]
+        elif stop := self._stopped(answer):
+            named = [cause for cause in causes if not cause.kind and "together" not in cause.name]
+            return self._right_so_far(stop, named)
+        return wrong([f"{opening} {self._effect(value)}".strip()], causes, advice)
+
+    def _stopped(self, answer: object) -> Step | None:
+        """The latest step on the way that has this value, in its own unit or the answer's."""
+        for step in reversed(self.steps()[:-1]):
+            for unit in step.unit, self.unit:
+                right = converted(step.value, step.unit, unit)
+                value = read(answer, unit, right)
+                if isinstance(value, Verdict) or not value:
+                    continue
+                if abs(value - right) <= 0.002 * abs(right) + last_place(value):
+                    return step
+        return None
+
+    def _right_so_far(self, step: Step, others: Sequence[Mistake] = ()) -> Verdict:
+        about = step.ask[0].lower() + step.ask[1:]
+        opening = f"**Right so far, but not the answer.** That is the value of {about}. Go on."
+        stopped = Mistake(f"stopping at {about}", "", "stopping at a value on the way")
+        also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in others]
+        return Verdict(opening, *also, causes=[stopped, *others])
+
+    @cached_property
+    def _calculation(self) -> Calculation:
+        return Calculation(self.work, self.unit, self.frictions)
 
     @property
     def _wanted(self) -> str:
         return f"your answer in {self.unit}" if self.unit else "a pure number"
 
-    def _with_unit(self, value: float, figures: int = 4) -> str:
-        return f"{fig(value, figures)} {self.unit}".strip()
-
     def _effect(self, _value: float) -> str:
         return ""
-
-    def _run(self, way: Way) -> tuple[list[Block], float]:
-        steps, working = [], self.work(way)
-        try:
-            while True:
-                steps.append(next(working))
-        except StopIteration as end:
-            return steps, end.value
-
-    def _reaches(self, value: float, mistake: Mistake | None) -> bool:
-        results = (self._run(Way(mistake, friction))[1] for friction in self.frictions)
-        return any(
-            abs(value - result) <= self.tolerance * abs(result) or value == float(f"{result:.3g}")
-            for result in results
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,19 +124,9 @@ class Design(Calculate):
     def _effect(self, value: float) -> str:
         if not 1e-6 < value < 1e9:
             return ""
-        safe = (value > self._run(Way())[1]) == (self.seeks == "least")
+        safe = (value > self.answer) == (self.seeks == "least")
         spare = f" It is on the safe side, but the question asks for the {self.seeks} that will do."
         return self.effect(value) + spare * safe
-
-
-def _number(answer: object) -> float | None:
-    """The one finite number in a number, some text, or an array of one."""
-    try:
-        item = np.asarray(answer).item()
-        value = float(item.replace("−", "-") if isinstance(item, str) else item)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return value if math.isfinite(value) and not isinstance(item, bool) else None
 
 
 @dataclass(frozen=True)
@@ -181,27 +147,40 @@ class Choose:
     kind: ClassVar[str] = "choose"
 
     @property
-    def _lettered(self) -> dict[str, Option]:
+    def lettered(self) -> dict[str, Option]:
         return dict(zip(ascii_lowercase, self.options, strict=False))
 
     def prompt(self) -> list[Block]:
-        options = [f"**({letter})** {option.text}" for letter, option in self._lettered.items()]
+        options = [f"**({letter})** {option.text}" for letter, option in self.lettered.items()]
         return [f"**{self.ask}** Choose one letter.", *options]
 
     def solution(self) -> list[Block]:
         return [*self.reasons, f"**Answer:** {self.key()}"]
 
     def key(self) -> str:
-        return next(f"({k}) {o.text}" for k, o in self._lettered.items() if o.mistake is None)
+        return next(f"({k}) {o.text}" for k, o in self.lettered.items() if o.mistake is None)
 
     def mark(self, answer: object) -> Verdict:
-        letters = f'a letter in quotes, from "a" to "{max(self._lettered)}"'
+        letters = f'a letter in quotes, from "a" to "{max(self.lettered)}"'
         if answer is None:
-            return blank(f"Replace `None` with {letters}, and run the cell again.")
+            return blank(f"Give {letters}.")
         letter = answer.strip(" ().").lower() if isinstance(answer, str) else ""
-        if letter not in self._lettered:
-            return unreadable(answer, f"`check` needs {letters}.")
-        if mistake := self._lettered[letter].mistake:
+        if letter not in self.lettered:
+            return unreadable(answer, f"Give {letters}.")
+        if mistake := self.lettered[letter].mistake:
             text = f"**Not yet:** ({letter}) rests on **{mistake.name}**. {mistake.advice}"
-            return Verdict(text, mistake=mistake.name)
-        return Verdict(f"**Correct:** ({letter}). `.solution()` gives the reasoning.", ok=True)
+            return Verdict(text, causes=[mistake])
+        return Verdict(f"**Correct:** ({letter}).", *self.reasons, ok=True)
+
+
+def choice(ask: str, right: str, why: str, others: Mapping[str, tuple[str, str]]) -> Choose:
+    """A short question. Each of the `others` has the name of its mistake, and its own reply.
+
+    The options are shuffled by the question's text, unless all begin with a number.
+    """
+    options = [Option(right), *(Option(text, Mistake(*slip)) for text, slip in others.items())]
+    leading = [re.match(r"(?:About )?([−-]?\d+\.?\d*)", option.text) for option in options]
+    if all(leading):
+        sizes = [float(match[1].replace("−", "-")) for match in leading if match]
+        return Choose(ask, [options[i] for i in np.argsort(sizes, kind="stable")], [why])
+    return Choose(ask, Draw(ask, None).shuffled(options), [why])

@@ -15,6 +15,6 @@ class Problem:
 
     title: str
     story: Sequence[Block]
-    diagram: Diagram
+    diagram: Diagram | None
     question: Calculate | Choose | Write
     hints: Sequence[str]

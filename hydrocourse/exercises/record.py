@@ -92,7 +92,7 @@ def update(
     added, named = dict(state or {}), Counter(mistakes)
 
     def change(found: Entries) -> None:
-        one = found.setdefault(key, Entry())
+        one = found[key] = found.pop(key, Entry())  # the latest stands last
         one.title, one.done, one.attempts = title, one.done or done, one.attempts + attempt
         one.mistakes = dict(Counter(one.mistakes) + named)
         merged = added if clear else one.state | added

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets as widgets
-from IPython import get_ipython  # type: ignore[attr-defined]
+from IPython import get_ipython
 from IPython.display import display
 
 from hydrocourse.views.style import Picture
@@ -26,7 +26,8 @@ _STYLE = f"""
 body:not(:has(.jp-OutputArea)) .hc-still {{display: none !important}}
 .hc-live.jupyter-widgets-disconnected::before {{
   content: "Python has stopped, so this is no longer live. To go on, {REVIVE}.";
-  font-weight: bold; color: var(--jp-content-font-color1)}}
+  font: bold 14px var(--jp-content-font-family); color: var(--jp-content-font-color1)}}
+.hc-live .jupyter-widgets-disconnected::before {{display: none}}
 .hc-live.jupyter-widgets-disconnected > * {{opacity: 0.45; pointer-events: none}}
 .hc-card {{border-left: 4px solid #0072B2; padding: 2px 12px 8px; max-width: 860px}}
 .hc-live .widget-html-content {{line-height: 1.5; min-width: 0; overflow-x: auto;

@@ -16,6 +16,7 @@ from PIL import Image
 
 from hydrocourse.errors import InputError, unknown
 from hydrocourse.formatting import escaped
+from hydrocourse.views.live import Bundle, Live, still_of
 from hydrocourse.views.style import Picture
 
 _LABEL = {"description_width": "170px"}
@@ -63,7 +64,7 @@ class Choice:
         ).add_class("widget-inline-hbox")  # lines its label up with the sliders'
 
 
-class Explorer:
+class Explorer(Live):
     """Controls, a picture that follows them, and a line of text with the picture's numbers.
 
     `update` takes the controls' values by name, changes the `moving` artists and returns the
@@ -91,8 +92,8 @@ class Explorer:
         self._text = widgets.HTML()
         self.caption = ""
         self._redraw()
-        rows = [_row(control, self.controls[name]) for name, control in controls.items()]
-        self._box = widgets.VBox([*rows, self._image, self._text])
+        self._rows = [_row(control, self.controls[name]) for name, control in controls.items()]
+        self._box = widgets.VBox([*self._rows, self._image, self._text])
         for control in self.controls.values():
             control.observe(self._redraw, "value")
 
@@ -107,6 +108,12 @@ class Explorer:
             if name not in self.controls:
                 raise unknown("control", name, self.controls)
             self.controls[name].value = value
+
+    def hold(self, held: bool) -> None:
+        """Stop the controls from being moved by hand, or free them."""
+        for row in self._rows:
+            for control in getattr(row, "children", [row]):
+                control.disabled = held
 
     def _redraw(self, _change: object = None) -> None:
         try:
@@ -134,11 +141,12 @@ class Explorer:
     def __repr__(self) -> str:
         return f"Slider: {self.figure.description}\n{self.caption}"
 
-    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The widgets, with the picture beside them for a page that has no kernel."""
-        data = self._box._repr_mimebundle_(**options)
-        data |= {"image/png": self.png, "text/plain": repr(self)}
-        return data, {"image/png": {"alt": self.figure.description}}
+    def _widgets(self) -> Sequence[Any]:
+        return [self._box]
+
+    def _still(self) -> tuple[str, Bundle | None]:
+        lines = escaped(repr(self)).replace("\n", "<br>")
+        return f"<p>{lines}</p>", still_of(self.figure, self.png)
 
 
 def _row(control: Slider | Choice, widget: Any) -> Any:

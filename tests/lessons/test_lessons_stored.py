@@ -10,6 +10,7 @@ import jupytext
 import nbformat
 import pytest
 
+from hydrocourse.exercises.catalogue import problems, questions
 from tools.build_notebooks import WIDGET, digest
 from tools.export_html import export
 from tools.lessons import LESSONS, ROOT, code_cells, complaints, slider_outputs
@@ -87,14 +88,30 @@ def test_exported_pages_link_to_each_other(pages):
 
 
 @each_lesson
-def test_exported_html_has_a_picture_wherever_a_slider_stands(lesson, pages):
+def test_exported_html_has_a_still_wherever_a_widget_stands(lesson, pages):
     cells, page = code_cells(lesson), pages[f"{lesson.stem}.html"]
     pictures = {re.sub(r"\s", "", png) for png in re.findall(r'image/png;base64,([^"]+)"', page)}
     outputs = [output for cell in cells for output in cell.outputs]
     with_widgets = [output for output in outputs if WIDGET in output.get("data", {})]
-    assert with_widgets == slider_outputs(cells), "Any other widget leaves a hole in the page."
-    for output in with_widgets:
+    assert page.count('class="hc-still"') == len(with_widgets) > 0
+    for output in slider_outputs(cells):
         assert re.sub(r"\s", "", output.data["image/png"]) in pictures
+
+
+@each_lesson
+def test_each_card_can_be_run_before_any_other_cell(lesson):
+    for cell in code_cells(lesson):
+        if re.search(r"hc\.(exercise|question)\(", cell.source):
+            assert "import hydrocourse as hc" in cell.source
+
+
+@each_lesson
+def test_each_exercise_and_question_stands_in_its_lesson(lesson):
+    sources = "".join(cell.source for cell in code_cells(lesson))
+    number = int(lesson.name[:2])
+    for pattern, listed in ("exercise", problems()), ("(?:question|predict)", questions()):
+        asked = set(re.findall(rf'hc\.{pattern}\(\s*"([^"]+)"', sources))
+        assert asked == {name for name, (n, _) in listed.items() if n == number}
 
 
 @pytest.mark.lessons

@@ -38,7 +38,7 @@ def test_every_member_is_documented(kind):
 
 def test_the_multipliers_are_those_documented():
     documented = re.findall(r"`([a-z]\w*|[MG]Pa)`", PAGE.partition("\n## Units\n")[2])
-    assert set(documented) == {n for n, value in vars(hc.units).items() if type(value) is float}
+    assert set(documented) == {n for n, value in vars(hc.units).items() if isinstance(value, float)}
 
 
 def test_tab_completion_offers_the_public_names():

@@ -124,6 +124,10 @@ def sliders(page):
 def move_each_control(page, slider):
     """Work each control with the mouse, see the picture change, and yield its label."""
     picture = slider.locator("img.widget-image")
+    if (options := slider.locator("xpath=..").get_by_role("button", name="(a)")).count():
+        options.click()  # a prediction holds its slider until then
+        expect(slider.locator("xpath=..")).to_contain_text("Now move the slider", timeout=30_000)
+        _wait_until_idle(page)
 
     def shown():
         # The address changes with every picture sent, so compare the pixels.

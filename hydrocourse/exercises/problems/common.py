@@ -1,39 +1,23 @@
 """The mistakes, formulas and drawings that several lessons' exercises share."""
 
 import math
-from collections.abc import Callable, Sequence
-
-from scipy.optimize import brentq
+from collections.abc import Callable, Iterable, Sequence
 
 from hydrocourse.exercises.diagram import Diagram, Link, Node, Side, reservoir
 from hydrocourse.exercises.marking import Mistake, Way
-from hydrocourse.exercises.page import Columns
+from hydrocourse.exercises.page import Columns, Lines
+from hydrocourse.exercises.slips import (
+    FANNING,
+    LITRES,
+    MILLIMETRES,
+    RADIUS,
+    SIGN,
+    SIGN_LOST,
+    SQUARE_LAW,
+    SQUARED,
+)
 from hydrocourse.exercises.variants import Draw
-from hydrocourse.physics import GRAVITY
-from hydrocourse.physics.laws import minor_resistance
 
-FANNING = Mistake(
-    "Fanning's friction factor for Darcy's",
-    "Fanning's is a quarter of Darcy's, and goes with 4f L/D. This course uses Darcy's, in f L/D.",
-)
-RADIUS = Mistake(
-    "radius and diameter confused", "D is the full bore, and the area is πD²/4, not πD²."
-)
-MILLIMETRES = Mistake(
-    "millimetres for metres", "Put every length into metres before it goes into a formula."
-)
-LITRES = Mistake(
-    "L/s and m³/s confused",
-    "The formulas work in m³/s, and 1 m³/s is 1000 L/s. Check the unit that is asked for, too.",
-)
-SIGN = Mistake(
-    "a wrong sign", "The size is right. Check which direction the problem counts as positive."
-)
-SIGN_LOST = Mistake(
-    "the sign of a flow lost",
-    "A flow and its head loss both change sign when the water runs the other way.",
-)
-SQUARED = Mistake("Q² for Q|Q|", "When a flow is negative, so is its loss.")
 NO_MINOR_LOSS = Mistake("the minor losses left out", "Add ΣK to f L/D.")
 NO_PUMP = Mistake(
     "the pump left out", "The pump adds its head H_p to the water that passes through it."
@@ -45,9 +29,6 @@ PUMP_SIGN = Mistake(
 NO_DEMAND = Mistake(
     "the demand left out", "The demand leaves the junction, so subtract it from the inflows."
 )
-SQUARE_LAW = Mistake(
-    "exponent 2 for 1.852", "With Hazen-Williams the loss goes as Q^1.852, not as Q²."
-)
 NO_ELEVATION = Mistake(
     "head and pressure head confused", "The pressure head is H − z, the head above the ground."
 )
@@ -56,13 +37,27 @@ TOO_SMALL = Mistake(
 )
 
 
-def darcy_resistance(way: Way, f: float, length: float, bore: float, minor: float = 0) -> float:
-    """R = (f L/D + ΣK) / (2gA²) for a bore in mm, open to the usual mistakes."""
-    diameter = bore / 1000
-    velocity_heads = way(f, {FANNING: f / 4}) * length / diameter
+def resistance_step(way: Way, pipe: object = "", *, minor: bool = False) -> Lines:
+    """The step R = (f L/D + ΣK) / (2gA²), from the data `f`, `L_pipe`, `D_pipe` and `ΣK`."""
+    i, about = (f"_{pipe}", f"pipe {pipe}") if pipe else ("", "the pipe")
     if minor:
-        velocity_heads += way(minor, {NO_MINOR_LOSS: 0})
-    return minor_resistance(velocity_heads, way(diameter, {RADIUS: 2 * diameter}), GRAVITY)
+        formula = f"(f * L{i} / D{i} + ΣK) / (2 * g * A{i}**2)"
+        slips = {NO_MINOR_LOSS: formula.replace(" + ΣK", "")}
+        return way.step(f"R{i} = {formula}", "s²/m⁵", f"the resistance of {about}", slips)
+    formula = f"8 * f * L{i} / (π**2 * g * D{i}**5)"
+    return way.step(f"R{i} = {formula}", "s²/m⁵", f"the resistance of {about}")
+
+
+def inflow_step(way: Way, pipe: object, head: str = "H_J") -> Lines:
+    """The step from a junction's `head` to the flow into it, from `H_pipe` and `R_pipe`."""
+    drop = f"H_{pipe} - {head}"
+    equation = f"Q_{pipe} = sign({drop}) * sqrt(abs({drop}) / R_{pipe})"
+    return way.step(equation, "m³/s", f"the flow toward J in pipe {pipe}")
+
+
+def numbered(symbol: str, values: Iterable[float], unit: str = "") -> dict[str, tuple[float, str]]:
+    """Data for `way.given`, one for each pipe: L_1, L_2 and so on."""
+    return {f"{symbol}_{pipe}": (value, unit) for pipe, value in enumerate(values, 1)}
 
 
 def loss(resistance: float, flow: float, exponent: float = 2) -> float:
@@ -72,7 +67,7 @@ def loss(resistance: float, flow: float, exponent: float = 2) -> float:
 
 def flow_under(drop: float, resistance: float, exponent: float = 2) -> float:
     """The flow that loses `drop`, with its sign."""
-    return math.copysign((abs(drop) / resistance) ** (1 / exponent), drop)
+    return math.copysign(math.pow(abs(drop) / resistance, 1 / exponent), drop)
 
 
 def inflows(head: float, levels: Sequence[float], resistances: Sequence[float]) -> list[float]:
@@ -80,9 +75,17 @@ def inflows(head: float, levels: Sequence[float], resistances: Sequence[float]) 
     return [flow_under(level - head, r) for level, r in zip(levels, resistances, strict=True)]
 
 
+def root(falling: Callable[[float], float], low: float, high: float) -> float:
+    """Where a falling function crosses zero. By bisection, so that marking needs no SciPy."""
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if falling(middle) > 0 else (low, middle)
+    return middle
+
+
 def balanced_head(levels: Sequence[float], resistances: Sequence[float]) -> float:
     """The junction head at which the inflows sum to zero."""
-    return brentq(lambda head: sum(inflows(head, levels, resistances)), min(levels), max(levels))
+    return root(lambda head: sum(inflows(head, levels, resistances)), min(levels), max(levels))
 
 
 def draw_reservoirs(draw: Draw) -> tuple[list[float], list[float]]:

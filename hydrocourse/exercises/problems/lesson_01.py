@@ -15,6 +15,7 @@ from hydrocourse.exercises.marking import (
 from hydrocourse.exercises.page import Columns, Lines, fig
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
+from hydrocourse.exercises.slips import NATURAL_LOG
 from hydrocourse.exercises.variants import Draw
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.friction import FORMULAS, friction_factor
@@ -27,11 +28,7 @@ LIFT_ADDED = Mistake(
 FLAT_CURVE = Mistake(
     "the shut-off head for the pump's head", "The pump gives its shut-off head only at zero flow."
 )
-NATURAL_LOG = Mistake(
-    "ln for log₁₀", "The friction formulas use base 10. In Python that is `np.log10`, not `np.log`."
-)
-NO_HALF = Mistake("g for 2g", "The velocity head is V²/2g.")
-METRES = Mistake("metres for millimetres", "The size is right, but is wanted in mm.")
+SMOOTH = Mistake("the roughness left out", "f depends on ε/D as well as on Re.")
 STOCK = 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600
 
 
@@ -41,30 +38,23 @@ def pipe_head_loss(draw: Draw) -> Problem:
     roughness, minor = draw.pick("ε", 0.05, 0.1, 0.15), draw("ΣK", 5, 9, 0.5)
 
     def work(way: Way) -> Working:
-        diameter, q = bore / 1000, way(flow / 1000, {usual.LITRES: flow})
-        section = area(way(diameter, {usual.RADIUS: 2 * diameter}))
-        velocity = q / section
-        reynolds = velocity * diameter / 1e-6
-        relative = way(roughness / bore, {usual.MILLIMETRES: roughness / diameter})
+        way.given(L=(length, "m"), D=(bore, "mm"), ε=(roughness, "mm"), Q=(flow, "L/s"))
+        way.given(ΣK=minor, ν=1e-6)
         yield "Work in metres and m³/s."
-        yield Lines(
-            f"A = πD²/4 = π × {diameter}²/4 = {fig(section)} m²",
-            f"V = Q/A = {q} / {fig(section)} = {fig(velocity)} m/s",
-            f"Re = VD/ν = {fig(velocity)} × {diameter} / 10⁻⁶ = {fig(reynolds)}",
-            f"ε/D = {roughness} / {bore} = {fig(relative)}",
+        yield way.step("A = π * D**2 / 4", "m²", "the area of the pipe")
+        yield way.step("V = Q / A", "m/s", "the mean velocity")
+        yield way.step("Re = V * D / ν", "", "the Reynolds number")
+        f = friction_factor(way["Re"], way["ε"] / way["D"], way.friction)
+        f = way(f, {NATURAL_LOG: f / math.log(10) ** 2, SMOOTH: friction_factor(way["Re"], 0)})
+        f = way.found("f", f, "", "the friction factor")
+        yield (
+            f"With ε/D = {fig(roughness / bore)}, Colebrook's formula gives f = {fig(f)}. The "
+            "explicit ones are within 2 % of it."
         )
-        f = friction_factor(reynolds, relative, way.friction)
-        yield f"Colebrook's formula gives f = {fig(f)}. The explicit ones are within 2 % of it."
-        friction = way(f, {usual.FANNING: f / 4, NATURAL_LOG: f / math.log(10) ** 2})
-        friction *= length / diameter
-        velocity_head = velocity**2 / (way(2, {NO_HALF: 1}) * GRAVITY)
-        loss = (friction + way(minor, {usual.NO_MINOR_LOSS: 0})) * velocity_head
-        yield Lines(
-            f"V²/2g = {fig(velocity_head)} m",
-            f"h = (f L/D + ΣK) V²/2g = ({fig(friction)} + {minor}) × {fig(velocity_head)} "
-            f"= {fig(loss)} m",
-        )
-        return loss
+        yield way.step("h_v = V**2 / (2 * g)", "m", "the velocity head")
+        slips = {usual.NO_MINOR_LOSS: "f * L / D * h_v"}
+        yield way.step("h = (f * L / D + ΣK) * h_v", "m", "the whole loss", slips)
+        return way.result
 
     return Problem(
         "The head lost between two tanks",
@@ -151,21 +141,19 @@ def pump_duty_point(draw: Draw) -> Problem:
     bore = draw.pick("D", 150, 200)
 
     def work(way: Way) -> Working:
-        resistance = usual.darcy_resistance(way, f, length, bore, minor)
+        way.given(L=(length, "m"), D=(bore, "mm"), f=f, ΣK=minor)
+        way.given(H_0=(shutoff, "m"), c=coefficient, lift=(lift, "m"))
         yield "The system asks for the lift and the loss, RQ²."
-        yield Lines(
-            f"A = πD²/4 = {fig(area(bore / 1000))} m²",
-            f"R = (f L/D + ΣK) / (2gA²) = ({fig(f * length / bore * 1000)} + {minor}) / "
-            f"(2 × 9.81 × {fig(area(bore / 1000))}²) = {fig(resistance)} s²/m⁵",
-        )
-        spare = shutoff - way(lift, {NO_LIFT: 0, LIFT_ADDED: -lift})
-        flow = math.sqrt(spare / (way(coefficient, {FLAT_CURVE: 0}) + resistance))
-        yield "The pump runs where its curve meets the system's."
-        yield Lines(
-            f"{shutoff} − {coefficient} Q² = {lift} + {fig(resistance)} Q²",
-            f"Q = √({shutoff - lift} / {fig(coefficient + resistance)}) = {fig(flow)} m³/s",
-        )
-        return way(1000 * flow, {usual.LITRES: flow})
+        yield way.step("A = π * D**2 / 4", "m²", "the area of the pipe")
+        yield usual.resistance_step(way, minor=True)
+        yield "The pump runs where its curve meets the system's: H_0 − cQ² = lift + RQ²."
+        slips = {
+            NO_LIFT: "sqrt(H_0 / (c + R))",
+            LIFT_ADDED: "sqrt((H_0 + lift) / (c + R))",
+            FLAT_CURVE: "sqrt((H_0 - lift) / R)",
+        }
+        yield way.step("Q = sqrt((H_0 - lift) / (c + R))", "m³/s", "the flow", slips)
+        return way.result
 
     return Problem(
         "A pump's duty point",
@@ -195,25 +183,24 @@ def size_a_main(draw: Draw) -> Problem:
     aim = draw.unstated("size", 200, 250, 300, 350)
     flow = draw("Q", 1000 * area(aim / 1000), 1500 * area(aim / 1000), 5)
 
-    def loss(bore: float, way: Way) -> float:
-        return usual.darcy_resistance(way, f, length, bore) * (flow / 1000) ** 2
+    def loss(bore: float) -> float:
+        return 8 * f * length * (flow / 1000) ** 2 / (math.pi**2 * GRAVITY * (bore / 1000) ** 5)
 
     # Clear of both neighbouring sizes, so that rounding cannot change the choice.
-    fall = draw("fall", 1.1 * loss(aim, Way()), 1.9 * loss(aim, Way()))
+    fall = draw("fall", 1.1 * loss(aim), 1.9 * loss(aim))
 
     def work(way: Way) -> Working:
-        needed = (loss(1000, way) / fall) ** 0.2
-        yield "Put A = πD²/4 into the Darcy-Weisbach equation, and let the loss be the whole fall."
-        yield Lines(
-            "h = 8 f L Q² / (π² g D⁵)",
-            f"D⁵ = 8 × {f} × {length} × {flow / 1000}² / (π² × 9.81 × {fall}) = {fig(needed**5)}",
-            f"D = {fig(needed)} m",
-        )
-        bore = usual.smallest(way, STOCK, lambda size: loss(size, way) <= fall)
+        way.given(L=(length, "m"), f=f, Q=(flow, "L/s"), h=(fall, "m"))
+        yield "With A = πD²/4 the loss is h = 8 f L Q² / (π² g D⁵). Let it be the whole fall."
+        exact = "(8 * f * L * Q**2 / (π**2 * g * h)) ** (1/5)"
+        slips = {usual.RADIUS: f"{exact} / 16 ** (1/5)"}
+        yield way.step(f"D_e = {exact}", "m", "the exact diameter that is needed", slips)
+        bore = usual.smallest(way, STOCK, lambda size: size >= 1000 * way["D_e"])
+        way.found("D", bore, "mm", "the stock diameter")
         near = [size for size in STOCK if size <= bore][-2:]
         yield "Round up to a stock size, and check it and the one below."
-        yield Columns({"D (mm)": near, "h (m)": [loss(size, way) for size in near]})
-        return way(bore, {METRES: bore / 1000})
+        yield Columns({"D (mm)": near, "h (m)": [loss(size) for size in near]})
+        return way.result
 
     return Problem(
         "Sizing a gravity main",
@@ -236,7 +223,7 @@ def size_a_main(draw: Draw) -> Problem:
             seeks="least",
             effect=usual.stock_effect(
                 STOCK,
-                lambda bore: f"It needs {fig(loss(bore, Way()), 3)} m, and the fall is {fall} m.",
+                lambda bore: f"It needs {fig(loss(bore), 3)} m, and the fall is {fall} m.",
             ),
         ),
         [

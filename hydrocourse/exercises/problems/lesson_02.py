@@ -1,8 +1,10 @@
 """Three reservoirs."""
 
+from collections.abc import Iterator
+
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Design, Mistake, Option, Way, Working
-from hydrocourse.exercises.page import Columns, Lines, fig, term
+from hydrocourse.exercises.page import Block, Columns, Lines, fig
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
@@ -13,6 +15,9 @@ FIRST_GUESS = Mistake(
 )
 FIRST_TRIAL = Mistake(
     "stopping at the first trial", "Pipe 2 is idle at H_J = H_2, but ΣQ is not zero there."
+)
+PIPE_1, PIPE_3 = (
+    Mistake(f"the flow in pipe {pipe}", "The question asks for pipe 2's.") for pipe in "13"
 )
 DEMAND_ADDED = Mistake(
     "the demand taken for an inflow", "The demand leaves the junction, so it counts as negative."
@@ -103,11 +108,21 @@ def three_reservoir_flow(draw: Draw) -> Problem:
     bores = [draw(f"D{pipe}", *span) for pipe, span in enumerate(spans, 1)]
 
     def work(way: Way) -> Working:
-        pipes = zip(lengths, bores, strict=True)
-        resistances = [usual.darcy_resistance(way, f, length, bore) for length, bore in pipes]
-        yield "With f fixed, R = 8 f L / (π² g D⁵) is the same in every trial."
-        yield usual.reservoir_table(levels, resistances)
+        way.given(f=f, **usual.numbered("H", levels, "m"))
+        way.given(**usual.numbered("L", lengths, "m"), **usual.numbered("D", bores, "mm"))
+        yield "With f fixed, each R is the same in every trial."
+        yield from (usual.resistance_step(way, pipe) for pipe in "123")
+        resistances = [way[f"R_{pipe}"] for pipe in "123"]
+        if way.explains:
+            yield from trials(resistances)
         head = usual.balanced_head(levels, resistances)
+        slips = {FIRST_GUESS: (levels[0] + levels[2]) / 2, FIRST_TRIAL: levels[1]}
+        way.found("H_J", way(head, slips), "m", "the head at which ΣQ = 0", tolerance=0.003)
+        yield usual.inflow_step(way, 2)
+        flows = usual.inflows(head, levels, resistances)
+        return way(way.result, {PIPE_1: 1000 * flows[0], PIPE_3: 1000 * flows[2]})
+
+    def trials(resistances: list[float]) -> Iterator[Block]:
         guesses = _guesses(levels, resistances)
         rows = [usual.inflows(guess, levels, resistances) for guess in guesses]
         yield (
@@ -119,9 +134,6 @@ def three_reservoir_flow(draw: Draw) -> Problem:
         flows = {f"Q_{pipe + 1} (m³/s)": [row[pipe] for row in rows] for pipe in range(3)}
         sums = [round(sum(row), 4) for row in rows]
         yield Columns({"H_J (m)": guesses, **flows, "ΣQ (m³/s)": sums})
-        head = way(head, {FIRST_GUESS: (levels[0] + levels[2]) / 2, FIRST_TRIAL: levels[1]})
-        flow = usual.inflows(head, levels, resistances)[1]
-        return way(1000 * flow, {usual.SIGN: -1000 * flow, usual.LITRES: flow})
 
     return Problem(
         "The classic problem",
@@ -206,13 +218,11 @@ def largest_draw_off(draw: Draw) -> Problem:
             "A larger demand lowers H_J. Reservoir 2 starts to drain when H_J falls to its level, "
             f"so the limit is at H_J = {levels[1]} m, where pipe 2 is idle. No trials are needed."
         )
-        demand = first + way(third, {NO_OUTFLOW: 0, usual.SIGN_LOST: -third})
-        yield Lines(
-            f"Q_1 = √({levels[0] - levels[1]} / {resistances[0]}) = {fig(first)} m³/s",
-            f"Q_3 = −√({levels[1] - levels[2]} / {resistances[2]}) = {fig(third)} m³/s",
-            f"q = Q_1 + Q_3 = {fig(first)} + {term(third)} = {fig(demand)} m³/s",
-        )
-        return way(1000 * demand, {usual.LITRES: demand})
+        way.given(**usual.numbered("H", levels, "m"), **usual.numbered("R", resistances, "s²/m⁵"))
+        yield way.step("H_J = H_2", "m", "the junction head at the limit")
+        yield from (usual.inflow_step(way, pipe) for pipe in "13")
+        yield way.step("q = Q_1 + Q_3", "m³/s", "the demand", {NO_OUTFLOW: "Q_1"})
+        return way.result
 
     def effect(demand: float) -> str:
         if demand / 1000 > first + third:

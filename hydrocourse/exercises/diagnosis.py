@@ -1,0 +1,113 @@
+"""Finding the cause of a wrong number, by working the calculation again with each slip."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hydrocourse.exercises.slips import RARE, SIGN, USUAL, Slip, slips_in, slips_in_result
+from hydrocourse.exercises.working import ANSWER, Mistake, Way, Working
+
+_MOST_CAUSES = 3
+_CLOSE = 0.003  # what rounding on the way usually leaves between a slip's result and the student's
+_RANK_COST, _SECOND_SLIP_COST, _MARGIN = 1.0, 1.5, 0.6
+
+
+def last_place(value: float, figures: int = 3) -> float:
+    """Half a unit in the last figure of a value that is written to at least so many.
+
+    >>> last_place(123.0), last_place(0.12345), last_place(50.0)
+    (0.5, 5e-06, 0.05)
+    """
+    digits, _, power = f"{abs(value):.9e}".partition("e")
+    shown = max(figures, len(digits.rstrip("0")) - 1)
+    return float(f"5e{int(power) - shown}") if value else 0.0
+
+
+@dataclass
+class Calculation:
+    """A problem's `work`, with the student's `own` values in place of those steps' results."""
+
+    work: Callable[[Way], Working]
+    unit: str
+    frictions: Sequence[str]
+    own: Mapping[str, float] = field(default_factory=dict)
+    symbol: str = ANSWER  # how far it goes
+    _results: dict[int, list[float]] = field(default_factory=dict, init=False)
+
+    def way(self, friction: str = "", **changes: Any) -> Way:
+        """The way as far as it gets: a slip may lead to a root of less than nothing."""
+        way = Way(friction=friction or self.frictions[0], unit=self.unit, explains=False)
+        way = replace(way, **{"own": self.own, **changes})
+        with contextlib.suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
+            way.through(self.work, self.symbol)
+        return way
+
+    def results(self, slip: Slip | None = None) -> list[float]:
+        """The result with each friction formula that is allowed."""
+        if id(slip) not in self._results:
+            changes: dict[str, Any] = {}
+            if slip and (slip.formulas or slip.data):
+                changes = {"formulas": slip.formulas, "data": slip.data}
+            elif slip:
+                changes = {"mistake": slip.mistake}
+            found = (self.way(one, **changes).values.get(self.symbol) for one in self.frictions)
+            self._results[id(slip)] = [x for x in found if x is not None and math.isfinite(x)]
+        return self._results[id(slip)]
+
+    @cached_property
+    def _slips(self) -> list[Slip]:
+        slips = slips_in(self.way())  # a slip in a step that the student gave cannot show here
+        return [slip for slip in slips if not slip.formulas or slip.formulas.keys() - self.own]
+
+    def causes(self, value: float, unit: str, tolerance: float, size: float = 1) -> list[Mistake]:
+        """The likeliest mistakes that give `value`. One that is rarer must fit more closely.
+
+        `value` is in `unit`, in which the calculation's result is `size` times as much.
+        """
+        fits: list[tuple[float, Mistake]] = []
+        close = _CLOSE * abs(value) * min(1, 100 * tolerance) + last_place(value)
+        for rank in range(RARE + 1):
+            for cost, mistake, results in self._candidates(rank, unit):
+                error = min((abs(value - size * result) for result in results), default=math.inf)
+                if error <= max(close, 0 if cost else tolerance * abs(value) / (1 - tolerance)):
+                    fits.append((cost + min(error / (close or 1), 2), mistake))
+            # Among a few stock sizes nearly any slip fits, and says nothing.
+            if not tolerance or any(cost + _MARGIN < (rank + 1) * _RANK_COST for cost, _ in fits):
+                break
+        fits.sort(key=lambda fit: round(fit[0], 1))
+        kept = {m.name: m for cost, m in fits if cost <= fits[0][0] + _MARGIN or cost < _RANK_COST}
+        return list(kept.values())[:_MOST_CAUSES]
+
+    def _candidates(self, rank: int, unit: str) -> Iterator[tuple[float, Mistake, list[float]]]:
+        """Each slip of this rank: alone, and with the result's sign or unit wrong as well."""
+        right, cost = self.results(), rank * _RANK_COST
+        endings = list(slips_in_result(unit, self.symbol or next(reversed(self._steps), "")))
+        seconds = [slip for slip in endings if slip.rank == USUAL]
+        singles = [
+            (slip.mistake, [slip.factor * x for x in right], seconds[:1] * (slip.mistake != SIGN))
+            for slip in endings
+            if slip.rank == rank
+        ]
+        for slip in self._slips:
+            if slip.rank == rank and not all(map(math.isclose, self.results(slip), right)):
+                singles.append((slip.mistake, self.results(slip), seconds * (rank < RARE)))
+        for mistake, results, others in singles:
+            yield cost, mistake, results
+            for second in others:
+                both = _both(mistake, second.mistake)
+                yield cost + _SECOND_SLIP_COST, both, [second.factor * x for x in results]
+
+    @cached_property
+    def _steps(self) -> list[str]:
+        return list(self.way().steps)
+
+
+def _both(first: Mistake, second: Mistake) -> Mistake:
+    also = "Check the sign too." if second == SIGN else "Check the unit of the answer too."
+    name = f"{first.name}, together with {second.name}"
+    return Mistake(name, f"{first.advice} {also}", first.kind or first.name)

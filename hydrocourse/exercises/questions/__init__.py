@@ -1,0 +1,1 @@
+"""The short questions and predictions, one file a lesson. Each lists its own in QUESTIONS."""
