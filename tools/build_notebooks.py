@@ -60,6 +60,8 @@ def execute(notebook: NotebookNode) -> None:
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        if "hide-input" in cell.metadata.get("tags", []):
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if cell.cell_type == "code":  # a progress line leaves an empty display behind
             cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
         for output in cell.get("outputs", []):
@@ -75,7 +77,8 @@ def build(name: str) -> None:
     execute(notebook)
     stored.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
     # No pairing metadata: with it, JupyterLab would choose between the two by their timestamps.
-    notebook.metadata = {"jupytext": {"notebook_metadata_filter": "-all"}, "kernelspec": KERNEL}
+    filters = {"notebook_metadata_filter": "-all", "cell_metadata_filter": "tags,-all"}
+    notebook.metadata = {"jupytext": filters, "kernelspec": KERNEL}
     twin.write_text(jupytext.writes(notebook, "md"), encoding="utf-8", newline="\n")
     print(f"{name}: {time.perf_counter() - started:.1f} s")
 
