@@ -13,7 +13,7 @@ from hydrocourse.files.text import FilePath
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Control, Junction, Link, Node, Pipe, Pump, Tank, Valve
 from hydrocourse.physics.curves import Points
-from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpTable
+from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpPolynomial, PumpTable
 
 # In the order of writing, since EPANET must meet an element before anything that names it.
 _COLUMNS = {
@@ -136,6 +136,7 @@ class _Writer:
                 f"EPANET cannot express the exponent {curve.exponent:g} of {pump.label}. "
                 f"Give one up to {_STEEPEST_CURVE}."
             )
+        assert not isinstance(curve, PumpPolynomial)  # its Equivalent is a table
         return ["HEAD", self._curve(_points(curve), dialect.flow, dialect.length), *speed]
 
     def _valve(self, valve: Valve) -> list[object]:

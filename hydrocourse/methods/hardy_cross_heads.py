@@ -106,7 +106,7 @@ def hardy_cross_heads(
     A correction that would leave over three-quarters of ΣQ, with the other sign, is halved.
     """
     equations = HeadEquations(net, METHOD)
-    junctions = zip(equations.junctions, equations.demands, strict=True)
+    junctions = zip(equations.junctions.tolist(), equations.demands, strict=True)
     meetings = [Meeting(equations, node, demand) for node, demand in junctions]
     trials = junction_trials(equations, meetings, starting_heads(equations, initial_heads))
     table = partial(_table, equations, meetings)

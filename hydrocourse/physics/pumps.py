@@ -268,7 +268,8 @@ class PumpPolynomial(_PiecewiseCurve):
 
 
 def _positive_roots(polynomial: Polynomial) -> list[float]:
-    return sorted(float(r.real) for r in polynomial.roots() if r.imag == 0 and r.real > 0)
+    roots = np.asarray(polynomial.roots(), complex).tolist()
+    return sorted(root.real for root in roots if root.imag == 0 and root.real > 0)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from hydrocourse.solver.unknowns import OWNER, Unknown, pair, shown
 
 Miss = Callable[[float], float]  # the result less what is required; NaN where there is none
 _EDGE_HALVINGS = 20
+_CLOSER_STEPS = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -124,6 +125,7 @@ def _only_answer(unknown: Unknown, goal: _Goal, between: tuple[float, float] | N
         undefined = InputError(f"{OWNER}: {goal.label} has no value, for water cannot get there.")
         raise failures[0] if failures else undefined
     exact = 1e-9 * (abs(goal.value) or 1e-3)
+    tried = sorted({*tried, *_about_crossings(miss, tried)})
     tried = sorted({*tried, *_peaks(miss, tried)})
     hits = [value for value in tried if abs(miss(value)) <= exact]
     answers = _distinct([*hits, *_crossings(miss, tried, exact)])
@@ -144,6 +146,15 @@ def _edges(miss: Miss, samples: list[float]) -> Iterator[float]:
             yield good
 
 
+def _about_crossings(miss: Miss, tried: list[float]) -> Iterator[float]:
+    """Closer samples, since what looks like one crossing may be three where a flow reverses."""
+    for i, (low, high) in enumerate(pairwise(tried)):
+        if miss(low) * miss(high) < 0:
+            for ends in pairwise(tried[max(i - 1, 0) : i + 3]):
+                closer = np.linspace(*ends, _CLOSER_STEPS + 1).tolist()
+                yield from (value for value in closer if not math.isnan(miss(value)))
+
+
 def _peaks(miss: Miss, tried: list[float]) -> Iterator[float]:
     """Where the result turns back from the requirement, two answers may lie between samples."""
     from scipy.optimize import minimize_scalar
@@ -152,7 +163,7 @@ def _peaks(miss: Miss, tried: list[float]) -> Iterator[float]:
         side = math.copysign(1, miss(before))
         if 0 <= side * miss(here) < min(side * miss(before), side * miss(after)) * (1 - 1e-7):
             best = minimize_scalar(
-                lambda value, side=side: side * miss(value),  # type: ignore[misc]
+                lambda value, side=side: side * miss(value),
                 bounds=(before, after),
                 method="bounded",
                 options={"xatol": 1e-7 * (after - before)},

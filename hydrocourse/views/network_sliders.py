@@ -225,6 +225,7 @@ def explore_newton_heads(net: Network) -> Explorer:
     The heads start at one value beside the fixed heads, and fall with each link from there.
     """
     equations, units = HeadEquations(net), net.units
+    net = equations.net  # in which a datum is a fixed head
     if not net.junctions:
         raise InputError("explore_newton_heads: the network has no junction. Give one that has.")
     size, junctions = units.size("head"), equations.junctions

@@ -237,6 +237,14 @@ def test_two_answers_close_to_a_peak_are_both_found():
             hc.find(turbine(), ("T", "flow"), result=(lambda s: s.power("T"), share * most))
 
 
+def test_three_answers_within_one_step_of_the_search():
+    def wavy(solution):
+        return math.prod(solution.network.link("A").diameter - d for d in (0.35, 0.45, 0.55))
+
+    with pytest.raises(hc.InputError, match="is 350 mm or 450 mm or 550 mm"):
+        hc.find(three(120, 102, 70), ("A", "diameter"), result=(wavy, 0))
+
+
 def test_find_by_head_and_pressure_and_in_a_tank():
     net = hc.Network(density=1000)
     net.add_tank("T", 30, 2, max_level=6)
