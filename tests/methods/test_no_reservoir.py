@@ -90,3 +90,10 @@ def test_the_map_shows_no_pressures():
     assert "58.8" in texts
     assert "Pressure" not in texts
     assert "cut off" not in texts
+
+
+def test_an_epanet_file_still_needs_its_reservoir(tmp_path):
+    path = tmp_path / "loop.inp"
+    path.write_text("[JUNCTIONS]\nA 0 -5\nB 0 5\n[PIPES]\n1 A B 100 12 100\n[END]\n")
+    with pytest.raises(hc.InputError, match="no reservoir"):
+        hc.read_inp(path)
