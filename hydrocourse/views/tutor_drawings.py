@@ -14,9 +14,7 @@ from hydrocourse.views import symbols
 from hydrocourse.views.frames import Frames
 from hydrocourse.views.map_canvas import MOST_LABELLED, NetworkMap
 from hydrocourse.views.reservoirs import ReservoirDrawing
-from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, plain
-
-_HEIGHT, _WIDTH = 2.9, 4.4  # inches
+from hydrocourse.views.style import FLOW, GRADE, GREY, INK, PIPE, Picture, plain, styled
 
 
 def _number(value: float, figures: int = 4) -> str:
@@ -26,6 +24,7 @@ def _number(value: float, figures: int = 4) -> str:
 class JunctionSketch(Frames):
     """The reservoirs, with the grade lines to the head that is being tried."""
 
+    @styled
     def __init__(self, branches: Branches, heads: Sequence[float]) -> None:
         figure = Picture("the reservoirs, with the head and flows of the latest trial", 3.2, 5.2)
         self._drawing = ReservoirDrawing(ax := figure.add_subplot(), branches, heads)
@@ -48,10 +47,11 @@ class JunctionSketch(Frames):
 class LoopSketch(Frames):
     """The map, with each pipe's latest flow and a band on the loop in hand."""
 
+    @styled
     def __init__(self, net: Network, loops: Mapping[str, Loop], widest: float) -> None:
         self._net, self._loops, units = net, loops, net.units.by_hand
         self._size, few = units.size("flow"), len(net.nodes) <= MOST_LABELLED
-        figure = Picture("the loops, with the latest flow written for each pipe", _HEIGHT, _WIDTH)
+        figure = Picture("the loops, with the latest flow written for each pipe", 3.3, 5.0)
         figure.supxlabel(headed("Your latest flows, and the demands", units.flow), size=8.5, c=GREY)
         self._map = NetworkMap(figure.add_subplot(), net)
         self._map.mark_loops(loops)
@@ -59,10 +59,11 @@ class LoopSketch(Frames):
         nodes = {name: name for name in net.nodes}
         for name, head in net.fixed_heads.items():
             nodes[name] += f"\n{head / units.size('head'):.6g} {units.head}"
-        for name, node in net.junctions.items():
-            way = "out" if node.demand > 0 else "in"
-            nodes[name] += f"\n{_number(abs(node.demand) / self._size)} {way}" * bool(node.demand)
-        links = {name: f"{name}: {widest / self._size:#.4g}" for name in net.links}
+        demands = {name: abs(node.demand) for name, node in net.junctions.items() if node.demand}
+        self._map.mark_demands(
+            {name: _number(q / self._size) for name, q in demands.items() if few}
+        )
+        links = {name: f"{name}\n{widest / self._size:#.4g}" for name in net.links}
         self._labels = self._map.label(nodes if few else {}, links if few else {})[1]
         super().__init__(figure, [self._map.arrows, self._band, *self._labels.values()])
 
@@ -70,7 +71,7 @@ class LoopSketch(Frames):
         self._map.show_flows([flows.get(name, 0.0) for name in self._net.links])
         self._band.set_segments(self._map.routes(self._loops[loop].links if loop else ()))
         for name, label in self._labels.items():
-            flow = f": {_number(abs(flows[name]) / self._size)}" if name in flows else ""
+            flow = f"\n{_number(abs(flows[name]) / self._size)}" if name in flows else ""
             label.set_text(plain(name + flow))
         self.redraw()
 
@@ -78,29 +79,30 @@ class LoopSketch(Frames):
 class LineSketch(Frames):
     """The head at each point of a pipe, in one step and the step before."""
 
+    @styled
     def __init__(self, steady: Sequence[float], rise: float, units: Units) -> None:
         self._units, self._points = units, np.arange(len(steady))
         level, rise = steady[0] / units.size("head"), rise / units.size("head")
         low, high = min(steady) / units.size("head") - rise, level + rise
         span, last = high - low, len(steady) - 1
         pipe = low - 0.2 * span
-        figure = Picture("the heads and flows along the pipe in the latest step", _HEIGHT, _WIDTH)
+        figure = Picture("the heads and flows along the pipe in the latest step", 2.9, 4.4)
         ax = figure.add_subplot(xlabel="Point", ylabel=units.heading("Head", "head"))
         ax.set(xlim=(-0.22 * last, 1.12 * last), ylim=(pipe - 0.1 * span, high + 0.16 * span))
         ax.set_xticks(self._points)
         ax.grid(False)
         symbols.reservoir(ax, -0.11 * last, level, 0.14 * last, 0.15 * span)
-        ax.plot([-0.11 * last] * 2 + [last], [level - 0.15 * span, pipe, pipe], c=GREY, lw=3)
+        ax.plot([-0.11 * last] * 2 + [last], [level - 0.15 * span, pipe, pipe], c=PIPE, lw=3)
         ax.plot(self._points, np.full(len(steady), pipe), "o", c=INK, ms=4)
         symbols.valve(ax, (last, pipe))
         (self._before,) = ax.plot([], [], ":", c=GREY, label="The step before")
-        (self._line,) = ax.plot([], [], "o--", c=RED, lw=1.3, label="Your heads")
+        (self._line,) = ax.plot([], [], "o-", c=GRADE, lw=1.3, label="Your heads")
         ax.plot([], [], " ", label=units.heading("Flows in blue", "flow"))
         figure.legend(loc="outside upper center", ncols=3, columnspacing=0.8, fontsize=8)
         every = self._points[:: 1 + last // 6]
         style = {"textcoords": "offset points", "ha": "center", "size": 8.5}
-        self._heads = {i: ax.annotate("", (i, level), (0, 7), c=RED, **style) for i in every}  # type: ignore[arg-type]
-        self._flows = {i: ax.annotate("", (i, pipe), (0, 8), c=BLUE, **style) for i in every}  # type: ignore[arg-type]
+        self._heads = {i: ax.annotate("", (i, level), (0, 7), c=GRADE, **style) for i in every}  # type: ignore[arg-type]
+        self._flows = {i: ax.annotate("", (i, pipe), (0, 8), c=FLOW, **style) for i in every}  # type: ignore[arg-type]
         moving: list[Artist] = [*self._heads.values(), *self._flows.values()]
         super().__init__(figure, [self._before, self._line, *moving])
 
@@ -111,5 +113,5 @@ class LineSketch(Frames):
         for i, label in self._heads.items():
             label.xy = i, np.nan_to_num(heads[i])
             label.set_text("" if np.isnan(heads[i]) else _number(heads[i], 5))
-            self._flows[i].set_text("" if np.isnan(flows[i]) else _number(flows[i]))
+            self._flows[i].set_text("" if np.isnan(flows[i]) else _number(flows[i], 5))
         self.redraw()

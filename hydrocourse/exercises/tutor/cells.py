@@ -41,7 +41,7 @@ class Measure:
             return "0"
         own = math.floor(math.log10(abs(number)))
         if not self.large:
-            return fixed(number, max(_FIGURES - 1 - own, 0))
+            return fixed(number, max(_FIGURES - 1 - own - (own < -2), 0))
         usual = _FIGURES - 1 - self.magnitude
         return fixed(number, max(usual, min(2 - own, usual + 2), 0))
 

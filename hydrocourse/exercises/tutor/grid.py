@@ -24,8 +24,13 @@ class Grid:
     ) -> None:
         self._work, self._typed, self._add = work, typed, add
         columns = work.sheet.columns
-        places = {"label": "1", "part": "1 / -1"} | {c: str(i) for i, c in enumerate(columns, 2)}
-        self._places = {name: widgets.Layout(grid_column=at) for name, at in places.items()}
+        places = {"label": "1", "part": "1 / auto / -1"} | {
+            c: str(i) for i, c in enumerate(columns, 2)
+        }
+        # grid_column would be lost: the browser clears it along with an unset grid_area.
+        self._places = {
+            name: widgets.Layout(grid_area=f"auto / {at}") for name, at in places.items()
+        }
         self.boxes: dict[Cell, Any] = {}
         self._shown: dict[Cell, tuple[str, str]] = {}
         self._worked = [

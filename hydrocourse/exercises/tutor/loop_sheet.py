@@ -159,7 +159,10 @@ class LoopSheet(SteadySheet):
         if cell.role == "guess":
             return "It is positive along the loop. Continuity then fixes other pipes' flows."
         if self._is_first(cell) and not self.free:
-            return "The drawing has it. It is negative if it runs against the loop."
+            link, flow = self.net.links[cell.key[3]], self.start[self.names.index(cell.key[3])]
+            start, end = (link.start, link.end)[:: -1 if flow < 0 else 1]
+            size = f"{self.flow.written(abs(flow))} {self.flow.unit}".strip()
+            return f"It is {size} from {start} to {end}, and negative if that is against the loop."
         return super().hint(cell)
 
     def cause(self, cell: Cell) -> str:
