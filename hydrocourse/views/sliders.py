@@ -1,21 +1,15 @@
-"""The one mechanism behind every slider.
+"""The one mechanism behind every slider. `frames` redraws its picture."""
 
-Rebuilding a figure takes a third of a second. Here the figure is drawn once without its moving
-parts; each move restores those pixels, draws the moving parts and replaces one image in place.
-"""
-
-import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import ipywidgets as widgets
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image
 
 from hydrocourse.errors import InputError, unknown
 from hydrocourse.formatting import escaped
+from hydrocourse.views.frames import Frames
 from hydrocourse.views.live import Bundle, Live, still_of
 from hydrocourse.views.style import Picture
 
@@ -80,15 +74,8 @@ class Explorer(Live):
     ) -> None:
         self.figure, self._update = figure, update
         self.controls = {name: control.widget() for name, control in controls.items()}
-        self._moving = sorted(moving, key=lambda artist: artist.get_zorder())
-        for artist in self._moving:
-            artist.set_animated(True)
-            artist.set_in_layout(False)
-        self._canvas = cast(FigureCanvasAgg, figure.canvas)
-        self._canvas.draw()
-        self._background = self._canvas.copy_from_bbox(figure.bbox)
-        self._image = widgets.Image(format="png", layout={"max_width": "100%"})
-        self._image.layout.width = f"{figure.bbox.width:.0f}px"
+        self._frames = Frames(figure, moving)
+        self._image = self._frames.image
         self._text = widgets.HTML()
         self.caption = ""
         self._redraw()
@@ -124,13 +111,7 @@ class Explorer(Live):
             if not (isinstance(error, InputError) and _change):
                 raise
             return
-        self._canvas.restore_region(self._background)
-        for artist in self._moving:
-            self.figure.draw_artist(artist)
-        size, pixels = self._canvas.get_width_height(), self._canvas.buffer_rgba()
-        png = io.BytesIO()
-        Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(png, "png", compress_level=1)
-        self._image.value = png.getvalue()
+        self._frames.redraw()
         self._say(self.caption)
 
     def _say(self, text: str) -> None:

@@ -63,7 +63,7 @@ class JunctionSheet(SteadySheet):
             pivot = self.names[self.pivot]
             self.question += f" The pivot is pipe {pivot}, with α = {self.alpha:.4g}."
         self.question += self.law()
-        if self.varies.any():
+        if self.readings[1:]:
             self.question += " R may be for the flow of the trial before, or 1 m/s at first."
 
     def rows(self, trial: int) -> list[Row]:

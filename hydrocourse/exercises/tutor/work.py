@@ -63,6 +63,10 @@ class Work:
     def add_trial(self) -> None:
         if len(self.trials) >= self.sheet.most_trials:
             raise InputError(f"The table has room for {self.sheet.most_trials} and no more.")
+        last = len(self.trials)
+        if empty := [cell for cell in self.sheet.closing(last) if not cell.entry]:
+            label = empty[0].label(self.sheet.part)
+            raise InputError(f"{self.sheet.word} {last} is not finished: it needs {label}.")
         self._extend()
         self._save([])
 
