@@ -8,7 +8,7 @@ dependencies:
   - ipywidgets>=8.1
   - jupyterlab>=4.4
   - matplotlib-base>=3.10
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2
   - openpyxl>=3.1
   - pandas>=3

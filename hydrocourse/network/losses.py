@@ -133,9 +133,10 @@ class Losses:
     def _friction(self, size: Floats) -> tuple[Floats, Floats]:
         if not self._varies:
             return self._resistance, self.exponent
-        resistance, local_exponent = self._resistance.copy(), self.exponent.copy()
-        resistance[self._by_law], local_exponent[self._by_law] = self._law.resistance(
-            size[self._by_law], *self._geometry, self._gravity
+        rows = np.zeros(size.shape)  # water hammer asks for many rows of flows at once
+        resistance, local_exponent = rows + self._resistance, rows + self.exponent
+        resistance[..., self._by_law], local_exponent[..., self._by_law] = self._law.resistance(
+            size[..., self._by_law], *self._geometry, self._gravity
         )
         return resistance, local_exponent
 

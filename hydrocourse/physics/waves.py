@@ -20,6 +20,7 @@ MATERIALS = {
     "PVC": 3 * GPa,
     "HDPE": 0.8 * GPa,
 }
+USUAL_SPEEDS = 50, 2000  # m/s: beyond these, a wave speed is probably in another unit
 _OWNER = "Wave speed"
 
 
@@ -46,9 +47,13 @@ def wave_speed(
             f"{_OWNER}: the wall is {thickness:g} m thick in a pipe of {diameter:g} m. "
             "Give both in metres: write 10 * mm, from hydrocourse.units."
         )
+    if not 400 < positive(_OWNER, "density", density) < 3000:
+        warn(f"{_OWNER}: the density is {density:g} kg/m³. Water's is about 998 (62.3 lb/ft³).")
+    if positive(_OWNER, "restraint", restraint) > 2:
+        warn(f"{_OWNER}: restraint is {restraint:g}. It is usually 0.8 to 1.")
     stiffness = _modulus("bulk_modulus", bulk_modulus)
-    stretch = positive(_OWNER, "restraint", restraint) * slenderness / _youngs_modulus(material)
-    return math.sqrt(stiffness / positive(_OWNER, "density", density) / (1 + stiffness * stretch))
+    stretch = restraint * slenderness / _youngs_modulus(material)
+    return math.sqrt(stiffness / density / (1 + stiffness * stretch))
 
 
 def joukowsky_rise(wave_speed: float, velocity_drop: float, gravity: float = GRAVITY) -> float:
@@ -60,7 +65,13 @@ def joukowsky_rise(wave_speed: float, velocity_drop: float, gravity: float = GRA
     owner = "Joukowsky's rise"
     speed = positive(owner, "wave_speed", wave_speed)
     drop = finite(owner, "velocity_drop", velocity_drop)
-    return speed * drop / positive(owner, "gravity", gravity)
+    if not 9 < positive(owner, "gravity", gravity) < 11:
+        warn(f"{owner}: gravity is {gravity:g} m/s². It is 9.81 m/s², even for a problem in feet.")
+    elif not USUAL_SPEEDS[0] <= speed <= USUAL_SPEEDS[1]:
+        warn(f"{owner}: wave_speed is {speed:g} m/s. In water it is usually 200 to 1400 m/s.")
+    if abs(drop) > 30:
+        warn(f"{owner}: velocity_drop is {drop:g} m/s. In a pipe it is seldom above 5 m/s.")
+    return speed * drop / gravity
 
 
 def _youngs_modulus(material: str | float) -> float:
@@ -78,5 +89,10 @@ def _modulus(quantity: str, value: float) -> float:
         raise InputError(
             f"{_OWNER}: {quantity} is {value:g} Pa. Give it in pascals: write {value:g} * GPa "
             "(or * MPa), from hydrocourse.units."
+        )
+    if value < 0.25 * GPa:  # steel's modulus in psi or in kPa is below this, and plastics' above
+        warn(
+            f"{_OWNER}: {quantity} is {value:g} Pa, which is very soft. If it is in psi or kPa, "
+            "multiply it by psi or kPa, from hydrocourse.units."
         )
     return value

@@ -8,13 +8,24 @@ import math
 from collections.abc import Sequence
 
 from hydrocourse.physics import Floats
+from hydrocourse.transient import friction
 from hydrocourse.transient.compiler import compiled
-from hydrocourse.transient.state import NONE, Group, Joint, Part
+from hydrocourse.transient.state import NONE, Curves, Group, Joint, Part
 
 _MOST_TRIALS = 2000
 _LEAST_SLOPE = 1e-7  # s/m²; it bounds a correction, and has no part in the answer
 _LEAST_SPEED = 1e-3  # a stopped pump, as the affinity laws cannot be used at zero
 _POCKET = 1e-6  # m²/s: sets the search for a head where shut valves enclose a node
+
+piece = compiled(friction.piece)
+
+
+@compiled
+def begin_joint(joint: Joint, dt: float) -> None:
+    """Before the pipes add theirs, the supply is the water that rigid pipes give up."""
+    joint.conductance = joint.capacity / dt
+    joint.supply = joint.conductance * joint.head
+    joint.last_head = joint.head
 
 
 @compiled
@@ -28,7 +39,7 @@ def solve_junction(joint: Joint, dt: float, cavities: bool) -> None:
 
 
 @compiled
-def head_loss(part: Part, curves: Floats, dt: float) -> tuple[float, float]:
+def head_loss(part: Part, curves: Curves, dt: float) -> tuple[float, float]:
     """The fall in head across a part at its present flow, and its slope."""
     flow = part.flow
     resistance = part.resistance if flow >= 0 else part.back_resistance
@@ -36,9 +47,19 @@ def head_loss(part: Part, curves: Floats, dt: float) -> tuple[float, float]:
     if part.exponent != 2:
         size = max(size, 1e-30) ** (part.exponent - 1)
     orifice = resistance * size / part.opening
-    inertia = part.inertance / dt
-    loss = part.offset + (part.linear + orifice) * flow + inertia * (flow - part.last_flow)
-    slope = part.linear + part.exponent * orifice + inertia
+    loss, slope = part.offset + orifice * flow, part.exponent * orifice
+    if part.forced_loss > 0 and part.opening == 1 and loss < part.forced_loss:
+        return part.forced_loss, 0.0
+
+    if part.law != NONE:
+        k = part.law + piece(size, part.scale)
+        linear, quadratic, inertia = (
+            curves.linear[k],
+            curves.quadratic[k],
+            part.lead * part.inertance / dt,
+        )
+        loss += (linear + quadratic * size) * flow + inertia * (flow - part.coasting)
+        slope += linear + 2 * quadratic * size + inertia
 
     stored = part.stored + dt * (part.last_flow + flow) / 2
     loss += part.rise * stored
@@ -57,31 +78,41 @@ def head_loss(part: Part, curves: Floats, dt: float) -> tuple[float, float]:
 
 
 @compiled
-def pump_head(part: Part, curves: Floats) -> tuple[float, float]:
-    """The affinity laws: at a fraction σ of its first speed a pump adds σ² H_p(Q/σ)."""
-    flow = part.flow / part.speed
-    low, high = part.curve_first, part.curve_last
-    while high - low > 1:
-        middle = (low + high) // 2
-        if curves[0, middle] <= flow:
-            low = middle
-        else:
-            high = middle
-    slope = (curves[1, high] - curves[1, low]) / (curves[0, high] - curves[0, low])
-    head = curves[1, low] + slope * (flow - curves[0, low])
-    return part.speed * part.speed * head, part.speed * slope
+def pump_head(part: Part, curves: Curves) -> tuple[float, float]:
+    """The affinity laws: at a fraction σ of its first speed a pump adds σ² H_p(Q/σ).
+
+    A GPV is a pump whose curve takes head away, read at Q/τ.
+    """
+    flow, k = part.flow / (part.speed * part.opening), part.curve_piece
+    if not curves.flows[k] <= flow < curves.flows[k + 1]:
+        k, high = part.curve_first, part.curve_last
+        while high - k > 1:
+            middle = (k + high) // 2
+            if curves.flows[middle] <= flow:
+                k = middle
+            else:
+                high = middle
+        part.curve_piece = k
+    slope = (curves.heads[k + 1] - curves.heads[k]) / (curves.flows[k + 1] - curves.flows[k])
+    head = curves.heads[k] + slope * (flow - curves.flows[k])
+    return part.speed * part.speed * head, part.speed * slope / part.opening
 
 
 @compiled
 def begin_step(part: Part, time: float, dt: float) -> None:
     """Slow a pump that has lost its power, and set the limits of the part's flow."""
+    part.coasting = part.flow + (part.flow - part.last_flow) * (1 - 1 / part.lead)
     part.last_flow = part.flow
+    if part.working_resistance > 0:  # a regulator that is being moved cannot open to make up
+        moved = part.opening < 1
+        part.resistance = part.working_resistance if moved else part.open_resistance
+        part.back_resistance = part.resistance
     if time > part.trip_time:
         drag = part.speed_drag * part.speed + part.flow_drag * part.flow
         part.speed = max(part.speed / (1 + drag * min(dt, time - part.trip_time)), _LEAST_SPEED)
     part.lower, part.upper = 0.0, 0.0
     if part.opening > 0:
-        part.lower, part.upper = part.least, part.capacity * part.opening
+        part.lower, part.upper = part.least, min(part.capacity * part.opening, part.most)
     if part.air_volume > 0:  # no trial may squeeze the air to nothing
         part.upper = 0.999 * (part.air_volume - part.stored) * 2 / dt - part.last_flow
     part.flow = min(max(part.flow, part.lower), part.upper)
@@ -92,7 +123,7 @@ def find_errors(
     group: Group,
     joints: Sequence[Joint],
     parts: Sequence[Part],
-    curves: Floats,
+    curves: Curves,
     dt: float,
 ) -> bool:
     """Set each part's error in energy and each joint's in continuity. True if all are nil."""
@@ -111,6 +142,11 @@ def find_errors(
             continue
         loss, slope = head_loss(part, curves, dt)
         error = start.head - end.head - loss
+        # A PRV or a PSV throttles when its setting allows less flow than its open loss does.
+        part.feels_start = error <= part.highest_end - end.head
+        part.feels_end = error <= start.head - part.lowest_start
+        if not (part.feels_start and part.feels_end):
+            error, slope = min(part.highest_end - end.head, start.head - part.lowest_start), 0.0
         if (part.flow <= part.lower and error <= 0) or (part.flow >= part.upper and error >= 0):
             continue  # a check valve on its seat, or an outlet that has all it wants
         part.error, part.conductance = error, 1 / max(slope, _LEAST_SLOPE)
@@ -135,13 +171,17 @@ def assemble(group: Group, joints: Sequence[Joint], parts: Sequence[Part], ties:
     for p in range(group.first_part, group.end_part):
         part = parts[p]
         start, end = joints[part.start], joints[part.end]
-        if not start.held:
+        start_moves, end_moves = (
+            part.feels_start and not start.held,
+            part.feels_end and not end.held,
+        )
+        if start_moves:
             start.change -= part.conductance * part.error
-        if not end.held:
+        if end_moves:
             end.change += part.conductance * part.error
-        if start.held or end.held:
-            start.grounding += part.conductance
-            end.grounding += part.conductance
+        if not (start_moves and end_moves):
+            start.grounding += part.conductance * part.feels_start
+            end.grounding += part.conductance * part.feels_end
         else:
             ties[min(part.start, part.end), abs(part.start - part.end)] += part.conductance
 
@@ -176,7 +216,7 @@ def solve_group(
     group: Group,
     joints: Sequence[Joint],
     parts: Sequence[Part],
-    curves: Floats,
+    curves: Curves,
     ties: Floats,
     dt: float,
     cavities: bool,
@@ -184,7 +224,6 @@ def solve_group(
     """Newton's method, from the heads and flows of the step before. False if it fails."""
     pipeless = False
     for j in range(group.first_joint, group.end_joint):
-        joints[j].last_head = joints[j].head
         pipeless |= joints[j].conductance == 0
     for trial in range(_MOST_TRIALS):
         balanced = find_errors(group, joints, parts, curves, dt) and trial > 0
@@ -204,7 +243,8 @@ def solve_group(
         share = 1.0 if trial < 40 else 3 / math.sqrt(trial)
         for p in range(group.first_part, group.end_part):
             part = parts[p]
-            drive = part.error + (joints[part.start].change - joints[part.end].change)
+            start, end = joints[part.start], joints[part.end]
+            drive = part.error + (start.change * part.feels_start - end.change * part.feels_end)
             flow = part.flow + share * part.conductance * drive
             part.flow = min(max(flow, part.lower), part.upper)
         for j in range(group.first_joint, group.end_joint):
@@ -243,3 +283,6 @@ def end_step(group: Group, joints: Sequence[Joint], parts: Sequence[Part], dt: f
         part.stored += dt * (part.last_flow + part.flow) / 2
         part.most_stored = max(part.most_stored, part.stored)
         part.least_stored = min(part.least_stored, part.stored)
+        part.highest_flow = max(part.highest_flow, part.flow)
+        part.lowest_flow = min(part.lowest_flow, part.flow)
+        part.sharpest = max(part.sharpest, abs(part.flow - part.last_flow))

@@ -50,14 +50,33 @@ def emptied_devices(model: Model, outcome: Outcome) -> Iterator[str]:
             )
 
 
-def late_events(items: Iterable[Event | Device], clock: Clock) -> Iterator[str]:
-    end = clock.times()[-1]
+def late_events(items: Iterable[Event | Device], model: Model, clock: Clock) -> Iterator[str]:
+    end = round(clock.steps * clock.time_step, 12)
     for item in items:
-        if isinstance(item, Event) and (time := last_change(item)) >= end:
+        if not isinstance(item, Event):
+            continue
+        if (time := last_change(item, model.scenario.values(item), end)) >= end:
             yield (
                 f"{item.label}: the run ends at {end:g} s, and misses what follows the change at "
-                f"{time:g} s. Give a longer duration."
+                f"{time:.4g} s. Give a longer duration."
             )
+
+
+def starved_demands(model: Model, outcome: Outcome) -> Iterator[str]:
+    """Fixed demands that an event left with no supply."""
+    starved = [
+        name
+        for name, p in model.taps.items()
+        if outcome.joints[model.joint_of[name]].lowest
+        < model.parts[p].offset + model.parts[p].resistance
+        and outcome.parts[p].highest_flow > 0
+    ]
+    if starved:
+        yield (
+            f"The fixed demand at {listed(starved, most=5)} cannot be met once its supply is "
+            "throttled, so it takes what flows out to the air. For demands that follow the "
+            "pressure throughout, give orifice_demands=True."
+        )
 
 
 def unfinished_surge(model: Model, outcome: Outcome, clock: Clock) -> Iterator[str]:
@@ -115,11 +134,14 @@ def doubtful_inlets(model: Model, outcome: Outcome) -> Iterator[str]:
 def assumptions(model: Model) -> Iterator[str]:
     """How this network's less usual elements were treated."""
     links = [model.net.links[name] for name in model.part_of]
-    valves = [link.name for link in links if isinstance(link, Valve) and regulates(link)]
+    valves = [k.name for k in links if isinstance(k, Valve) and regulates(k) and k.kind != "GPV"]
     pumps = [link.name for link in links if isinstance(pump_curve(link), ConstantPower)]
     remarks = {
-        "Regulating valves keep their steady opening unless moved": valves,
-        "Constant-power pumps follow a parabola through their duty point": pumps,
+        "Regulating valves follow their settings at once (real ones lag: try regulate=False too)": [
+            name for name in valves if name not in model.held_valves
+        ],
+        "Regulating valves keep their steady opening unless moved": model.held_valves,
+        "Constant-power pumps lose power below half their steady flow, or if tripped": pumps,
         "Rigid pipes": [name for name, division in model.grid.items() if not division.reaches],
         "Cut off, and left out": model.steady.cut_off,
     }

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import fields, replace
+from functools import update_wrapper
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -20,6 +21,7 @@ except Exception:  # a broken numba fails in many ways: a missing DLL, a NumPy t
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Row = TypeVar("_Row")
 # The loop makes no arrays, and counting references to those it is given would triple its time.
+# numba does not document these options, so pyproject.toml bounds its version.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
@@ -36,13 +38,37 @@ def compiled_and_cached(function: _Function) -> _Function:
     if not AVAILABLE:
         return function
     # numba notices a change only in the loop's own file, so name the cache after the others too.
-    sources = [Path(__file__).with_name(f"{n}.py") for n in ("boundaries", "compiler", "state")]
+    sources = [
+        Path(__file__).with_name(f"{n}.py") for n in ("boundaries", "compiler", "friction", "state")
+    ]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
-    # Beside a read-only package numba caches in the user's folder. This is for neither.
-    with suppress(RuntimeError):
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    return cast(_Function, numba.njit(**_OPTIONS)(function))
+    return cast(_Function, _Cached(function))
+
+
+class _Cached:
+    """A compiled function that survives a cache which is damaged, or cannot be written."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self._ready = function, None
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._ready is None:
+            self._ready = self._compile(tuple(map(numba.typeof, arguments)))
+        return self._ready(*arguments)
+
+    def _compile(self, types: tuple[Any, ...]) -> Any:
+        for afresh in False, True:
+            with suppress(Exception):  # unpickling a damaged file may raise anything
+                cached = numba.njit(cache=True, **_OPTIONS)(self._function)
+                if afresh:
+                    cached.recompile()  # which empties the cache's index
+                with suppress(OSError):  # a full disk, after the compiling is done
+                    cached.compile(types)
+                if cached.signatures:
+                    return cached
+        return numba.njit(**_OPTIONS)(self._function)
 
 
 def on_compiling(notify: Callable[[], None]) -> Any:

@@ -63,6 +63,11 @@ class AirVessel:
                 f"{owner}: total_volume is {total:g} m³, which leaves no room for water. "
                 f"Give more than the air_volume, {self.air_volume:g} m³."
             )
+        if total is not None and total > 100 * self.air_volume:
+            warn(
+                f"{owner}: total_volume is {total:g} m³, and the air_volume only "
+                f"{self.air_volume:g} m³. Give both in m³: 1000 litres is 1 m³."
+            )
 
     @property
     def label(self) -> str:

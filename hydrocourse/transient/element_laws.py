@@ -4,38 +4,23 @@ import math
 
 import numpy as np
 
-from hydrocourse.errors import InputError
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Link, Valve
-from hydrocourse.network.losses import Losses, has_own_law, head_loss
+from hydrocourse.network.elements import Valve
+from hydrocourse.network.losses import CRACKING_FLOW, Losses, has_own_law
 from hydrocourse.network.outlets import Outlet
+from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.physics.laws import area, minor_resistance
-from hydrocourse.physics.pumps import ConstantPower, Curve, PumpCurve, PumpPolynomial, PumpTable
+from hydrocourse.physics.laws import area
+from hydrocourse.physics.pumps import ConstantPower, Curve, PumpCurve, PumpTable
 from hydrocourse.physics.water import ATMOSPHERE
 from hydrocourse.transient.devices import Device, SurgeTank, orifice_resistance
 from hydrocourse.transient.state import Part
 
 DATUM = 0  # the joint, fixed at zero head, to which outlets and devices lead
 NO_FLOW = 1e-9  # m³/s
+_LEAST_DUTY = 0.5  # of its steady flow, down to which a constant-power pump keeps its power
 # Straight lines between flows 0.5 % apart follow a parabola to 1 part in 160,000.
 _CURVE_FLOWS = np.geomspace(1e-6, 1e5, 5000)
-
-
-def friction_terms(net: Network, links: list[Link], flows: Floats) -> tuple[Floats, Floats]:
-    """r and R of h = (r + R|Q|) Q, which meets each link's own law at its flow and at one other.
-
-    One R alone would not do: taken from a trickle in laminar flow it is many times too large.
-    """
-    losses = Losses(net, links)
-    first, usual = np.maximum(np.abs(flows), 1e-30), losses.first_flows
-    second = np.where(first < usual / 2, usual, first / 4)
-    at_first, at_second = (losses.without_pumps(q)[0] / q for q in (first, second))
-    quadratic = np.clip((at_second - at_first) / (second - first), 0, None)
-    # A negative r would feed a wave. In a trickle, leaving it out costs no head to speak of.
-    too_steep = quadratic * first > at_first
-    quadratic = np.where(too_steep & (first > NO_FLOW), at_first / first, quadratic)
-    return np.maximum(at_first - quadratic * first, 0), quadratic
 
 
 def regulates(valve: Valve) -> bool:
@@ -44,39 +29,77 @@ def regulates(valve: Valve) -> bool:
     return controlled or has_own_law(valve)
 
 
-def set_valve(part: Part, net: Network, valve: Valve, drop: float, status: str) -> None:
-    """A valve keeps the opening that it has in the steady state, even one that regulates."""
-    resistance = minor_resistance(valve.coefficient, valve.diameter, net.gravity)
-    if status == "active" or (status == "open" and has_own_law(valve)):
-        if abs(part.flow) > NO_FLOW and drop * part.flow > 0:
-            resistance = drop / (part.flow * abs(part.flow))
-        elif valve.kind == "PBV":  # it forces its drop against the flow, as no opening can
-            resistance, part.offset = 0.0, drop
-        elif valve.kind == "GPV" and abs(drop) < 1e-9:
-            resistance = (
-                head_loss(net, valve.name, area(valve.diameter)) / area(valve.diameter) ** 2
-            )
-        elif abs(part.flow) <= NO_FLOW:
-            part.capacity = part.least = 0.0
-    part.resistance = part.back_resistance = resistance
-    if valve.held_node:
-        part.least = 0.0
+def held_head(net: Network, valve: Valve) -> float:
+    """The head that a PRV or a PSV is set to hold."""
+    assert valve.held_node and valve.setting is not None
+    return net.nodes[valve.held_node].elevation + valve.setting / (net.density * net.gravity)
 
 
-def pump_points(curve: Curve, flow: float) -> Floats:
+def spare_head(net: Network, valve: Valve, start: float, end: float) -> float:
+    """How far a PRV's or a PSV's held head is on the allowed side of its setting."""
+    if not valve.held_node:
+        return math.inf
+    return held_head(net, valve) - end if valve.kind == "PRV" else start - held_head(net, valve)
+
+
+def working_resistance(steady: Solution, valve: Valve) -> float:
+    """R in h = R Q² that gives a regulating valve its steady loss, or 0 if none does."""
+    flow = float(steady.flows[valve.name])
+    drop = float(steady.heads[valve.start] - steady.heads[valve.end])
+    return (
+        drop / (flow * abs(flow)) if abs(flow) > NO_FLOW and drop * flow > 1e-9 * abs(flow) else 0.0
+    )
+
+
+def set_regulator(part: Part, net: Network, valve: Valve, start: float, end: float) -> bool:
+    """Let a valve follow its setting, unless the steady state has had to overrule that."""
+    setting = valve.setting or 0.0
+    if valve.kind == "FCV" and part.flow <= setting + NO_FLOW:
+        part.most = setting
+    elif valve.kind == "PBV" and (start > end or part.opening == 0):
+        part.forced_loss = setting / (net.density * net.gravity)
+    elif valve.held_node and (part.flow == 0 or spare_head(net, valve, start, end) > -1e-6):
+        if valve.kind == "PRV":
+            part.highest_end = held_head(net, valve)
+        else:
+            part.lowest_start = held_head(net, valve)
+    else:
+        return False
+    return True
+
+
+def hold_opening(part: Part, valve: Valve, working: float, drop: float, status: str) -> None:
+    """Keep a regulating valve at its steady opening."""
+    if working:
+        part.resistance = part.back_resistance = working
+    elif valve.kind == "PBV" and status != "closed":  # it forces its drop against the flow
+        part.resistance = part.back_resistance = 0.0
+        part.offset = drop
+    elif status == "active":
+        part.capacity = part.least = 0.0
+
+
+def valve_points(net: Network, valve: Valve, flow: float) -> Floats:
+    """A GPV's curve for flow either way, as `pump_points`."""
+    corners = [CRACKING_FLOW, abs(flow), *(q for q, _ in valve.curve or ())]
+    flows = np.union1d(_CURVE_FLOWS[::20], corners)
+    flows = np.union1d(flows, -flows)
+    return np.array([flows, -Losses(net, [valve] * len(flows)).without_pumps(flows)[0]])
+
+
+def pump_points(curve: Curve, flow: float, trips: bool) -> Floats:
     """A row of flows and a row of heads, close enough to stand for the curve, `flow` among them."""
-    if isinstance(curve, ConstantPower) and flow > NO_FLOW:  # its head has no limit at low flow
+    if isinstance(curve, ConstantPower) and trips:  # it would add head even at a standstill
         curve = PumpCurve.fit([(flow, curve.head(flow))])
-    if isinstance(curve, PumpPolynomial) and curve.peak_flow:
-        raise InputError(
-            f"Water hammer cannot treat a pump whose head rises with its flow, as that of {curve} "
-            "does: it may have several flows at one head. Use its .as_table(), the part that falls."
-        )
     corners = [q for q, _ in curve.points] if isinstance(curve, PumpTable) else []
     flows = np.union1d(_CURVE_FLOWS, [0.0, max(flow, 0.0), *corners])
     heads = curve.head(flows)
+    if isinstance(curve, ConstantPower):  # its head has no limit at low flow: follow a tangent
+        low = flow * _LEAST_DUTY
+        if low > NO_FLOW:
+            heads = np.where(flows < low, curve.head(low) * (2 - flows / low), heads)
     # Past the flow at which it adds nothing, a pump is a loss that grows as Q², at any speed.
-    if (past := np.flatnonzero((heads <= 0) & (flows >= flow))).size:
+    if trips and (past := np.flatnonzero((heads <= 0) & (flows >= flow))).size:
         last = past[0]
         rate = (heads[0] - heads[last]) / flows[last] ** 2
         heads[last:] = heads[last] - rate * (flows[last:] ** 2 - flows[last] ** 2)

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from hydrocourse.errors import InputError, finite, not_negative, positive
+from hydrocourse.errors import InputError, finite, not_negative, positive, warn
 from hydrocourse.physics import Floats
 
 Schedule = Callable[[float], float] | Iterable[tuple[float, float]] | Mapping[float, float] | float
 _SHUT = 1e-6  # so that an opening which misses zero by round-off still shuts the valve
+_PROBES = 2000  # times at which a function is tried, to see what it does between steps or later
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,13 @@ class PumpTrip:
         for quantity in "efficiency", "shutoff_power":
             if (value := positive(self.label, quantity, getattr(self, quantity))) > 1:
                 raise InputError(f"{self.label}: {quantity} is {value:g}. Give a fraction of 1.")
+        if not 200 <= self.rpm <= 20_000:
+            warn(
+                f"{self.label}: rpm is {self.rpm:g}, and a pump usually turns 400 to 3600 times a "
+                "minute. Give the inertia first, and then the revolutions a minute."
+            )
+        if self.efficiency < 0.1:
+            warn(f"{self.label}: efficiency is {self.efficiency:g}. It is usually 0.5 to 0.9.")
 
     @property
     def label(self) -> str:
@@ -105,13 +113,44 @@ class PumpTrip:
 Event = ValveMovement | DemandChange | PumpTrip
 
 
-def last_change(event: Event) -> float:
-    """When a pump trips or a table's value last changes (s). A function does not say, and has 0."""
+def schedule_of(event: ValveMovement | DemandChange) -> Any:
+    return event.opening if isinstance(event, ValveMovement) else event.demand
+
+
+def last_change(event: Event, values: Floats | None, end: float) -> float:
+    """When a pump trips, a table last changes, or a function idle until `end` acts (s)."""
     if isinstance(event, PumpTrip):
         return event.time
-    schedule = event.opening if isinstance(event, ValveMovement) else event.demand
+    schedule = schedule_of(event)
+    if callable(schedule) and values is not None and np.ptp(values) == 0:
+        return _first_change(schedule, end)
     rows = schedule if isinstance(schedule, tuple) else ()
     return max((time for (_, old), (time, new) in pairwise(rows) if new != old), default=0.0)
+
+
+def in_detail(event: ValveMovement | DemandChange, times: Floats) -> tuple[Floats, Floats]:
+    """Times within the run that show a schedule's whole shape, and its values there."""
+    schedule, end = schedule_of(event), times[-1]
+    if callable(schedule):
+        # A prime number of them, so that they do not fall in step with the grid.
+        at = np.linspace(0, end, 2003 if len(times) < _PROBES else 10_007)
+        return at, _called(event.label, "value", schedule, at)
+    rows = schedule if isinstance(schedule, tuple) else [(0, schedule)]
+    at, values = np.array(rows, float).T
+    return np.append(at[at < end], end), np.append(values[at < end], np.interp(end, at, values))
+
+
+def _first_change(function: Callable[[float], Any], end: float) -> float:
+    """A time, in the run or long after, by which a function has changed; 0 if it never does."""
+    first = function(0.0)
+    within, beyond = np.linspace(0, end, _PROBES), np.geomspace(end, 1e5 * end, 2 * _PROBES)
+    for time in [*within.tolist(), *beyond.tolist()]:
+        try:
+            if function(time) != first:
+                return float(time)
+        except Exception:  # it need have no value beyond the run
+            break
+    return 0.0
 
 
 def _checked(owner: str, quantity: str, schedule: Any) -> Schedule:
@@ -133,7 +172,13 @@ def _checked(owner: str, quantity: str, schedule: Any) -> Schedule:
     times = [not_negative(owner, "a time", time) for time, _ in pairs]
     if times != sorted(times):
         raise InputError(f"{owner}: the times are out of order. Give (time, {quantity}) by time.")
-    return tuple(zip(times, (finite(owner, quantity, value) for _, value in pairs), strict=True))
+    values = [finite(owner, quantity, value) for _, value in pairs]
+    if times[0] > 0 and len(set(values)) == 1:
+        warn(
+            f"{owner}: the table has one {quantity} throughout, which applies from t = 0. For a "
+            f"change at {times[0]:g} s, start with the {quantity} before it."
+        )
+    return tuple(zip(times, values, strict=True))
 
 
 def _sampled(owner: str, quantity: str, schedule: Any, times: Floats, before: float) -> Floats:
@@ -145,7 +190,7 @@ def _sampled(owner: str, quantity: str, schedule: Any, times: Floats, before: fl
         at, given = np.array(schedule).T
         # Read backwards, so that where a table jumps, the time itself has the earlier value.
         values = np.interp(-times, -at[::-1], given[::-1])
-    if np.ptp(given) == 0:
+    if np.ptp(given) == 0 and not (callable(schedule) and _first_change(schedule, times[-1])):
         values[0] = before
     return values
 

@@ -11,10 +11,11 @@ import pandas as pd
 from hydrocourse.errors import InputError, listed, positive, unknown
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Pipe
+from hydrocourse.physics.waves import USUAL_SPEEDS
 
 _NOTABLE_CHANGE = 0.05  # in a wave speed
 _MOST_RIGID = 0.1  # the share of all the length that may be made rigid without being asked
-_USUAL_SPEEDS = 20, 2000  # m/s
+_SPEED_UNKNOWN = 1200.0  # m/s, for the slight give of a rigid pipe whose speed is not given
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Division:
         return self.length / self.given_speed
 
     @property
+    def short(self) -> bool:
+        return self.travel_time < self.time_step / 2
+
+    @property
     def wave_speed(self) -> float:
         """The speed at which each reach takes one step: a Courant number of exactly 1."""
         return self.length / (self.reaches * self.time_step) if self.reaches else math.nan
@@ -40,30 +45,37 @@ class Division:
         return self.wave_speed / self.given_speed - 1
 
 
-def divide(
-    net: Network,
-    pipes: list[Pipe],
-    wave_speed: float | Mapping[str, float],
-    time_step: float,
-    rigid: list[str] | bool,
-) -> tuple[dict[str, Division], list[str]]:
-    """The division of each of the pipes, and warnings about it."""
-    chosen = set() if isinstance(rigid, bool) else set(rigid)
+def wave_speeds(net: Network, wave_speed: Any, rigid: list[str]) -> dict[str, float]:
+    """The wave speed in each open pipe."""
+    pipes = [pipe for pipe in net.pipes.values() if not pipe.closed]
     for pipe in pipes:
-        if None in (pipe.length, pipe.diameter) and pipe.name not in chosen:
+        if None in (pipe.length, pipe.diameter) and pipe.name not in rigid:
             raise InputError(
                 f"{pipe.label} has a resistance, but a wave needs its length and diameter too. "
                 f"Give both, or treat it as a plain loss with rigid=[{pipe.name!r}]."
             )
-    speeds = _speeds(net, [pipe for pipe in pipes if pipe.name not in chosen], wave_speed)
-    grid = {}
+    if hasattr(wave_speed, "items"):
+        given = {str(name): speed for name, speed in wave_speed.items()}
+        wave_speed = dict.fromkeys(rigid, _SPEED_UNKNOWN) | given
+    return _speeds(net, pipes, wave_speed)
+
+
+def divide(
+    pipes: Iterable[Pipe], speeds: Mapping[str, float], time_step: float, rigid: Iterable[str]
+) -> dict[str, Division]:
+    chosen, grid = set(rigid), {}
     for pipe in pipes:
-        length, speed = pipe.length or 0.0, speeds.get(pipe.name, math.nan)
+        length, speed = pipe.length or 0.0, speeds[pipe.name]
         reaches = 0 if pipe.name in chosen else _reaches(length / speed / time_step)
         grid[pipe.name] = Division(length, speed, reaches, time_step)
-    short = [] if rigid is True else [name for name in speeds if not grid[name].reaches]
-    warnings = [_short_pipes(grid, short), _changed_speeds(grid), _odd_speeds(speeds)]
-    return grid, [warning for warning in warnings if warning]
+    return grid
+
+
+def misfits(grid: Mapping[str, Division], rigid: list[str] | bool) -> list[str]:
+    """Warnings of the pipes that a time step does not suit."""
+    named = rigid if isinstance(rigid, list) else []
+    short = [n for n, d in grid.items() if not (d.reaches or rigid is True or n in named)]
+    return list(filter(None, [_short_pipes(grid, short), _changed_speeds(grid)]))
 
 
 def grid_table(net: Network, grid: Mapping[str, Division]) -> pd.DataFrame:
@@ -101,11 +113,10 @@ def names_among(given: Any, known: Mapping[str, object], kind: str, option: str)
     return names
 
 
-def _speeds(net: Network, pipes: list[Pipe], wave_speed: Any) -> dict[str, float]:
-    if not hasattr(wave_speed, "items"):
-        speed = positive("Water hammer", "wave_speed", wave_speed)
+def _speeds(net: Network, pipes: list[Pipe], given: Any) -> dict[str, float]:
+    if not isinstance(given, dict):
+        speed = positive("Water hammer", "wave_speed", given)
         return {pipe.name: speed for pipe in pipes}
-    given = {str(name): speed for name, speed in wave_speed.items()}
     names_among(given, net.pipes, "pipe", "wave_speed")
     if missing := [pipe.name for pipe in pipes if pipe.name not in given]:
         raise InputError(
@@ -119,7 +130,7 @@ def _short_pipes(grid: Mapping[str, Division], short: list[str]) -> str:
     if not short:
         return ""
     short = sorted(short, key=lambda name: grid[name].travel_time)
-    fact = f"A wave crosses {_pipes(short)} in less than half a time step"
+    fact = f"A wave crosses {pipes_named(short)} in less than half a time step"
     step = f"a time_step of {grid[short[0]].travel_time:.3g} s or less"
     if sum(grid[name].length for name in short) > _MOST_RIGID * sum(
         division.length for division in grid.values()
@@ -142,7 +153,7 @@ def _changed_speeds(grid: Mapping[str, Division]) -> str:
     worst = grid[changed[0]]
     return (
         f"To fit the time step, the wave speed was changed by more than {_NOTABLE_CHANGE:.0%} in "
-        f"{_pipes(changed)}: in '{changed[0]}' from {worst.given_speed:.0f} to "
+        f"{pipes_named(changed)}: in '{changed[0]}' from {worst.given_speed:.0f} to "
         f"{worst.wave_speed:.0f} m/s ({worst.change:+.0%}). See .grid for each pipe. "
         f"A time_step of {_fitting_step(grid):.3g} s would fit."
     )
@@ -158,8 +169,8 @@ def _fitting_step(grid: Mapping[str, Division]) -> float:
     return step
 
 
-def _odd_speeds(speeds: Mapping[str, float]) -> str:
-    low, high = _USUAL_SPEEDS
+def odd_speeds(speeds: Mapping[str, float]) -> str:
+    low, high = USUAL_SPEEDS
     odd = [name for name, speed in speeds.items() if not low <= speed <= high]
     if not odd:
         return ""
@@ -169,5 +180,5 @@ def _odd_speeds(speeds: Mapping[str, float]) -> str:
     )
 
 
-def _pipes(names: list[str]) -> str:
+def pipes_named(names: list[str]) -> str:
     return f"pipe{'s' * (len(names) > 1)} {listed(names, most=5)}"

@@ -2,16 +2,22 @@
 
 Along C⁺, from the point A upstream,   H = cp − bp Q,  cp = H_A + B Q_A − R Q_A|Q_A|,  bp = B.
 Along C⁻, from the point B downstream, H = cm + bm Q,  cm = H_B − B Q_B + R Q_B|Q_B|,  bm = B.
-A small linear term r Q stands beside R Q|Q| where f changes with the flow.
+R is that of the pipe's own law, at the flow that the point has.
 """
 
 from collections.abc import Sequence
 
 from hydrocourse.physics import Floats
 from hydrocourse.transient import state
-from hydrocourse.transient.boundaries import begin_step, solve_group, solve_junction
+from hydrocourse.transient.boundaries import (
+    begin_joint,
+    begin_step,
+    piece,
+    solve_group,
+    solve_junction,
+)
 from hydrocourse.transient.compiler import compiled, compiled_and_cached
-from hydrocourse.transient.state import NONE, Group, Joint, Line, Part, Points, Probe
+from hydrocourse.transient.state import NONE, Curves, Group, Joint, Line, Part, Points, Probe
 
 
 @compiled_and_cached
@@ -25,7 +31,7 @@ def advance(
     joints: Sequence[Joint],
     parts: Sequence[Part],
     groups: Sequence[Group],
-    curves: Floats,
+    curves: Curves,
     ties: Floats,
     schedules: Floats,
     probes: Sequence[Probe],
@@ -37,10 +43,11 @@ def advance(
         new = step % 2
         if step > 0:
             for joint in joints:
-                joint.supply, joint.conductance = 0.0, 0.0
+                begin_joint(joint, dt)
                 if joint.schedule != NONE:
                     joint.demand = schedules[step, joint.schedule]
             for line in lines:
+                look_up_friction(line, points, 1 - new, curves, cavities)
                 interior_points(line, points, new)
                 if cavities:
                     interior_cavities(line, points, new, dt)
@@ -68,6 +75,18 @@ def advance(
 
 
 @compiled
+def look_up_friction(line: Line, points: Points, old: int, curves: Curves, cavities: bool) -> None:
+    for p in range(line.first, line.last + 1):
+        size = abs(points.arriving[old, p])
+        k = line.law + piece(size, line.scale)
+        points.friction_in[p] = curves.linear[k] + curves.quadratic[k] * size
+        if cavities:
+            size = abs(points.leaving[old, p])
+            k = line.law + piece(size, line.scale)
+            points.friction_out[p] = curves.linear[k] + curves.quadratic[k] * size
+
+
+@compiled
 def interior_points(line: Line, points: Points, new: int) -> None:
     """Where C⁺ and C⁻ meet inside a pipe."""
     # Slices that start at zero let the compiler work on several points at once.
@@ -75,23 +94,22 @@ def interior_points(line: Line, points: Points, new: int) -> None:
     H, arriving, leaving = points.head, points.arriving, points.leaving
     H_old, Q_in, Q_out = H[1 - new, here], arriving[1 - new, here], leaving[1 - new, here]
     H_new, Q_new = H[new, here], arriving[new, here]
-    B, r, R = line.impedance, line.linear, line.quadratic
+    B, F_in, F_out = line.impedance, points.friction_in[here], points.friction_out[here]
     for a in range(line.last - line.first - 1):
         p, b = a + 1, a + 2
-        cp, bp = characteristic(H_old[a], Q_out[a], B, r, R)
-        cm, bm = characteristic(H_old[b], -Q_in[b], B, r, R)
+        cp, bp = characteristic(H_old[a], Q_out[a], B, F_out[a])
+        cm, bm = characteristic(H_old[b], -Q_in[b], B, F_in[b])
         flow = (cp - cm) / (bp + bm)
         H_new[p], Q_new[p] = cp - bp * flow, flow
 
 
 @compiled
-def characteristic(head: float, flow: float, B: float, r: float, R: float) -> tuple[float, float]:
+def characteristic(head: float, flow: float, B: float, friction: float) -> tuple[float, float]:
     """A characteristic's two constants, from the head and the flow along it at its foot.
 
     Friction acts on the old flow, as in a hand calculation. Much of that would overshoot and
     grow, so whatever exceeds a tenth of B acts on the new flow, which is always stable.
     """
-    friction = r + R * abs(flow)
     on_old_flow = min(friction, B / 10)
     return head + (B - on_old_flow) * flow, B + (friction - on_old_flow)
 
@@ -100,13 +118,13 @@ def characteristic(head: float, flow: float, B: float, r: float, R: float) -> tu
 def interior_cavities(line: Line, points: Points, new: int, dt: float) -> None:
     """The discrete vapour cavity model: hold the head at vapour and let the two flows differ."""
     H, arriving, leaving, old = points.head, points.arriving, points.leaving, 1 - new
-    B, r, R = line.impedance, line.linear, line.quadratic
+    B = line.impedance
     for p in range(line.first + 1, line.last):
         leaving[new, p] = arriving[new, p]
         if points.cavity[p] == 0 and H[new, p] >= points.vapour[p]:
             continue
-        cp, bp = characteristic(H[old, p - 1], leaving[old, p - 1], B, r, R)
-        cm, bm = characteristic(H[old, p + 1], -arriving[old, p + 1], B, r, R)
+        cp, bp = characteristic(H[old, p - 1], leaving[old, p - 1], B, points.friction_out[p - 1])
+        cm, bm = characteristic(H[old, p + 1], -arriving[old, p + 1], B, points.friction_in[p + 1])
         # The head that would just fill the cavity in this step.
         filling = (cp / bp + cm / bm - points.cavity[p] / dt) / (1 / bp + 1 / bm)
         head = max(filling, points.vapour[p])
@@ -117,10 +135,14 @@ def interior_cavities(line: Line, points: Points, new: int, dt: float) -> None:
 @compiled
 def reach_ends(line: Line, points: Points, old: int, joints: Sequence[Joint]) -> None:
     """Carry C⁻ to the pipe's start and C⁺ to its end."""
-    B, r, R = line.impedance, line.linear, line.quadratic
+    B = line.impedance
     a, b = line.last - 1, line.first + 1
-    line.cp, line.bp = characteristic(points.head[old, a], points.leaving[old, a], B, r, R)
-    line.cm, line.bm = characteristic(points.head[old, b], -points.arriving[old, b], B, r, R)
+    line.cp, line.bp = characteristic(
+        points.head[old, a], points.leaving[old, a], B, points.friction_out[a]
+    )
+    line.cm, line.bm = characteristic(
+        points.head[old, b], -points.arriving[old, b], B, points.friction_in[b]
+    )
     start, end = joints[line.start], joints[line.end]
     start.supply += line.cm / line.bm
     start.conductance += 1 / line.bm

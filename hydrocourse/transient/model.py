@@ -2,73 +2,105 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
+from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Link, Pipe, Valve, pump_curve
 from hydrocourse.network.outlets import Outlet, outlets
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.physics.laws import area
-from hydrocourse.transient import element_laws
+from hydrocourse.physics.laws import area, minor_resistance
+from hydrocourse.transient import element_laws, friction
 from hydrocourse.transient.grid import Division
+from hydrocourse.transient.groups import form_groups, reached
 from hydrocourse.transient.route import end_levels
-from hydrocourse.transient.scenario import Scenario, no_loss_error
-from hydrocourse.transient.state import NONE, Group, Joint, Line, Part
+from hydrocourse.transient.scenario import Scenario, no_loss_error, opened_state
+from hydrocourse.transient.state import NONE, Curves, Joint, Line, Part
+
+_DRY = 1e-3  # m: the pressure head over which a demand that loses its supply falls to nothing
 
 
-def working_links(steady: Solution) -> list[Link]:
-    """The links that are open, or shut only by a head that a surge may overcome."""
-    heads, statuses = steady.heads.to_dict(), steady.statuses.to_dict()
+@dataclass(frozen=True)
+class Setting:
+    """The steady state and the options: all that does not depend on the time step."""
 
-    def works(link: Link) -> bool:
-        drop, curve = heads[link.start] - heads[link.end], pump_curve(link)
-        if link.closed or math.isnan(drop):
+    steady: Solution
+    inlets: Mapping[str, float]
+    vapour_head: float
+    cavities: bool
+    orifice_demands: bool
+    regulate: bool
+
+    @cached_property
+    def heads(self) -> dict[str, float]:
+        return dict(zip(self.steady.network.nodes, self.steady.heads.tolist(), strict=True))
+
+    @cached_property
+    def flows(self) -> dict[str, float]:
+        return dict(zip(self.steady.network.links, self.steady.flows.tolist(), strict=True))
+
+    @cached_property
+    def statuses(self) -> dict[str, str]:
+        return dict(zip(self.steady.network.links, self.steady.statuses.tolist(), strict=True))
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """The links that are open, or shut only by a head that a surge may overcome."""
+        return [link for link in self.steady.network.links.values() if self._works(link)]
+
+    def _works(self, link: Link) -> bool:
+        start, end = self.heads[link.start], self.heads[link.end]
+        if link.closed or math.isnan(start - end):
             return False
+        if self.flows[link.name] or self.statuses[link.name] != "closed":
+            return True
+        if isinstance(link, Valve):
+            spare = element_laws.spare_head(self.steady.network, link, start, end)
+            return self.regulate and bool(link.held_node) and min(start - end, spare) <= 1e-7
+        curve = pump_curve(link)
         one_way = curve or (isinstance(link, Pipe) and link.check_valve)
-        held_shut = one_way and drop + (curve.shutoff if curve else 0) <= 1e-7
-        return bool(statuses[link.name] != "closed" or held_shut)
-
-    return [link for link in steady.network.links.values() if works(link)]
+        return bool(one_way and start - end + (curve.shutoff if curve else 0) <= 1e-7)
 
 
 class Model:
     """The state at t = 0. `joint_of`, `part_of`, `line_of` and `device_of` give places by name."""
 
-    def __init__(
-        self,
-        steady: Solution,
-        links: list[Link],
-        grid: Mapping[str, Division],
-        scenario: Scenario,
-        inlets: Mapping[str, float],
-        vapour_head: float,
-        orifice_demands: bool,
-    ) -> None:
-        self.steady, self.net, self.grid, self.scenario = steady, steady.network, grid, scenario
-        self.vapour_head, self.inlets = vapour_head, inlets
+    def __init__(self, setting: Setting, grid: Mapping[str, Division], scenario: Scenario) -> None:
+        self.setting, self.grid, self.scenario = setting, grid, scenario
+        self.steady, self.net = setting.steady, setting.steady.network
+        self.vapour_head, self.inlets = setting.vapour_head, setting.inlets
         self.joints: list[Joint] = [Joint(0.0, fixed=True)]  # the datum
         self.parts: list[Part] = []
         self.lines: list[Line] = []
         self.flows: list[float] = []  # of the lines
         self.schedules: list[Floats] = []
-        self.curves = np.empty((2, 0))
+        self._points = np.empty((2, 0))
+        self.held_valves: list[str] = []  # regulators that keep their steady opening
+        self.taps: dict[str, int] = {}  # demands that stop if an event takes their supply
         self.joint_of: dict[str, int] = {}
         self.part_of: dict[str, int] = {}
         self.line_of: dict[str, int] = {}
         self.device_of: dict[str, int] = {}
         self._add_nodes()
-        self._add_outlets(orifice_demands)
-        named = {link.name for link in links}
-        self._add_links(links + [self.net.link(n) for n in scenario.openings if n not in named])
-        self.groups = self._form_groups()
+        self._add_outlets()
+        named = {link.name for link in setting.links}
+        for link in setting.links + [self.net.link(n) for n in scenario.openings if n not in named]:
+            if not isinstance(link, Pipe):
+                self._add_part(link, self._part(link))
+        self.curves = self._add_pipes([link for link in setting.links if isinstance(link, Pipe)])
+        for part in self.parts:
+            part.last_flow = part.highest_flow = part.lowest_flow = part.flow
+        self.groups, joint_order, part_order = form_groups(self.joints, self.parts)
+        self._reorder(joint_order, part_order)
 
     def end_levels(self, link: Link) -> tuple[float, float]:
         return end_levels(self.net, link, self.inlets)
 
     def _add_nodes(self) -> None:
-        for node, head in zip(self.net.nodes.values(), self.steady.heads.tolist(), strict=True):
+        for node, head in zip(self.net.nodes.values(), self.setting.heads.values(), strict=True):
             if math.isnan(head):
                 continue
             j = self.joint_of[node.name] = len(self.joints)
@@ -82,28 +114,46 @@ class Model:
                 self.device_of[node.name] = len(self.parts)
                 self.parts.append(element_laws.storage(j, self.net, device, head, node.elevation))
 
-    def _add_outlets(self, orifice_demands: bool) -> None:
+    def _add_outlets(self) -> None:
         """Emitters, leaks, and demands that depend on the pressure."""
         net = self.net
-        for name in self.scenario.demands:  # a demand that starts later needs its outlet too
-            net = net.with_node(name, demand=1.0)
+        if net.pressure_demand:
+            for name in self.scenario.demands:  # a demand that starts later needs its outlet too
+                net = net.with_node(name, demand=1.0)
         laws = [law for law in outlets(net) if law.junction in self.joint_of]
-        if orifice_demands and not net.pressure_demand:
-            heads = self.steady.heads.to_dict()
-            laws += [
-                Outlet("demand", name, node.elevation, depth**-0.5, 0.5, high=1.0)
-                for name, node in net.junctions.items()
-                if node.demand > 0 and (depth := heads[name] - node.elevation) > 0
-            ]
-        solved = self.steady.outflows.to_dict() if laws else {}
-        for law in laws:
+        orifices, taps = ([], []) if net.pressure_demand else self._demand_laws(net)
+        solved = self.steady.outflows.to_dict() if laws or orifices or taps else {}
+        self.taps = {law.junction: len(self.parts) + k for k, law in enumerate(taps)}
+        for law in taps + laws + orifices:
             j, flow = self.joint_of[law.junction], solved[law.kind][law.junction]
             if law.kind == "leak":  # one of two terms, of which the solution has the sum
                 flow = law.coefficient * max(self.joints[j].head - law.base, 0) ** law.exponent
             self.parts.append(part := element_laws.outlet(j, law, flow))
             if law.kind == "demand":
                 self._draw_through(part, self.joints[j])
-                part.capacity = 1.0 if net.pressure_demand else math.inf
+                part.capacity = (
+                    1.0 if net.pressure_demand or law.junction in self.taps else math.inf
+                )
+
+    def _demand_laws(self, net: Network) -> tuple[list[Outlet], list[Outlet]]:
+        """Demands that act as orifices, and fixed ones whose whole supply an event may stop."""
+        stopped = {*self.scenario.openings, *self.scenario.trips}
+        if not (stopped or self.setting.orifice_demands):
+            return [], []
+        ways = [(k.start, k.end) for k in self.setting.links if k.name not in stopped]
+        fed = set(reached([*net.fixed_heads, *self.scenario.devices], ways))
+        orifices, taps = [], []
+        for name, node in net.junctions.items():
+            depth = self.setting.heads[name] - node.elevation
+            if self.setting.orifice_demands and node.demand > 0 and depth > 0:
+                orifices.append(Outlet("demand", name, node.elevation, depth**-0.5, 0.5, high=1.0))
+            elif (
+                name not in fed
+                and depth > _DRY
+                and (node.demand > 0 or name in self.scenario.demands)
+            ):
+                taps.append(Outlet("demand", name, node.elevation, 1 / _DRY, 1.0, high=1.0))
+        return orifices, taps
 
     def _draw_through(self, outlet: Part, joint: Joint) -> None:
         """Make a joint's demand the opening of its outlet. An inflow stays fixed."""
@@ -113,53 +163,90 @@ class Model:
             outlet.schedule = self._schedule(np.maximum(demands, 0))
             self.schedules[joint.schedule] = np.minimum(demands, 0)
 
-    def _add_links(self, links: list[Link]) -> None:
-        flows, statuses = self.steady.flows.to_dict(), self.steady.statuses.to_dict()
-        terms = element_laws.friction_terms(
-            self.net, links, np.array([flows[k.name] for k in links])
+    def _part(self, link: Link) -> Part:
+        part = Part(
+            self.joint_of[link.start], self.joint_of[link.end], self.setting.flows[link.name]
         )
-        for link, linear, quadratic in zip(links, *(t.tolist() for t in terms), strict=True):
-            part = Part(self.joint_of[link.start], self.joint_of[link.end], flows[link.name])
-            if pump_curve(link):
-                self._set_pump(part, link)
-            if isinstance(link, Valve):
-                self._set_valve(part, link, statuses[link.name])
-            elif isinstance(link, Pipe):
-                if link.check_valve:
-                    part.least = 0.0
-                if self.grid[link.name].reaches:
-                    self._add_line(link, part, linear, quadratic)
-                    if part.least < 0:  # it has neither pump nor check valve
-                        continue
-                else:
-                    part.linear, part.resistance, part.back_resistance = linear, *[quadratic] * 2
-                    if link.length and link.diameter:
-                        part.inertance = link.length / (self.net.gravity * area(link.diameter))
-            self.part_of[link.name] = len(self.parts)
-            self.parts.append(part)
+        if pump_curve(link):
+            self._set_pump(part, link)
+        if isinstance(link, Valve):
+            self._set_valve(part, link)
+        elif isinstance(link, Pipe) and link.check_valve:
+            part.least = 0.0
+        return part
 
-    def _add_line(self, pipe: Pipe, part: Part, linear: float, quadratic: float) -> None:
+    def _add_part(self, link: Link, part: Part) -> None:
+        self.part_of[link.name] = len(self.parts)
+        self.parts.append(part)
+
+    def _add_pipes(self, pipes: list[Pipe]) -> Curves:
+        flows = np.array([self.setting.flows[pipe.name] for pipe in pipes])
+        scales, linear, quadratic = friction.tabulate(self.net, pipes, flows)
+        steady = np.arange(len(pipes)), friction.piece(np.abs(flows), scales)
+        losses = (linear[steady] + quadratic[steady] * np.abs(flows)) * flows
+        reaches = [self.grid[pipe.name].reaches for pipe in pipes]
+        elastic = any(reaches)
+        for k, (pipe, scale, loss) in enumerate(
+            zip(pipes, scales.tolist(), losses.tolist(), strict=True)
+        ):
+            part, law = self._part(pipe), k * friction.PIECES
+            if reaches[k]:
+                self._add_line(pipe, part, law, scale, loss)
+            else:
+                part.law, part.scale = law, scale
+                self._add_column(pipe, part, among_waves=elastic)
+        shares = 1 / np.maximum(reaches, 1)[:, None]
+        flows, heads = self._points
+        return Curves(flows, heads, (linear * shares).ravel(), (quadratic * shares).ravel())
+
+    def _add_line(self, pipe: Pipe, part: Part, law: int, scale: float, loss: float) -> None:
         """An elastic pipe. Its pump or check valve, `part`, stands at its start."""
-        start, end, flow = part.start, part.end, part.flow
+        start, end = part.start, part.end
         if part.least == 0:
-            head = self.joints[end].head + (linear + quadratic * abs(flow)) * flow
             start = part.end = len(self.joints)
-            self.joints.append(Joint(head, self.end_levels(pipe)[0] + self.vapour_head))
+            vapour = self.end_levels(pipe)[0] + self.vapour_head
+            self.joints.append(Joint(self.joints[end].head + loss, vapour))
+            self._add_part(pipe, part)
         division = self.grid[pipe.name]
-        first, count = self.lines[-1].last + 1 if self.lines else 0, division.reaches
+        first = self.lines[-1].last + 1 if self.lines else 0
         impedance = division.wave_speed / (self.net.gravity * area(pipe.diameter))
         self.line_of[pipe.name] = len(self.lines)
-        self.lines.append(
-            Line(start, end, first, first + count, impedance, linear / count, quadratic / count)
-        )
-        self.flows.append(flow)
+        self.lines.append(Line(start, end, first, first + division.reaches, impedance, law, scale))
+        self.flows.append(part.flow)
+
+    def _add_column(self, pipe: Pipe, part: Part, among_waves: bool) -> None:
+        """A rigid pipe. Inertia with no give adds a spike to a wave, so its ends store water."""
+        self._add_part(pipe, part)
+        if not (pipe.length and pipe.diameter):
+            return
+        part.inertance = pipe.length / (self.net.gravity * area(pipe.diameter))
+        division = self.grid[pipe.name]
+        if among_waves and division.short and pipe.start not in self._swinging:
+            part.lead = 1.0
+        if among_waves or division.short:
+            ends = [part.end] if part.least == 0 else [part.start, part.end]
+            for j in ends:
+                self.joints[j].capacity += division.travel_time**2 / part.inertance / len(ends)
+
+    @cached_property
+    def _swinging(self) -> set[str]:
+        """The nodes that are joined to a tank or a vessel with no elastic pipe between."""
+        elastic = {name for name, division in self.grid.items() if division.reaches}
+        ways = [(k.start, k.end) for k in self.setting.links if k.name not in elastic]
+        return set(reached(self.scenario.devices, ways))
+
+    def _set_curve(self, part: Part, points: Floats) -> None:
+        part.curve_first = part.curve_piece = self._points.shape[1]
+        self._points = np.hstack([self._points, points])
+        part.curve_last = self._points.shape[1] - 1
 
     def _set_pump(self, part: Part, link: Link) -> None:
         curve = pump_curve(link)
         assert curve
-        part.least, part.curve_first = 0.0, self.curves.shape[1]
-        self.curves = np.hstack([self.curves, element_laws.pump_points(curve, part.flow)])
-        part.curve_last = self.curves.shape[1] - 1
+        part.least = 0.0
+        self._set_curve(
+            part, element_laws.pump_points(curve, part.flow, link.name in self.scenario.trips)
+        )
         if trip := self.scenario.trips.get(link.name):
             power = self.net.density * self.net.gravity * part.flow * curve.head(part.flow)
             run_down = max(trip.run_down_time(power), 1e-12)
@@ -167,51 +254,40 @@ class Model:
             part.speed_drag = trip.shutoff_power / run_down
             part.flow_drag = (1 - trip.shutoff_power) / (run_down * part.flow)
 
-    def _set_valve(self, part: Part, valve: Valve, status: str) -> None:
-        drop = self.joints[part.start].head - self.joints[part.end].head
-        element_laws.set_valve(part, self.net, valve, drop, status)
-        if (openings := self.scenario.openings.get(valve.name)) is None:
-            return
-        if part.resistance == 0 and np.any((openings > 0) & (openings < 1)):
-            raise no_loss_error(valve)
-        part.opening, part.schedule = float(openings[0]), self._schedule(openings)
+    def _set_valve(self, part: Part, valve: Valve) -> None:
+        openings = self.scenario.openings.get(valve.name)
+        if openings is not None:
+            part.opening, part.schedule = float(openings[0]), self._schedule(openings)
         # The steady state was solved with the first opening already in K.
-        part.resistance = part.back_resistance = part.resistance * (part.opening or 1) ** 2
+        coefficient = valve.coefficient * (part.opening or 1) ** 2
+        part.resistance = minor_resistance(coefficient, valve.diameter, self.net.gravity)
+        part.back_resistance = part.resistance
+        if valve.kind == "GPV":
+            self._set_curve(part, element_laws.valve_points(self.net, valve, part.flow))
+            return
+        if element_laws.regulates(valve):
+            self._set_regulator(part, valve)
+        lossless = part.resistance == part.working_resistance == 0
+        if lossless and openings is not None and np.any((openings > 0) & (openings < 1)):
+            raise no_loss_error(valve)
+
+    def _set_regulator(self, part: Part, valve: Valve) -> None:
+        start, end = self.joints[part.start].head, self.joints[part.end].head
+        state = self.steady if part.opening else opened_state(self.net, valve)
+        working = element_laws.working_resistance(state, valve)
+        if valve.held_node:
+            part.least = 0.0
+        if self.setting.regulate and element_laws.set_regulator(part, self.net, valve, start, end):
+            part.open_resistance, part.working_resistance = part.resistance, working
+        else:
+            element_laws.hold_opening(
+                part, valve, working, start - end, self.setting.statuses[valve.name]
+            )
+            self.held_valves.append(valve.name)
 
     def _schedule(self, values: Floats) -> int:
         self.schedules.append(values)
         return len(self.schedules) - 1
-
-    def _form_groups(self) -> list[Group]:
-        """Reorder joints and parts, so that each group is one range and its band is narrow."""
-        count = len(self.joints)
-        ends = np.array([(part.start, part.end) for part in self.parts], int).reshape(-1, 2)
-        free = np.array([not joint.fixed for joint in self.joints])
-        tied = free[ends].all(axis=1)
-        graph = coo_array((np.ones(tied.sum()), tuple(ends[tied].T)), (count, count)).tocsr()
-        joint_group = csgraph.connected_components(graph, directed=False)[1]
-        order = csgraph.reverse_cuthill_mckee(graph)
-        order = order[np.argsort(joint_group[order], kind="stable")]
-        part_group = joint_group[np.where(free[ends[:, 0]], ends[:, 0], ends[:, 1])]
-        part_order = np.argsort(part_group, kind="stable")
-        self._reorder(order.tolist(), part_order.tolist())
-
-        spans = np.where(tied, np.ptp(np.argsort(order)[ends], axis=1), 0)[part_order]
-        joint_group, part_group = joint_group[order], part_group[part_order]
-        groups = []
-        for label in np.unique(part_group):
-            first, end = np.searchsorted(joint_group, [label, label + 1]).tolist()
-            first_part, end_part = np.searchsorted(part_group, [label, label + 1]).tolist()
-            if self.joints[first].fixed:  # a part between two fixed heads
-                end = first
-            groups.append(
-                Group(first, end, first_part, end_part, int(spans[first_part:end_part].max()))
-            )
-        for joint in self.joints:
-            joint.held = joint.fixed
-        for part in self.parts:
-            self.joints[part.start].grouped = self.joints[part.end].grouped = True
-        return groups
 
     def _reorder(self, joint_order: list[int], part_order: list[int]) -> None:
         joint_place, part_place = np.argsort(joint_order).tolist(), np.argsort(part_order).tolist()
@@ -223,3 +299,4 @@ class Model:
         self.joint_of = {name: joint_place[j] for name, j in self.joint_of.items()}
         self.part_of = {name: part_place[p] for name, p in self.part_of.items()}
         self.device_of = {name: part_place[p] for name, p in self.device_of.items()}
+        self.taps = {name: part_place[p] for name, p in self.taps.items()}

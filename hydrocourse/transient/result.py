@@ -29,16 +29,15 @@ class Transient(Report):
     `steady` is the Solution at t = 0, and `notes` holds the warnings given and more.
     """
 
-    def __init__(
-        self, model: Model, clock: Clock, cavities: bool, nodes: list[str], links: list[str]
-    ) -> None:
+    def __init__(self, model: Model, clock: Clock, nodes: list[str], links: list[str]) -> None:
+        cavities = model.setting.cavities
         self.network, self.steady = model.net, model.steady
         self.vapour_head = model.vapour_head
         self.notes: tuple[str, ...] = ()
         self._model, self._clock, self._cavities = model, clock, cavities
         self._nodes, self._links = nodes, links
         self._probes = _probes(model, nodes, links, cavities)
-        self._outcome = simulate(model, clock, cavities, list(self._probes.values()))
+        self._outcome = simulate(model, clock, list(self._probes.values()))
         self._along: dict[str, Floats] = {}
 
     @cached_property
@@ -84,6 +83,11 @@ class Transient(Report):
         stored = self._history("vessel")
         vessels = [self._model.parts[self._model.device_of[name]] for name in stored.columns]
         return -stored + np.array([vessel.air_volume for vessel in vessels])
+
+    @property
+    def time_step(self) -> float:
+        """The step (s) that was given, or that was chosen."""
+        return self._clock.time_step
 
     @property
     def highest(self) -> pd.Series[float]:
@@ -202,7 +206,7 @@ class Transient(Report):
             probes = [
                 Probe(kind, p) for kind in (state.POINT_HEAD, state.POINT_FLOW) for p in places
             ]
-            self._along[link.name] = simulate(model, self._clock, self._cavities, probes).record
+            self._along[link.name] = simulate(model, self._clock, probes).record
         distances = np.linspace(0, model.grid[link.name].length, len(places)).round(9)
         values = np.hsplit(self._along[link.name], 2)[half]
         return pd.DataFrame(values, self._times, pd.Index(distances, name="Distance (m)"))

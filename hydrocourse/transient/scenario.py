@@ -1,10 +1,13 @@
 """Match events and devices to a network, and find the steady state from which they start."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from hydrocourse.errors import InputError
+import numpy as np
+
+from hydrocourse.errors import HydraulicWarning, InputError
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Valve, pump_curve
 from hydrocourse.network.solution import Solution
@@ -23,6 +26,14 @@ class Scenario:
     demands: dict[str, Floats] = field(default_factory=dict)
     trips: dict[str, PumpTrip] = field(default_factory=dict)
     devices: dict[str, Device] = field(default_factory=dict)
+
+    def values(self, event: Event) -> Floats | None:
+        """An event's opening or demand at every step."""
+        if isinstance(event, PumpTrip):
+            return None
+        if isinstance(event, ValveMovement):
+            return self.openings[str(event.valve)]
+        return self.demands[str(event.junction)]
 
 
 def as_list(given: Any) -> list[Event | Device]:
@@ -64,10 +75,17 @@ def starting_state(net: Network, scenario: Scenario) -> Solution:
     for name, openings in scenario.openings.items():
         net = _with_opening(net, name, float(openings[0]))
     for name, demands in scenario.demands.items():
-        net = net.with_node(name, demand=float(demands[0]))
+        if demands[0] != net.junctions[name].demand:
+            net = net.with_node(name, demand=float(demands[0]))
     steady = solve(net)
     _check_start(steady, scenario)
     return steady
+
+
+def opened_state(net: Network, valve: Valve) -> Solution:
+    """The steady state with a shut regulator at work, which says what opening it comes to."""
+    with warnings.catch_warnings(action="ignore", category=HydraulicWarning):
+        return solve(net.with_link(valve.name, closed=False))
 
 
 def no_loss_error(valve: Valve) -> InputError:
@@ -86,6 +104,8 @@ def _add(found: dict[str, Any], name: str, value: object, label: str) -> None:
 
 def _with_opening(net: Network, name: str, opening: float) -> Network:
     valve = net.link(name)
+    if opening == (not valve.closed):
+        return net
     if opening in (0, 1) or not isinstance(valve, Valve):
         return net.with_link(name, closed=opening == 0)
     if regulates(valve):
@@ -98,7 +118,8 @@ def _with_opening(net: Network, name: str, opening: float) -> Network:
 
 
 def _check_start(steady: Solution, scenario: Scenario) -> None:
-    net, cut_off = steady.network, set(steady.cut_off)
+    net = steady.network
+    cut_off = set(steady.cut_off) if np.isnan(steady.heads.to_numpy()).any() else ()
     ends = [end for n in scenario.openings for end in (net.link(n).start, net.link(n).end)]
     for name in [*ends, *scenario.demands, *scenario.devices]:
         if name in cut_off:
@@ -108,7 +129,7 @@ def _check_start(steady: Solution, scenario: Scenario) -> None:
                 "to a reservoir, or start with the valve slightly open."
             )
     for name, openings in scenario.openings.items():
-        if openings[0] > 0 and steady.statuses[name] == "closed":
+        if openings[0] > 0 and steady.flows[name] == 0 and steady.statuses[name] == "closed":
             raise InputError(
                 f"{net.link(name).label} has shut itself in the steady state. "
                 "Start its movement from an opening of 0."
@@ -121,7 +142,7 @@ def _check_start(steady: Solution, scenario: Scenario) -> None:
                 "is unknown. Check that it is open and suits the lift, with hc.solve."
             )
     for name, device in scenario.devices.items():
-        if steady.pressures[name] <= 0:
+        if steady.heads[name] <= net.nodes[name].elevation:
             raise InputError(
                 f"{device.label}: the steady head there is not above the junction, so it would "
                 "hold no water. Check the elevation, or choose another junction."

@@ -1,5 +1,6 @@
 """Run the time loop in short spells, so that it can show its progress and be interrupted."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,6 +28,10 @@ class Clock:
     steps: int
     every: int
 
+    @classmethod
+    def of(cls, duration: float, time_step: float, every: int = 1) -> "Clock":
+        return cls(time_step, math.ceil(duration / time_step - 1e-6), every)
+
     def times(self, every: int = 1) -> Floats:
         """Rounded, so that 3 × 0.1 is 0.3 and can be looked up."""
         return np.round(np.arange(0, self.steps + 1, every) * self.time_step, 12)
@@ -52,9 +57,10 @@ class Outcome:
     record: Floats
 
 
-def simulate(model: Model, clock: Clock, cavities: bool, probes: Sequence[Probe]) -> Outcome:
+def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcome:
     from hydrocourse.transient import compiler, loop  # here, because numba is slow to import
 
+    cavities = model.setting.cavities
     points = _first_points(model, cavities)
     lines, joints = compiler.table(Line, model.lines), compiler.table(Joint, model.joints)
     parts, groups = compiler.table(Part, model.parts), compiler.table(Group, model.groups)
@@ -105,10 +111,13 @@ def _first_points(model: Model, cavities: bool) -> Points:
     head = between_ends([model.joints[j].head for k in model.lines for j in (k.start, k.end)])
     level = between_ends([z for n in model.line_of for z in model.end_levels(model.net.links[n])])
     flows = np.array([np.repeat(np.array(model.flows, float), counts)] * 2)
+    friction = np.zeros(len(head))
     return Points(
         head=np.array([head, head]),
         arriving=flows,
         leaving=flows.copy() if cavities else flows,
+        friction_in=friction,
+        friction_out=friction.copy() if cavities else friction,
         vapour=level + model.vapour_head,
         cavity=np.zeros(len(head)),
         highest=head.copy(),

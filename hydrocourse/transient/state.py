@@ -16,10 +16,21 @@ class Points(NamedTuple):
     head: Floats
     arriving: Floats  # the flow on a point's upstream side
     leaving: Floats  # and on its downstream side: the same array unless cavities may open
+    friction_in: Floats  # a reach's loss over its flow, at the arriving flow
+    friction_out: Floats  # and at the leaving flow
     vapour: Floats  # the head at which the water boils
     cavity: Floats
     highest: Floats
     lowest: Floats
+
+
+class Curves(NamedTuple):
+    """Laws as tables, end to end. A Line or a Part knows where its own starts."""
+
+    flows: Floats  # the points of the pumps' curves and the GPVs'
+    heads: Floats
+    linear: Floats  # within each small range of flows, a pipe loses (linear + quadratic |Q|) Q
+    quadratic: Floats
 
 
 @dataclass(slots=True)
@@ -31,8 +42,8 @@ class Line:
     first: int
     last: int
     impedance: float  # B = a / gA
-    linear: float  # one reach loses (linear + quadratic |Q|) Q
-    quadratic: float
+    law: int  # where one reach's friction starts in the Curves
+    scale: float  # which, with the flow, picks the piece of that law
     # The characteristics now reaching the ends: H = cp − bp Q at the end, cm + bm Q at the start.
     cp: float = 0.0
     bp: float = 0.0
@@ -53,6 +64,8 @@ class Joint:
     demand: float = 0.0
     schedule: int = NONE  # the column of the schedules that sets the demand
     cavity: float = 0.0
+    capacity: float = 0.0  # m²: the water that its rigid pipes take in for each metre of head
+    last_head: float = 0.0
     supply: float = 0.0
     conductance: float = 0.0
     highest: float = -math.inf
@@ -61,7 +74,6 @@ class Joint:
     lowest_at: int = 0
     boiled_at: int = NONE
     # Working values of Newton's method.
-    last_head: float = 0.0
     excess: float = 0.0
     held: bool = False  # at a fixed head, or at vapour head by a cavity
     grounding: float = 0.0
@@ -80,19 +92,33 @@ class Part:
     end: int
     flow: float = 0.0
     last_flow: float = 0.0
+    coasting: float = 0.0  # the flow that a rigid column would have with no force on it
     least: float = -math.inf  # zero for a check valve
     capacity: float = math.inf  # the greatest flow, as a multiple of the opening
     opening: float = 1.0
     schedule: int = NONE  # the column of the schedules that sets the opening
     offset: float = 0.0
-    linear: float = 0.0
     resistance: float = 0.0
     back_resistance: float = 0.0
     exponent: float = 2.0
+    # A rigid pipe.
     inertance: float = 0.0  # L / gA
-    # A pump: its columns in the table of curves, and how it runs down.
+    # dQ/dt = lead (Q − coasting) / Δt. At 1.5 that is the backward difference of second order,
+    # which does not damp a swing; at 1 it is of first order, which does not overshoot a front.
+    lead: float = 1.5
+    law: int = NONE
+    scale: float = 0.0
+    # A regulating valve.
+    most: float = math.inf  # an FCV's setting
+    highest_end: float = math.inf  # a PRV's, as a head
+    lowest_start: float = -math.inf  # a PSV's
+    forced_loss: float = 0.0  # a PBV's
+    open_resistance: float = 0.0
+    working_resistance: float = 0.0  # that which meets the setting in the steady state
+    # A pump or a GPV: its points in the Curves, and how a pump runs down.
     curve_first: int = NONE
     curve_last: int = NONE
+    curve_piece: int = NONE  # the last one used
     speed: float = 1.0
     trip_time: float = math.inf
     speed_drag: float = 0.0  # dσ/dt = −σ (speed_drag σ + flow_drag Q)
@@ -105,7 +131,13 @@ class Part:
     air_volume: float = 0.0  # at the start
     air_head: float = 0.0  # absolute, at the start
     polytropic: float = 0.0
+    # What shows whether the time step was short enough.
+    highest_flow: float = -math.inf
+    lowest_flow: float = math.inf
+    sharpest: float = 0.0  # the greatest change of flow in one step
     # Working values of Newton's method.
+    feels_start: bool = True  # a regulator that holds the head on one side ignores the other
+    feels_end: bool = True
     lower: float = 0.0
     upper: float = 0.0
     error: float = 0.0

@@ -2,21 +2,39 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-from hydrocourse.errors import InputError, finite, positive, warn, whole
+import numpy as np
+
+from hydrocourse.errors import InputError, finite, flag, positive, warn, whole
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
-from hydrocourse.network.elements import Pipe
 from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
 from hydrocourse.transient import cautions
 from hydrocourse.transient.devices import Device
 from hydrocourse.transient.events import Event
-from hydrocourse.transient.grid import Division, divide, names_among
-from hydrocourse.transient.model import Model, working_links
+from hydrocourse.transient.grid import (
+    Division,
+    divide,
+    misfits,
+    names_among,
+    odd_speeds,
+    pipes_named,
+    wave_speeds,
+)
+from hydrocourse.transient.model import Model, Setting
 from hydrocourse.transient.result import Transient
 from hydrocourse.transient.route import checked_inlets
 from hydrocourse.transient.scenario import as_list, plan, starting_state
-from hydrocourse.transient.simulation import MOST_VALUES, Clock, simulate
+from hydrocourse.transient.simulation import MOST_VALUES, Clock, Outcome, simulate
+from hydrocourse.transient.slips import slips
+from hydrocourse.transient.time_step import (
+    Problem,
+    choose,
+    missed_changes,
+    stopped_columns,
+    too_coarse,
+)
 
 MOST_STEPS = 10_000_000
 MOST_POINTS = 2_000_000
@@ -30,12 +48,13 @@ def water_hammer(
     events: Iterable[Event] | Event = (),
     *,
     duration: float,
-    time_step: float,
+    time_step: float | None = None,
     wave_speed: float | Mapping[str, float],
     devices: Iterable[Device] | Device = (),
     cavities: bool = False,
     rigid: Iterable[str] | bool = False,
     orifice_demands: bool = False,
+    regulate: bool = True,
     inlet_levels: Mapping[str, float] | None = None,
     vapour_head: float | None = None,
     record: Iterable[str] | None = None,
@@ -44,10 +63,12 @@ def water_hammer(
     """Follow the pressure waves that `events` start, from the steady state, for `duration` (s).
 
     events: `ValveMovement`, `DemandChange` and `PumpTrip`. devices: `SurgeTank` and `AirVessel`.
+    time_step: in s. By default it is halved until the peaks settle: see `.time_step`.
     wave_speed: in m/s, for all pipes or by name. It is adjusted to fit `time_step`: see `.grid`.
     cavities: let vapour cavities open and collapse. Otherwise vapour pressure only warns.
     rigid: pipes to treat as rigid columns, or True for all that are too short for the time step.
     orifice_demands: let demands vary as the root of the pressure, instead of staying fixed.
+    regulate: let PRVs and their like follow their settings. False holds their steady openings.
     inlet_levels: by reservoir, the elevation (m) at which its pipes meet it. Otherwise each is
         taken to lie level with its other end, or with the water surface if that is lower.
     vapour_head: the gauge pressure head (m) at which the water boils; by default about −10.1.
@@ -57,52 +78,95 @@ def water_hammer(
         raise InputError(f"{_OWNER} needs a Network, not {type(net).__name__}.")
     net.check()
     require_pressures(net, _OWNER)
-    items = as_list(events) + as_list(devices)
-    clock = _clock(duration, time_step, record_every, len(items))
-    if not isinstance(rigid, bool):
-        rigid = names_among(rigid, net.pipes, "pipe", "rigid")
-    open_pipes = [pipe for pipe in net.pipes.values() if not pipe.closed]
-    _check_grid(divide(net, open_pipes, wave_speed, clock.time_step, rigid)[0], clock)
-    nodes, links = _recorded(net, record)
-    columns = len(nodes) * (2 if cavities else 1) + len(links) + len(items)
-    clock.check_record(columns, "name the nodes and links to keep, with record=[…]")
+    items, duration = as_list(events) + as_list(devices), positive(_OWNER, "duration", duration)
+    clock = _clock(duration, duration if time_step is None else time_step, record_every, len(items))
+    accepted = bool(rigid) if isinstance(rigid, bool | np.bool_) else None
+    named = names_among(rigid, net.pipes, "pipe", "rigid") if accepted is None else []
+    speeds = wave_speeds(net, wave_speed, named)
+    recorded = _recorded(net, record)
+    options = {"cavities": cavities, "orifice_demands": orifice_demands, "regulate": regulate}
+    flags = {name: flag(_OWNER, name, value) for name, value in options.items()}
+    levels, vapour = checked_inlets(net, inlet_levels), _vapour_head(net, vapour_head)
+    columns = len(recorded[0]) * (1 + flags["cavities"]) + len(recorded[1]) + len(items)
+    if time_step is not None:
+        pipes = net.pipes
+        _check_grid(divide([pipes[n] for n in speeds], speeds, clock.time_step, named), clock)
+        clock.check_record(columns, "name the nodes and links to keep, with record=[…]")
 
     scenario = plan(net, items, clock.times())
-    steady = starting_state(net, scenario)
-    working = working_links(steady)
-    pipes = [link for link in working if isinstance(link, Pipe)]
-    grid, warnings = divide(net, pipes, wave_speed, clock.time_step, rigid)
-    levels, vapour = checked_inlets(net, inlet_levels), _vapour_head(net, vapour_head)
-    model = Model(steady, working, grid, scenario, levels, vapour, bool(orifice_demands))
-    if cavities:
-        _check_liquid(model, clock)
-    warnings += cautions.late_events(items, clock)
-    for message in warnings:  # before the run, which may be long
-        warn(message)
+    setting = Setting(starting_state(net, scenario), levels, vapour, **flags)
+    problem = Problem(net, setting, items, duration, speeds, named)
+    notes = _Notes()
+    notes.warn(filter(None, [odd_speeds(speeds)]))
+    while True:
+        if time_step is None:
+            clock = _chosen_clock(problem, record_every, columns, notes)
+        model = problem.model(clock)
+        if time_step is not None:
+            notes.warn(misfits(model.grid, accepted or named))
+        if setting.cavities:
+            _check_liquid(model, clock)
+        # These come before the run, which may be long.
+        notes.warn([*slips(model), *cautions.late_events(items, model, clock)])
+        notes.warn(missed := list(missed_changes(problem, model, clock)))
+        run = Transient(model, clock, *recorded)
+        if not (stopped := stopped_columns(problem, model, run._outcome, clock)):
+            break
+        notes.warn([_too_fast(stopped)])
+        problem = replace(problem, rigid=[name for name in problem.rigid if name not in stopped])
+    if time_step is not None and not missed:
+        notes.warn(too_coarse(problem, model, run._outcome, clock))
+    run.notes = _reviewed(model, run._outcome, clock, notes)
+    return run
 
-    run = Transient(model, clock, bool(cavities), nodes, links)
-    outcome = run._outcome
+
+class _Notes(list[str]):
+    def warn(self, messages: Iterable[str]) -> None:
+        for message in messages:
+            if message not in self:
+                self.append(message)
+                warn(message)
+
+
+def _too_fast(pipes: list[str]) -> str:
+    return (
+        f"The flow in {pipes_named(pipes)} changes too fast for a rigid column, whose head would "
+        "be a spike with no meaning, so the waves there were followed. Leave it out of rigid."
+    )
+
+
+def _reviewed(model: Model, outcome: Outcome, clock: Clock, notes: _Notes) -> tuple[str, ...]:
+    """Warn of what the run found, and return all its notes."""
+    cavities = model.setting.cavities
     at_start, later = cautions.boiling(model, outcome, clock.time_step)
-    findings = list(cautions.emptied_devices(model, outcome))
+    notes.warn(
+        [*cautions.emptied_devices(model, outcome), *cautions.starved_demands(model, outcome)]
+    )
     if at_start:
-        findings.append(f"The steady pressure is below vapour pressure {at_start}. {_RECHECK}")
-    if later and not cavities:
-        findings.append(
+        notes.warn([f"The steady pressure is below vapour pressure {at_start}. {_RECHECK}"])
+    if later and cavities:
+        notes.append(f"The first cavity opens {later}.")
+    elif later:
+        boils = (
             f"The pressure falls to vapour pressure {later}. The water would boil there, so what "
             "follows is not physical. Give cavities=True to model it, or protect the system."
         )
-    for message in findings:
-        warn(message)
-    opened = [f"The first cavity opens {later}."] if later and cavities else []
-    remarks = [
-        *opened,
+        notes.warn([boils])
+    return (
+        *notes,
         *cautions.unfinished_surge(model, outcome, clock),
         *cautions.dry_demands(model, outcome),
         *cautions.doubtful_inlets(model, outcome),
         *cautions.assumptions(model),
-    ]
-    run.notes = (*warnings, *findings, *remarks)
-    return run
+    )
+
+
+def _chosen_clock(problem: Problem, every: int, columns: int, notes: _Notes) -> Clock:
+    """The step that the peaks need, with the record thinned if it would be too large."""
+    step, doubts = choose(problem)
+    notes.warn(doubts)
+    clock = Clock.of(problem.duration, step)
+    return replace(clock, every=max(int(every), math.ceil(5 * clock.steps * columns / MOST_VALUES)))
 
 
 def _clock(duration: float, time_step: float, every: int, events: int) -> Clock:
@@ -118,7 +182,7 @@ def _clock(duration: float, time_step: float, every: int, events: int) -> Clock:
             f"{_OWNER}: {duration:g} s in steps of {dt:g} s is {steps:,.0f} steps, and the limit "
             f"is {most:,}. Give a longer time_step or a shorter duration."
         )
-    return Clock(dt, math.ceil(steps - 1e-6), whole(_OWNER, "record_every", every))
+    return Clock.of(duration, dt, whole(_OWNER, "record_every", every))
 
 
 def _check_grid(grid: Mapping[str, Division], clock: Clock) -> None:
@@ -153,6 +217,6 @@ def _vapour_head(net: Network, given: float | None) -> float:
 
 
 def _check_liquid(model: Model, clock: Clock) -> None:
-    start = simulate(model, Clock(clock.time_step, 0, 1), False, [])
+    start = simulate(model, Clock(clock.time_step, 0, 1))
     if place := cautions.boiling(model, start, clock.time_step)[0]:
         raise InputError(f"The steady pressure is below vapour pressure {place}. {_RECHECK}")

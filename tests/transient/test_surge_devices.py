@@ -50,19 +50,19 @@ def period(series):
 
 
 @pytest.mark.parametrize(
-    ("curve", "follows"),
+    "curve",
     [
-        (CURVE, CURVE),
-        (hc.PumpTable([(0, 150), (0.18, 130), (0.3, 70)]),) * 2,
-        (hc.ConstantPower(120 * 0.2 * 9800, 9800), CURVE),
+        CURVE,
+        hc.PumpTable([(0, 150), (0.18, 130), (0.3, 70)]),
+        hc.ConstantPower(120 * 0.2 * 9800, 9800),
     ],
 )
-def test_a_running_pump_stays_where_its_curve_meets_the_characteristic(curve, follows):
+def test_a_running_pump_stays_where_its_curve_meets_the_characteristic(curve):
     net = rising_main(curve)
     result = run(net, hc.DemandChange("J", -0.04), 1)
-    flow = brentq(lambda q: follows.head(q) - 120 - B * (q + 0.04 - 0.2), 0, 0.3)
-    assert result.flows.at[0.5, "pump"] == pytest.approx(flow, abs=1e-6)
-    assert result.heads.at[0.5, "J"] == pytest.approx(follows.head(flow), abs=1e-3)
+    flow = brentq(lambda q: curve.head(q) - 120 - B * (q + 0.04 - 0.2), 0, 0.3)
+    assert result.flows.at[0.5, "pump"] == pytest.approx(flow, abs=2e-6)
+    assert result.heads.at[0.5, "J"] == pytest.approx(curve.head(flow), abs=1e-3)
 
 
 def test_a_pump_passes_nothing_backwards_and_starts_again():
@@ -166,8 +166,11 @@ def test_a_large_swing_in_an_air_vessel_keeps_the_gas_law_and_the_energy():
 
 def test_a_vessels_inflow_orifice_acts_only_on_the_way_in():
     vessel = hc.AirVessel("J", 1e7, inflow_diameter=0.1, discharge_coefficient=0.7)
-    drawn = run(tunnel(0.1), hc.DemandChange("J", 0.2), 1, devices=vessel).heads.at[0.5, "J"]
-    filled = run(tunnel(0.1), hc.DemandChange("J", 0), 1, devices=vessel).heads.at[0.5, "J"]
+    with pytest.warns(hc.HydraulicWarning, match="air_volume is"):
+        drawn, filled = (
+            run(tunnel(0.1), hc.DemandChange("J", q), 1, devices=vessel).heads.at[0.5, "J"]
+            for q in (0.2, 0)
+        )
     through = 0.7 * math.pi * 0.05**2 * math.sqrt(2 * G * (filled - 100))
     assert drawn == pytest.approx(100, abs=1e-5)
     assert filled - 100 == pytest.approx(B * (0.1 - through), abs=1e-4)

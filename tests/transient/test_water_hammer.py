@@ -40,7 +40,8 @@ def test_wave_speed_lies_between_its_two_limits():
     sound = math.sqrt(2.19e9 / 998.2)
     assert hc.wave_speed(0.5, 0.01, 1e20) == pytest.approx(sound, rel=1e-4)
     moens_korteweg = math.sqrt(2e6 * 0.01 / (998.2 * 0.5))  # a soft wall, incompressible water
-    assert hc.wave_speed(0.5, 0.01, 2e6) == pytest.approx(moens_korteweg, rel=1e-4)
+    with pytest.warns(hc.HydraulicWarning, match="very soft"):
+        assert hc.wave_speed(0.5, 0.01, 2e6) == pytest.approx(moens_korteweg, rel=1e-4)
     # K D / e E = 1 halves a².
     halved = hc.wave_speed(1, 10 * mm, 200 * GPa, bulk_modulus=2 * GPa, density=1000)
     assert halved == pytest.approx(1000)
@@ -231,7 +232,7 @@ def test_friction_is_realistic_whatever_the_first_flow(law, roughness, velocity)
     flow = 1.3 * area(0.2)
     change = hc.DemandChange("J", [(0, velocity * area(0.2)), (100, flow)])
     loss = 300 - run(net, change, 600).heads["J"].iloc[-1]
-    assert loss == pytest.approx(hc.head_loss(net, "P", flow), rel=0.05)
+    assert loss == pytest.approx(hc.head_loss(net, "P", flow), rel=2e-4)
 
 
 def test_an_orifice_demand_behaves_as_a_valve_to_the_air():

@@ -64,7 +64,12 @@ REFUSED = {
     "two or more pairs": lambda: hc.ValveMovement("V", [1, 0.5, 0]),
     "times are out of order": lambda: hc.ValveMovement("V", [(1, 0), (0, 1)]),
     "loss_coefficient of 0": lambda: run(line().with_link("V", loss_coefficient=0)),
-    "fixed demand at 'tap'": lambda: run(valve_to_a_demand()),
+    "fixed demand at 'tap'": lambda: run(valve_to_a_demand().with_node("tap", demand=-0.1)),
+    "cavities is 'no'": lambda: run(cavities="no"),
+    "orifice_demands is 'False'": lambda: run(orifice_demands="False"),
+    "regulate is None": lambda: run(regulate=None),
+    "no pipe named 'yes'": lambda: run(rigid="yes"),
+    "duration is '6'": lambda: run(duration="6"),
     "'tap' is cut off": lambda: run(valve_to_a_demand(), hc.ValveMovement("V", [(0, 0), (1, 1)])),
     "rigid=['K']": lambda: run(with_a_bare_resistance()),
     "time_step of 1 s or less": lambda: run(time_step=3),
@@ -98,6 +103,58 @@ REFUSED = {
 def test_bad_input_is_refused_with_the_reason(message):
     with pytest.raises(hc.InputError, match=re.escape(message)):
         REFUSED[message]()
+
+
+def pumped():
+    net = line().with_node("out", head=190)
+    net.add_reservoir("sump", 150)
+    net.add_pump("pump", "sump", "J", hc.PumpCurve(80, 1000))
+    return net
+
+
+DOUBTED = {
+    "vapour_head is -99": lambda: run(vapour_head=-99),
+    "vapour_head is -33": lambda: run(vapour_head=-33),
+    "vapour_head is -0.99": lambda: run(vapour_head=-0.99),
+    "write -50 * lps": lambda: run(events=hc.DemandChange("J", [(0, 0), (5, -50)])),
+    "wave speed is 4000": lambda: run(wave_speed=4000, time_step=0.05),
+    "air_volume is 500": lambda: run(devices=hc.AirVessel("J", 500)),
+    "total_volume is 2000": lambda: hc.AirVessel("J", 1, total_volume=2000),
+    "inflow_diameter is 4": lambda: run(devices=hc.AirVessel("J", 1, inflow_diameter=4)),
+    "diameter is 120": lambda: run(devices=hc.SurgeTank("J", 120)),
+    "rpm is 152": lambda: hc.PumpTrip("pump", 1, 152),
+    "inertia of 20000": lambda: run(pumped(), hc.PumpTrip("pump", 20_000, 1450)),
+    "applies from t = 0": lambda: hc.ValveMovement("V", [(30, 0), (31, 0)]),
+    "modulus is 3e+07": lambda: hc.wave_speed(0.5, 0.01, 30e6),
+    "modulus is 2.07e+08": lambda: hc.wave_speed(0.5, 0.01, 207e6),
+    "bulk_modulus is 2.19e+06": lambda: hc.wave_speed(0.5, 0.01, "steel", bulk_modulus=2.19e6),
+    "density is 62.4": lambda: hc.wave_speed(0.5, 0.01, "steel", density=62.4),
+    "gravity is 32.2": lambda: hc.joukowsky_rise(4000, 3, 32.2),
+    "wave_speed is 1.2": lambda: hc.joukowsky_rise(1.2, 1),
+}
+
+
+@pytest.mark.parametrize("message", DOUBTED)
+def test_a_likely_slip_of_units_is_warned_of(message, recwarn):
+    DOUBTED[message]()
+    assert any(message in str(warning.message) for warning in recwarn)
+
+
+def test_a_valve_that_is_a_demands_only_supply_stops_it():
+    net = valve_to_a_demand().with_link("P", friction_factor=0)
+    with pytest.warns(hc.HydraulicWarning, match="fixed demand at 'tap' cannot be met"):
+        result = run(net)
+    assert result.flows.at[1.5, "V"] == 0
+    assert result.highest["J"] - 200 == pytest.approx(1000 * 0.1 / (np.pi * 0.25**2) / 9.81)
+    eased = run(net, hc.ValveMovement("V", [(0, 1), (1, 0.8)]))
+    np.testing.assert_allclose(eased.flows["V"], 0.1)
+
+
+@pytest.mark.parametrize("first", [1, 0.5])
+def test_a_function_that_acts_after_the_run_is_no_slam(first):
+    with pytest.warns(hc.HydraulicWarning, match="ends at 6 s, .* the change at 30"):
+        result = run(events=hc.ValveMovement("V", lambda t: first if t < 30 else 0))
+    assert result.highest["J"] - result.lowest["J"] < 1e-9
 
 
 def test_a_valve_with_no_loss_may_still_shut_at_once():
@@ -197,7 +254,7 @@ net.add_pipe("1", "J", "hill", 500, 0.3, 1e-4)
 net.add_pipe("2", "hill", "top", 300, 0.3, 1e-4)
 run = hc.water_hammer(
     net, hc.PumpTrip("pump", 0.5, 1450), devices=hc.AirVessel("J", 0.02),
-    duration=15, time_step=0.1, wave_speed=1000, cavities=True,
+    duration=15, time_step=0.05, wave_speed=1000, cavities=True,
 )
 print(*run.heads["J"], run.cavity_volumes["hill"].max())
 """

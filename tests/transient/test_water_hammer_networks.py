@@ -142,8 +142,27 @@ def zone():
     return net
 
 
-def test_a_regulating_valve_keeps_its_steady_opening_and_says_so():
+def test_a_reducing_valve_holds_its_pressure_through_a_wave():
     result = run(zone(), hc.DemandChange("tap", 0.04), 5)
+    assert result.flows["PRV"].min() < 0.035
+    np.testing.assert_allclose(result.pressures["down"], 4e5)
+    assert "follow their settings at once" in result.summary
+
+
+def test_a_reducing_valve_that_has_shut_itself_opens_when_it_is_needed():
+    net = zone()
+    net.add_reservoir("tower", 50)
+    net.add_pipe("3", "tower", "tap", 1000, 0.2, 1e-4)
+    result = run(
+        net.with_node("tap", demand=0.01), hc.DemandChange("tap", [(0, 0.01), (30, 0.1)]), 400
+    )
+    assert result.steady.statuses["PRV"] == "closed"
+    flow = hc.solve(net.with_node("tap", demand=0.1)).flows["PRV"]
+    assert result.flows["PRV"].iloc[-1] == pytest.approx(flow, rel=1e-3)
+
+
+def test_a_regulating_valve_can_be_held_at_its_steady_opening_and_says_so():
+    result = run(zone(), hc.DemandChange("tap", 0.04), 5, regulate=False)
     drop, flow = result.heads["up"] - result.heads["down"], result.flows["PRV"]
     assert result.pressures.at[0, "down"] == pytest.approx(4e5)
     assert flow.min() < 0.047

@@ -1,0 +1,46 @@
+"""A pipe's own friction law, as a table that the time loop can read at any flow.
+
+Over each small range of flows the loss is h = (r + R|Q|) Q, and the pieces meet the law at their
+ends. They are 2 to 3 % of the flow wide, from 0.25 mm/s to 64 m/s.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hydrocourse.network import Network
+from hydrocourse.network.elements import Pipe
+from hydrocourse.network.losses import Losses
+from hydrocourse.physics import Floats
+
+PIECES = 13 * 32
+_UNIT_SPEED = 2.0**-7  # m/s
+_DROPPED_BITS = 47  # of a float, which leaves its exponent and five more: 32 pieces to a doubling
+_FIRST = 1023 * 32  # what is then left of 1.0
+_ENDS = ((np.arange(PIECES + 1, dtype=np.int64) + _FIRST) << _DROPPED_BITS).view(np.float64) - 1
+
+
+def piece(size: Any, scale: Any) -> Any:
+    """The piece of a law in which a flow of this size lies, or in which each of many does.
+
+    A float's leading bits rise with its logarithm, and cost nothing to read.
+    """
+    bits = np.float64(size * scale + 1.0).view(np.int64)
+    return np.minimum(((bits >> _DROPPED_BITS) - _FIRST) & 0x1FFFF, PIECES - 1)  # even for a NaN
+
+
+def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each pipe's scale, and its rows of r and R. They are exact at its `steady` flow."""
+    losses = Losses(net, pipes)
+    scale, each = 1 / (_UNIT_SPEED * losses.first_flows), np.arange(len(pipes))
+    flows = np.maximum(np.vstack([_ENDS[:, None] / scale, np.abs(steady)]), 1e-30)
+    friction = losses.without_pumps(flows)[0] / flows
+    k = piece(flows[-1], scale)
+    share = (flows[-1] - flows[k, each]) / (flows[k + 1, each] - flows[k, each])
+    gap = friction[-1] - (1 - share) * friction[k, each] - share * friction[k + 1, each]
+    friction[k, each] += gap
+    friction[k + 1, each] += gap
+    flows, friction = flows[:-1].T, friction[:-1].T
+    quadratic = np.diff(friction) / np.diff(flows)
+    return scale, friction[:, :-1] - quadratic * flows[:, :-1], quadratic
