@@ -25,6 +25,8 @@ LITRES = Mistake(
     "L/s and m³/s confused",
     "The formulas work in m³/s, and 1 m³/s is 1000 L/s. Check the unit that is asked for, too.",
 )
+INCHES = Mistake("inches for feet", "The formulas need every length in feet: divide inches by 12.")
+GALLONS = Mistake("gpm for cfs", "The formulas need Q in cfs: divide gpm by 448.8.")
 SIGN = Mistake(
     "a wrong sign", "The size is right. Check which direction the problem counts as positive."
 )
@@ -44,7 +46,7 @@ NATURAL_LOG = Mistake(
 
 # What a symbol is often mistaken for, as a multiple of itself.
 _CONFUSED = {"D": (RADIUS, [0.5, 2.0]), "f": (FANNING, [0.25, 4.0]), "g": (WRONG_G, [1 / ft])}
-_UNCONVERTED = {"mm": MILLIMETRES, "L/s": LITRES}
+_UNCONVERTED = {"mm": MILLIMETRES, "L/s": LITRES, "in": INCHES, "gpm": GALLONS}
 _SQUARE_LAW_POWERS = {1.852: 2.0, 0.852: 1.0}
 _WEIGHT = 9800.0  # N/m³ of water, between the values that students take
 # The other units in which a result may have been left, and its value in each for 1 in its own.
@@ -54,7 +56,7 @@ _LEFT_IN = {
     "mm": {"m": 1e-3},
     "m": {"kPa": _WEIGHT / 1e3, "mm": 1e3, "Pa": _WEIGHT, "bar": _WEIGHT / 1e5, "ft": 1 / ft},
     "ft": {"psi": _WEIGHT * ft / psi, "in": 12, "m": ft},
-    "in": {"ft": 1 / 12},
+    "inches": {"ft": 1 / 12},
     "psi": {"ft of water": psi / _WEIGHT / ft, "lb/ft²": 144, "kPa": psi / 1e3},
     "kPa": {"m of water": 1e3 / _WEIGHT, "Pa": 1e3, "bar": 0.01},
     "gpm": {"cfs": converted(1, "gpm", "cfs")},

@@ -9,7 +9,7 @@ from hydrocourse.errors import InputError
 from hydrocourse.files.headings import sizes, unit_named
 
 KINDS = {
-    "length or head": sizes("length"),
+    "length or head": {**sizes("length"), "inches": units.inch},
     "flow": sizes("flow"),
     "velocity": sizes("velocity"),
     "pressure": {**sizes("pressure"), "GPa": units.GPa, "N/m²": 1.0, "kN/m²": 1e3},

@@ -35,13 +35,14 @@ def test_a_number_passes_to_three_figures_fails_5_per_cent_off_and_has_its_mista
     for problem, worked in variants(name):
         right, mistakes = worked(problem.given)
         assert problem.check(three_figures(right)).ok, problem.seed
-        assert not problem.check(1.05 * right), problem.seed
-        assert not problem.check(0.95 * right), problem.seed
+        assert not problem.question.passes(1.05 * right), problem.seed
+        assert not problem.question.passes(0.95 * right), problem.seed
         for words, wrong in mistakes.items():
             assert_named(problem, three_figures(wrong), words)
         way = Way()
-        list(problem._problem.question.work(way))
-        assert len(way.passed) == len(mistakes), "a planted mistake is not tested"
+        way.through(problem.question.work)
+        for listed in way.passed:
+            assert any(words in listed.name for words in mistakes), f"{listed.name} is not tested"
         assert problem.check(repr(problem.answer()).split()[0])
         assert repr(problem.solution()).endswith(f"Answer: {problem.answer()!r}.")
 
@@ -51,8 +52,8 @@ def test_any_allowed_friction_formula_passes(friction):
     for problem, worked in variants("pipe-head-loss"):
         right, mistakes = worked(problem.given, friction)
         assert problem.check(three_figures(right))
-        assert not problem.check(1.05 * right)
-        assert not problem.check(0.95 * right)
+        assert not problem.question.passes(1.05 * right)
+        assert not problem.question.passes(0.95 * right)
         assert_named(problem, three_figures(mistakes["minor"]), "minor")
 
 
@@ -121,7 +122,7 @@ def test_a_function_passes_to_three_figures_fails_5_per_cent_off_and_has_its_mis
         assert not problem.check(scaled(0.95))
         for words, wrong in mistakes.items():
             assert_named(problem, wrong, words)
-        assert len(problem._problem.question.mistakes) == len(mistakes)
+        assert len(problem.question.mistakes) == len(mistakes)
 
 
 @pytest.mark.parametrize("name", KINDS.index[KINDS != "write"])

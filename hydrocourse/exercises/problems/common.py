@@ -55,6 +55,10 @@ def inflow_step(way: Way, pipe: object, head: str = "H_J") -> Lines:
     return way.step(equation, "m³/s", f"the flow toward J in pipe {pipe}")
 
 
+def given_reservoirs(way: Way, levels: Sequence[float], resistances: Sequence[float]) -> None:
+    way.given(**numbered("H", levels, "m"), **numbered("R", resistances, "s²/m⁵"))
+
+
 def numbered(symbol: str, values: Iterable[float], unit: str = "") -> dict[str, tuple[float, str]]:
     """Data for `way.given`, one for each pipe: L_1, L_2 and so on."""
     return {f"{symbol}_{pipe}": (value, unit) for pipe, value in enumerate(values, 1)}

@@ -218,7 +218,7 @@ def largest_draw_off(draw: Draw) -> Problem:
             "A larger demand lowers H_J. Reservoir 2 starts to drain when H_J falls to its level, "
             f"so the limit is at H_J = {levels[1]} m, where pipe 2 is idle. No trials are needed."
         )
-        way.given(**usual.numbered("H", levels, "m"), **usual.numbered("R", resistances, "s²/m⁵"))
+        usual.given_reservoirs(way, levels, resistances)
         yield way.step("H_J = H_2", "m", "the junction head at the limit")
         yield from (usual.inflow_step(way, pipe) for pipe in "13")
         yield way.step("q = Q_1 + Q_3", "m³/s", "the demand", {NO_OUTFLOW: "Q_1"})

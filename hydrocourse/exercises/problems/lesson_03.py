@@ -2,7 +2,7 @@
 
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Design, Mistake, Option, Way, Working
-from hydrocourse.exercises.page import Columns, Lines, fig, term, total
+from hydrocourse.exercises.page import Lines, fig
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
@@ -39,26 +39,19 @@ def rhrm_trial(draw: Draw) -> Problem:
     alpha = draw("α", 0.35, 0.5, 0.05)
 
     def work(way: Way) -> Working:
+        usual.given_reservoirs(way, levels, resistances)
         lift = way(pump, {usual.NO_PUMP: 0, usual.PUMP_SIGN: -pump})
-        head = levels[0] + lift - usual.loss(resistances[0], flow)
+        way.given(H_p=(lift, "m"), Q_1=(flow, "m³/s"), α=alpha)
         yield "The pivot's flow fixes the junction head."
-        yield Lines(
-            f"H_J = H_1 + H_p − R_1 Q_1|Q_1| = {levels[0]} + {pump} − {resistances[0]} × {flow}² "
-            f"= {fig(head)} m"
-        )
-        others = usual.inflows(head, levels[1:], resistances[1:])
+        yield way.step("H_J = H_1 + H_p - R_1 * Q_1**2", "m", "the junction head")
         yield "That head fixes the other two flows."
-        drops = [level - head for level in levels[1:]]
-        yield Columns({"Pipe": ["2", "3"], "H − H_J (m)": drops, "Q (m³/s)": others})
-        inflow = sum(way(others, {usual.SIGN_LOST: [abs(q) for q in others]}))
-        imbalance = way(flow, {PIVOT_OMITTED: 0}) + inflow
-        corrected = flow - way(alpha, {NO_ALPHA: 1, ADDED: -alpha}) * imbalance
-        yield Lines(
-            f"ΣQ = {total([flow, *others])} = {fig(imbalance)} m³/s",
-            f"Q_1 − α ΣQ = {flow} − {alpha} × {term(imbalance)} = {fig(corrected)} m³/s",
-        )
-        change = 1000 * (corrected - flow)
-        return way(1000 * corrected, {usual.LITRES: corrected, CORRECTION_ONLY: change})
+        yield from (usual.inflow_step(way, pipe) for pipe in "23")
+        slips = {PIVOT_OMITTED: "Q_2 + Q_3"}
+        yield way.step("ΣQ = Q_1 + Q_2 + Q_3", "m³/s", "the imbalance", slips)
+        yield way.step("ΔQ = -α * ΣQ", "m³/s", "the correction", {NO_ALPHA: "-ΣQ", ADDED: "α * ΣQ"})
+        slips = {CORRECTION_ONLY: "ΔQ"}
+        yield way.step("Q_next = Q_1 + ΔQ", "m³/s", "the pivot's next flow", slips)
+        return way.result
 
     return Problem(
         "One trial, with a pump in the pivot",
@@ -145,20 +138,22 @@ def largest_alpha(draw: Draw) -> Problem:
     gain = slopes[0] * sum(1 / slope for slope in slopes)
 
     def work(way: Way) -> Working:
-        used = way(slopes, {RESISTANCE_FOR_SLOPE: resistances})
-        yield "The slope of each loss is h′ = 2R|Q|."
-        yield Columns({"Pipe": list("123"), "h′ (s/m²)": used})
-        inverse = way(1, {PIVOT_TWICE: 2}) + used[0] * (1 / used[1] + 1 / used[2])
+        way.given(Q_2=(into_second, "L/s"), Q_3=(into_third, "L/s"))
+        way.given(**usual.numbered("R", resistances, "s²/m⁵"))
+        yield "Only the sizes of the flows matter. The slope of each loss is h′ = 2R|Q|."
+        yield way.step("Q_1 = Q_2 + Q_3", "m³/s", "the flow in the pivot")
+        for i in "123":
+            about, slips = f"the slope of pipe {i}'s loss", {RESISTANCE_FOR_SLOPE: f"R_{i}"}
+            yield way.step(f"h′_{i} = 2 * R_{i} * Q_{i}", "s/m²", about, slips)
         yield (
             "An error in the pivot's flow shows in ΣQ multiplied by 1/α*, so each trial multiplies "
             "the error by 1 − α/α*. That factor must stay above −1."
         )
-        yield Lines(
-            f"1/α* = 1 + h′_1 (1/h′_2 + 1/h′_3) = 1 + {fig(used[0])} × (1/{fig(used[1])} + "
-            f"1/{fig(used[2])}) = {fig(inverse)}",
-            f"α < 2α* = {fig(2 / inverse)}",
-        )
-        return way(2, {BEST_ALPHA: 1}) / inverse
+        best = "1 / (1 + h′_1 * (1/h′_2 + 1/h′_3))"
+        slips = {PIVOT_TWICE: best.replace("(1 + ", "(2 + ")}
+        yield way.step(f"α_best = {best}", "", "the best value α*", slips)
+        yield way.step("α_limit = 2 * α_best", "", "the limit", {BEST_ALPHA: "α_best"})
+        return way.result
 
     return Problem(
         "The limit on α",

@@ -1,8 +1,10 @@
 """The nodal method."""
 
+import re
+
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Way, Working
-from hydrocourse.exercises.page import Columns, Lines, fig, term, total
+from hydrocourse.exercises.page import Columns, Lines
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.problems.lesson_02 import DEMAND_ADDED
@@ -12,6 +14,7 @@ NO_FACTOR = Mistake(
     "the factor in front left out", "For h = RQ^n, dQ/dh is Q/(nh), so ΔH = n ΣQ / Σ(Q/h)."
 )
 NEXT_HEAD = Mistake("the next head for the correction", "That is H_J + ΔH. Give ΔH alone.")
+SIGNED_RATIOS = Mistake("a negative Q/h", "Q and h share a sign, so every Q/h is positive.")
 ROOT_KEPT = Mistake("the square root kept", "With h = RQ^n a flow has the size (|h|/R)^(1/n).")
 
 
@@ -24,21 +27,19 @@ def nodal_correction(draw: Draw) -> Problem:
     head, demand = draw("HJ", 70, 76), draw("q", 30, 60, 5)
 
     def work(way: Way) -> Working:
-        flows = usual.inflows(head, levels, resistances)
-        ratios = _conductances(head, levels, flows)
+        usual.given_reservoirs(way, levels, resistances)
+        way.given(H_J=(head, "m"), q=(demand, "L/s"))
         yield "For each pipe h = H − H_J, and Q = √(|h|/R) with the sign of h."
-        drops = [level - head for level in levels]
-        yield Columns({"Pipe": list("123"), "h (m)": drops, "Q (m³/s)": flows, "Q/h": ratios})
-        inflow = sum(way(flows, {usual.SIGN_LOST: [abs(flow) for flow in flows]}))
-        slips = {usual.NO_DEMAND: 0, usual.LITRES: demand, DEMAND_ADDED: -demand / 1000}
-        imbalance = inflow - way(demand / 1000, slips)
-        correction = way(2, {NO_FACTOR: 1}) * imbalance / sum(ratios)
-        yield Lines(
-            f"ΣQ = Q_1 + Q_2 + Q_3 − q = {total([*flows, -demand / 1000])} = {fig(imbalance)} m³/s",
-            f"ΔH = 2 ΣQ / Σ(Q/h) = 2 × {term(imbalance)} / {fig(sum(ratios))} "
-            f"= {fig(correction)} m",
-        )
-        return way(correction, {usual.SIGN: -correction, NEXT_HEAD: head + correction})
+        yield from (usual.inflow_step(way, pipe) for pipe in "123")
+        inflow = "Q_1 + Q_2 + Q_3"
+        slips = {usual.NO_DEMAND: inflow, DEMAND_ADDED: f"{inflow} + q"}
+        yield way.step(f"ΣQ = {inflow} - q", "m³/s", "the imbalance", slips)
+        ratios = " + ".join(f"Q_{i} / (H_{i} - H_J)" for i in "123")
+        signed = {SIGNED_RATIOS: re.sub(r"(Q_\d)", r"abs(\1)", ratios)}
+        yield way.step(f"S = {ratios}", "m²/s", "the sum Σ(Q/h)", signed)
+        slips = {NO_FACTOR: "ΣQ / S", NEXT_HEAD: "H_J + 2 * ΣQ / S"}
+        yield way.step("ΔH = 2 * ΣQ / S", "m", "the correction", slips)
+        return way.result
 
     return Problem(
         "One correction, with a demand",
@@ -64,14 +65,15 @@ def pumped_junction_head(draw: Draw) -> Problem:
     pump = draw("Hp", 60, 70, 5)
 
     def work(way: Way) -> Working:
-        raised = [levels[0] + pump, *levels[1:]]
-        yield (
-            f"A constant pump head acts as if reservoir 1 stood at {levels[0]} + {pump} = "
-            f"{raised[0]} m, from the first trial on. Start between the two highest levels, and "
-            "add ΔH = 2 ΣQ / Σ(Q/h) until it is below 0.01 m."
-        )
-        head, rows = (raised[0] + raised[1]) / 2, []
-        for _ in range(12):
+        usual.given_reservoirs(way, levels, resistances)
+        way.given(H_p=(way(pump, {usual.NO_PUMP: 0, usual.PUMP_SIGN: -pump}), "m"))
+        yield "A constant pump head acts as if reservoir 1 stood that much higher, in every trial."
+        yield way.step("H_e = H_1 + H_p", "m", "the head that drives pipe 1")
+        raised = [way["H_e"], *levels[1:]]
+        yield "Start between the two highest levels, and add ΔH until it is below 0.01 m."
+        yield way.step("H_start = (H_e + H_2) / 2", "m", "a start midway to reservoir 2's level")
+        head, rows = way["H_start"], []
+        for _ in range(12 if way.explains else 1):
             flows = usual.inflows(head, raised, resistances)
             conductance = sum(_conductances(head, raised, flows))
             correction = 2 * sum(flows) / conductance
@@ -79,10 +81,14 @@ def pumped_junction_head(draw: Draw) -> Problem:
             head += correction
             if abs(correction) < 0.01:
                 break
+        way.found("ΣQ", sum(rows[0][1:4]), "m³/s", "the imbalance at that start", tolerance=0.02)
+        way.found("S", rows[0][5], "m²/s", "the sum Σ(Q/h) at that start")
         headings = "H_J (m)", "Q_1 (m³/s)", "Q_2", "Q_3", "ΣQ", "Σ(Q/h)", "ΔH (m)"
         yield Columns(dict(zip(headings, zip(*rows, strict=True), strict=True)))
-        lift = way(pump, {usual.NO_PUMP: 0, usual.PUMP_SIGN: -pump})
-        return usual.balanced_head([levels[0] + lift, *levels[1:]], resistances)
+        way.step("ΔH = 2 * ΣQ / S", "m", "the first correction", {NO_FACTOR: "ΣQ / S"})
+        balanced = usual.balanced_head(raised, [way[f"R_{pipe}"] for pipe in "123"])
+        way.found("H_J", balanced, "m", "the head at which the trials settle")
+        return way.result
 
     return Problem(
         "A pumped supply, to the end",

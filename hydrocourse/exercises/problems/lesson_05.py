@@ -33,19 +33,15 @@ OFF_ROUTE = Mistake(
     "the loss in pipe 3 taken off", "Only the pipes between the reservoir and B count."
 )
 LAST_PIPE = Mistake("the loss in pipe 1 left out", "The head at A is below the reservoir's level.")
-INCHES = Mistake(
-    "inches for feet", "The constant 4.73 needs D in feet. With inches the losses all but vanish."
-)
-GALLONS = Mistake("gpm for cfs", "The constant 4.73 needs Q in cfs: divide gpm by 448.8.")
 FEET = Mistake("feet of water for psi", "A pressure head of 2.31 ft is 1 psi.")
 TIMES = Mistake("multiplying by 2.31", "It takes 2.31 ft of water to make 1 psi, so divide.")
+OVER = Mistake("dividing by 2.31", "Each psi is 2.31 ft of water, so multiply.")
+NO_SERVICE = Mistake("the 30 psi left out", "The school needs that much head above its ground.")
 SQUARE_FEET = Mistake("lb/ft² for psi", "γ(H − z) is in lb/ft². Divide it by 144 in²/ft².")
 
 
-def _loss(way: Way, length: float, inches: float, c: float, gpm: float) -> float:
-    diameter = way(inches / 12, {INCHES: inches})
-    flow = way(gpm / GPM_PER_CFS, {GALLONS: gpm})
-    return 4.73 * length * flow ** way(1.852, {usual.SQUARE_LAW: 2}) / (c**1.852 * diameter**4.87)
+def _loss(length: float, inches: float, c: float, gpm: float) -> float:
+    return 4.73 * length * (gpm / GPM_PER_CFS) ** 1.852 / (c**1.852 * (inches / 12) ** 4.87)
 
 
 def _tree(level: float, labels: list[str]) -> Diagram:
@@ -68,29 +64,31 @@ def branch_pressure(draw: Draw) -> Problem:
     lengths, bores = [draw("L1", 1800, 2300, 100), draw("L2", 600, 900, 100), 800], [8, 8, 6]
 
     def work(way: Way) -> Working:
-        slips = {OWN_DEMAND: demands[0], SIDE_DEMAND: demands[0] + demands[1]}
-        flows = [way(sum(demands), slips), demands[1]]
-        losses = [_loss(way, lengths[i], bores[i], c, flows[i]) for i in (0, 1)]
-        yield "Continuity gives the flows: pipe 1 carries all three demands, and pipe 2 only B's."
-        yield Columns(
-            {
-                "Pipe": ["1", "2"],
-                "Q (gpm)": flows,
-                "Q (cfs)": [q / GPM_PER_CFS for q in flows],
-                "D (ft)": [bore / 12 for bore in bores[:2]],
-                "h (ft)": losses,
-            }
-        )
-        aside = _loss(way, lengths[2], bores[2], c, demands[2])
-        head = level - way(sum(losses), {OFF_ROUTE: sum(losses) + aside, LAST_PIPE: losses[1]})
-        above = head - way(ground, {usual.NO_ELEVATION: 0})
+        way.given(H=(level, "ft", "ft"), z=(ground, "ft", "ft"), C=c)
+        way.given(**{f"q_{at}": (q, "gpm", "cfs") for at, q in zip("ABC", demands, strict=True)})
+        for n in 0, 1, 2:
+            way.given(
+                **{f"L_{n + 1}": (lengths[n], "ft", "ft"), f"D_{n + 1}": (bores[n], "in", "ft")}
+            )
+        yield "Work in feet and cfs. Pipe 1 carries all three demands, and pipe 2 only B's."
+        slips = {OWN_DEMAND: "q_A", SIDE_DEMAND: "q_A + q_B"}
+        yield way.step("Q_1 = q_A + q_B + q_C", "cfs", "the flow in pipe 1", slips)
+        yield way.step("Q_2 = q_B", "cfs", "the flow in pipe 2")
+        loss = "4.73 * L_{0} * {1}**1.852 / (C**1.852 * D_{0}**4.87)".format
+        for i in "12":
+            slips = {usual.SQUARE_LAW: loss(i, f"Q_{i}").replace("1.852", "2", 1)}
+            yield way.step(f"h_{i} = {loss(i, f'Q_{i}')}", "ft", f"the loss in pipe {i}", slips)
         yield "Walk from the reservoir to B. Pipe 3 is not on the way."
-        yield Lines(
-            f"H_B = {level} − {fig(losses[0])} − {fig(losses[1])} = {fig(head)} ft",
-            f"p_B = ({fig(head)} − {ground}) / 2.31 = {fig(above / FEET_PER_PSI)} psi",
-        )
-        units = {FEET: above, TIMES: above * FEET_PER_PSI, SQUARE_FEET: above * 62.4}
-        return way(above / FEET_PER_PSI, units)
+        slips = {OFF_ROUTE: f"H - h_1 - h_2 - {loss(3, 'q_C')}", LAST_PIPE: "H - h_2"}
+        yield way.step("H_B = H - h_1 - h_2", "ft", "the head at B", slips)
+        slips = {
+            usual.NO_ELEVATION: "H_B / 2.31",
+            FEET: "H_B - z",
+            TIMES: "(H_B - z) * 2.31",
+            SQUARE_FEET: "(H_B - z) * 62.4",
+        }
+        yield way.step("p = (H_B - z) / 2.31", "psi", "the pressure at B", slips)
+        return way.result
 
     return Problem(
         "The pressure at the end of a branch",
@@ -123,22 +121,30 @@ def size_a_branch(draw: Draw) -> Problem:
     aim = draw.unstated("size", 8, 10, 12)
     length, demand = draw("L", 3000, 5000, 100), draw("q", 8 * aim**2, 10 * aim**2, 50)
     # Clear of both neighbouring sizes, so that rounding cannot change the choice.
-    top, lost = head - 30 * FEET_PER_PSI, _loss(Way(), length, aim, c, demand)
+    top, lost = head - 30 * FEET_PER_PSI, _loss(length, aim, c, demand)
     ground = draw("z", top - 2 * lost, top - 1.15 * lost)
 
     def pressure(bore: float) -> float:
-        return (head - ground - _loss(Way(), length, bore, c, demand)) / FEET_PER_PSI
+        return (head - ground - _loss(length, bore, c, demand)) / FEET_PER_PSI
 
     def effect(bore: float) -> str:
         return f"The equations give {fig(pressure(bore), 3)} psi with it."
 
     def work(way: Way) -> Working:
-        spare = top - way(ground, {usual.NO_ELEVATION: 0})
-        yield "Find how much head the pipe may lose, and then the loss in each size."
-        yield Lines(f"h ≤ {head} − {ground} − 30 × 2.31 = {fig(spare)} ft")
-        losses = {bore: _loss(Way(), length, bore, c, demand) for bore in STOCK}
-        yield Columns({"D (in)": STOCK, "h (ft)": list(losses.values())})
-        return usual.smallest(way, STOCK, lambda bore: losses[bore] <= spare)
+        way.given(H=(head, "ft", "ft"), z=(ground, "ft", "ft"), p=(30, "psi", "psi"))
+        way.given(L=(length, "ft", "ft"), Q=(demand, "gpm", "cfs"), C=c)
+        yield "Find how much head the pipe may lose, and the diameter that would lose just that."
+        slips = {FEET: "p", OVER: "p / 2.31"}
+        yield way.step("h_p = 2.31 * p", "ft", "the pressure head that the school needs", slips)
+        slips = {usual.NO_ELEVATION: "H - h_p", NO_SERVICE: "H - z"}
+        yield way.step("h = H - z - h_p", "ft", "the head that the pipe may lose", slips)
+        exact = "12 * (4.73 * L * Q**1.852 / (C**1.852 * h)) ** (1/4.87)"
+        yield way.step(f"D_e = {exact}", "inches", "the exact diameter that is needed")
+        bore = usual.smallest(way, STOCK, lambda size: size >= way["D_e"])
+        way.found("D", bore, "inches", "the stock diameter")
+        yield "Round up. The loss in each size confirms it."
+        yield Columns({"D (in)": STOCK, "h (ft)": [_loss(length, d, c, demand) for d in STOCK]})
+        return way.result
 
     return Problem(
         "A new branch",

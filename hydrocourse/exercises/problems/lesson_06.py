@@ -1,12 +1,12 @@
 """Hardy Cross."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from hydrocourse.exercises.diagram import Diagram, Link, Loop, Node, Part, Side, reservoir
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Way, Working
-from hydrocourse.exercises.page import Block, Columns, Lines, fig, term
+from hydrocourse.exercises.page import Block, Columns, Lines
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
@@ -45,11 +45,11 @@ FALL_SIGN = Mistake(
 
 def loop_table(
     names: Sequence[str], resistances: Sequence[float], flows: Sequence[float], n: float = 2
-) -> tuple[Block, float, float]:
-    """A loop's hand table, its Σh and its Σh′, for flows signed along the loop."""
+) -> Block:
+    """A loop's hand table, for flows signed along the loop."""
     losses = [usual.loss(r, q, n) for r, q in zip(resistances, flows, strict=True)]
     slopes = [n * r * abs(q) ** (n - 1) for r, q in zip(resistances, flows, strict=True)]
-    table = Columns(
+    return Columns(
         {
             "Pipe": [*names, "Σ"],
             "R": [*resistances, ""],
@@ -58,7 +58,6 @@ def loop_table(
             "h′ = nh/Q": [*slopes, sum(slopes)],
         }
     )
-    return table, sum(losses), sum(slopes)
 
 
 class TwoLoops:
@@ -76,17 +75,29 @@ class TwoLoops:
             draw(f"R{name}", *span, 50) for name, span in zip(self.NAMES, spans, strict=True)
         ]
 
-    def table(self, loop: str, added: float = 0) -> tuple[Block, float, float]:
-        """A loop's table, with `added` L/s more in the shared pipe."""
-        signs = self.SIGNS[loop]
-        litres = [flow + added * (pipe == 2) for pipe, flow in enumerate(self.litres)]
-        flows = [sign * litres[pipe] / 1000 for pipe, sign in signs.items()]
-        return loop_table(
-            [self.NAMES[pipe] for pipe in signs], [self.resistances[pipe] for pipe in signs], flows
-        )
+    def slope(self, loop: str) -> float:
+        return sum(2 * self.resistances[i] * self.litres[i] / 1000 for i in self.SIGNS[loop])
 
-    def unsigned_losses(self, loop: str) -> float:
-        return sum(self.resistances[i] * (self.litres[i] / 1000) ** 2 for i in self.SIGNS[loop])
+    def give(self, way: Way) -> None:
+        for name, resistance, flow in zip(self.NAMES, self.resistances, self.litres, strict=True):
+            way.given(**{f"R_{name}": (resistance, ""), f"Q_{name}": (flow, "L/s")})
+
+    def sums(self, way: Way, loop: str, *, in_turn: bool = False) -> Iterator[Block]:
+        """A loop's table, and the steps Σh and Σh′. `in_turn` allows for that mistake."""
+        signs = {self.NAMES[pipe]: sign for pipe, sign in self.SIGNS[loop].items()}
+        terms = sorted(signs, key=lambda k: -signs[k])
+        losses = "".join(f" {'+' if signs[k] > 0 else '-'} R_{k} * Q_{k}**2" for k in terms)[3:]
+        ratios = " + ".join(f"R_{k} * Q_{k}" for k in signs)
+        for equation, unit, about, slips in (
+            (f"Σh_{loop} = {losses}", "m", "losses", {usual.SIGN_LOST: losses.replace("-", "+")}),
+            (f"Σh′_{loop} = 2 * ({ratios})", "s/m²", "slopes", {NO_N: ratios}),
+        ):
+            if in_turn:
+                slips[IN_TURN] = equation.partition("=")[2].replace("Q_BC", "(Q_BC + ΔQ_I)")
+            way.step(equation, unit, f"the sum of loop {loop}'s {about}", slips)
+        yield f"Loop {loop}, with flows signed along the loop:"
+        flows = [sign * way[f"Q_{name}"] for name, sign in signs.items()]
+        yield loop_table(list(signs), [way[f"R_{name}"] for name in signs], flows)
 
     def story(self) -> list[Block]:
         return [
@@ -173,20 +184,23 @@ def loop_correction(draw: Draw) -> Problem:
 
     def work(way: Way) -> Working:
         signed = way(litres, {usual.SIGN_LOST: [abs(flow) for flow in litres]})
-        flows = [flow / 1000 for flow in signed]
-        table, losses, slopes = loop_table(names, resistances, flows, 1.852)
+        for name, resistance, flow in zip(names, resistances, signed, strict=True):
+            way.given(**{f"R_{name}": (resistance, ""), f"Q_{name}": (flow, "L/s")})
         yield "Go round clockwise. The flows in CD and DA run against the loop, and are negative."
-        yield table
-        against = 1.852 * sum(resistances[2:]) * (lower / 1000) ** 0.852
-        slips = {NO_N: slopes / 1.852, TWO_FOR_N: slopes * 2 / 1.852}
-        correction = -losses / way(slopes, slips | {SIGNED_SLOPE: slopes - 2 * against})
-        yield Lines(f"ΔQ = −Σh / Σh′ = −{term(losses)} / {fig(slopes)} = {fig(correction)} m³/s")
-        _, square_losses, square_slopes = loop_table(names, resistances, flows)
-        correction = way(correction, {usual.SQUARE_LAW: -square_losses / square_slopes})
-        change = 1000 * correction
-        return way(
-            change, {usual.SIGN: -change, usual.LITRES: correction, NEW_FLOW: upper + change}
-        )
+        for k in names:
+            about = f"the loss in {k}, signed along the loop"
+            way.step(f"h_{k} = R_{k} * Q_{k} * abs(Q_{k})**0.852", "m", about)
+        way.step("Σh = " + " + ".join(f"h_{k}" for k in names), "m", "the sum of the losses")
+        ratios = " + ".join(f"h_{k} / Q_{k}" for k in names)
+        slips = {
+            NO_N: ratios,
+            TWO_FOR_N: f"2 * ({ratios})",
+            SIGNED_SLOPE: "1.852 * (h_AB / Q_AB + h_BC / Q_BC - h_CD / Q_CD - h_DA / Q_DA)",
+        }
+        way.step(f"Σh′ = 1.852 * ({ratios})", "s/m²", "the sum of the slopes", slips)
+        yield loop_table(names, resistances, [flow / 1000 for flow in litres], 1.852)
+        yield way.step("ΔQ = -Σh / Σh′", "m³/s", "the correction", {NEW_FLOW: "Q_AB - Σh / Σh′"})
+        return way.result
 
     a, b, c, d = (2.5, 1.3), (5.3, 1.3), (5.3, 0), (2.5, 0)
     return Problem(
@@ -228,33 +242,20 @@ def shared_pipe(draw: Draw) -> Problem:
     net = TwoLoops(draw)
 
     def work(way: Way) -> Working:
-        corrections: list[float] = []
-        for name in "I", "II":
-            table, losses, slopes = net.table(name, way(0.0, {IN_TURN: sum(corrections)}))
-            losses = way(losses, {usual.SIGN_LOST: net.unsigned_losses(name)})
-            corrections.append(-1000 * losses / way(slopes, {NO_N: slopes / 2}))
-            yield f"Loop {name}, with flows signed along the loop:"
-            yield table
-            yield Lines(
-                f"ΔQ_{name} = −{term(losses)} / {fig(slopes)} m³/s = {fig(corrections[-1])} L/s"
-            )
-        first, second = corrections
-        change = way(
-            first - second,
-            {
-                ONLY_FIRST: first,
-                ONLY_SECOND: -second,
-                SAME_SENSE: first + second,
-                NO_MINUS: second - first,
-            },
-        )
-        flow = net.litres[2] + change
+        net.give(way)
+        for k in "I", "II":
+            yield from net.sums(way, k, in_turn=k == "II")
+            slips = {NO_MINUS: f"Σh_{k} / Σh′_{k}"}
+            yield way.step(f"ΔQ_{k} = -Σh_{k} / Σh′_{k}", "m³/s", f"loop {k}'s correction", slips)
         yield "Loop I runs from B to C, and loop II from C to B."
-        yield Lines(
-            f"Q_BC = {net.litres[2]} + ΔQ_I − ΔQ_II = {net.litres[2]} + {term(first)} − "
-            f"{term(second)} = {fig(flow)} L/s"
-        )
-        return way(flow, {usual.SIGN: -flow, usual.LITRES: flow / 1000, CHANGE: change})
+        slips = {
+            ONLY_FIRST: "Q_BC + ΔQ_I",
+            ONLY_SECOND: "Q_BC - ΔQ_II",
+            SAME_SENSE: "Q_BC + ΔQ_I + ΔQ_II",
+            CHANGE: "ΔQ_I - ΔQ_II",
+        }
+        yield way.step("Q_new = Q_BC + ΔQ_I - ΔQ_II", "m³/s", "the new flow from B to C", slips)
+        return way.result
 
     return Problem(
         "The shared pipe",

@@ -6,7 +6,7 @@ from typing import Any
 from hydrocourse.exercises.diagram import Diagram, Link, Node, Part, Side, note, reservoir
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Way, Working
-from hydrocourse.exercises.page import Columns, Lines, fig, term
+from hydrocourse.exercises.page import Columns, Lines, fig
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.problems.lesson_06 import FALL_SIGN, NO_FALL, NO_N, TwoLoops
@@ -32,7 +32,7 @@ ONE_TRIAL = Mistake("stopping after one trial", "Linearise again about the mean,
 
 def hardy_cross_or_newton(draw: Draw) -> Problem:
     net = TwoLoops(draw)
-    first, second = net.table("I")[2], net.table("II")[2]
+    first, second = net.slope("I"), net.slope("II")
     shared = fig(-2 * net.resistances[2] * net.litres[2] / 1000)
     equations = Mistake(
         "taking a different method for different equations",
@@ -83,24 +83,21 @@ def newton_step(draw: Draw) -> Problem:
     net = TwoLoops(draw)
 
     def work(way: Way) -> Working:
-        (table_1, error_1, slope_1), (table_2, error_2, slope_2) = map(net.table, ["I", "II"])
-        yield from ("Loop I:", table_1, "Loop II:", table_2)
-        shared = 2 * net.resistances[2] * net.litres[2] / 1000
-        cross = way(-shared, {DIAGONAL: 0, COUPLING_SIGN: shared})
+        net.give(way)
+        for loop in "I", "II":
+            yield from net.sums(way, loop)
         yield (
             "The Jacobian has each loop's Σh′ on its diagonal. Off the diagonal is the shared "
             "pipe's h′, negative because the loops run through it in opposite directions."
         )
-        determinant = slope_1 * slope_2 - cross**2
-        first = (-error_1 * slope_2 + error_2 * cross) / determinant
-        yield Lines(
-            f"{fig(slope_1)} ΔQ_I − {fig(shared)} ΔQ_II = {fig(-error_1)}",
-            f"−{fig(shared)} ΔQ_I + {fig(slope_2)} ΔQ_II = {fig(-error_2)}",
-            f"ΔQ_I = ({fig(-error_1)} × {fig(slope_2)} + {fig(shared)} × {term(-error_2)}) / "
-            f"({fig(slope_1)} × {fig(slope_2)} − {fig(shared)}²) = {fig(first)} m³/s",
-        )
-        first = way(first, {NO_N: 2 * first, OTHER_LOOP: -(error_2 + cross * first) / slope_2})
-        return way(1000 * first, {usual.SIGN: -1000 * first, usual.LITRES: first})
+        slips = {DIAGONAL: "0", COUPLING_SIGN: "2 * R_BC * Q_BC", NO_N: "-R_BC * Q_BC"}
+        yield way.step("J_12 = -2 * R_BC * Q_BC", "s/m²", "the off-diagonal term", slips)
+        yield Lines("Σh′_I ΔQ_I + J_12 ΔQ_II = −Σh_I", "J_12 ΔQ_I + Σh′_II ΔQ_II = −Σh_II")
+        yield way.step("det = Σh′_I * Σh′_II - J_12**2", "s²/m⁴", "the determinant")
+        first, second = "J_12 * Σh_II - Σh′_II * Σh_I", "J_12 * Σh_I - Σh′_I * Σh_II"
+        slips = {OTHER_LOOP: f"({second}) / det"}
+        yield way.step(f"ΔQ_I = ({first}) / det", "m³/s", "loop I's correction", slips)
+        return way.result
 
     return Problem(
         "One step of Newton's method",
@@ -119,30 +116,33 @@ def linear_theory_trials(draw: Draw) -> Problem:
     resistances = [draw("R1", 1800, 3000, 100), draw("R2", 100, 200, 10)]
     demand = draw("q", 100, 300, 20)
 
-    def split(first: float) -> tuple[float, float, float]:
-        one, two = resistances[0] * first / 1000, resistances[1] * (demand - first) / 1000
-        return one, two, demand * two / (one + two)
-
     def work(way: Way) -> Working:
+        way.given(q=(demand, "L/s"), **usual.numbered("R", resistances, "s²/m⁵"))
         yield (
             "With r = R|Q| held at the assumed flows, equal losses mean r_1 Q_1 = r_2 Q_2. With "
-            f"Q_1 + Q_2 = {demand} L/s this gives Q_1 = {demand} r_2 / (r_1 + r_2)."
+            "Q_1 + Q_2 = q this gives Q_1 = q r_2 / (r_1 + r_2). In trial 1 the flows are equal, "
+            "so each r is in proportion to its R."
         )
-        start = demand / 2
-        first = split(start)
-        mean = way((start + first[2]) / 2, {NO_AVERAGE: first[2]})
-        second = split(mean)
-        headings = "r_1 (s/m²)", "r_2 (s/m²)", "Solved Q_1 (L/s)"
-        results = dict(zip(headings, zip(first, second, strict=True), strict=True))
-        yield Columns({"Trial": ["1", "2"], "Assumed Q_1 (L/s)": [start, mean], **results})
+        yield way.step("Q_solved = q * R_2 / (R_1 + R_2)", "m³/s", "pipe 1's flow from trial 1")
+        about, slips = "the flow that trial 2 assumes in pipe 1", {NO_AVERAGE: "Q_solved"}
+        yield way.step("Q_mean = (q / 2 + Q_solved) / 2", "m³/s", about, slips)
+        yield way.step("r_1 = R_1 * Q_mean", "s/m²", "pipe 1's R|Q| in trial 2")
+        yield way.step("r_2 = R_2 * (q - Q_mean)", "s/m²", "pipe 2's R|Q| in trial 2")
+        solved = "q * r_2 / (r_1 + r_2)"
+        slips = {
+            ONE_TRIAL: "Q_solved",
+            ASSUMED: "Q_mean",
+            MEAN: f"(Q_mean + {solved}) / 2",
+            EXACT: "q / (1 + sqrt(R_1 / R_2))",
+            OTHER_PIPE: f"q - {solved}",
+        }
+        yield way.step(f"Q_1 = {solved}", "m³/s", "pipe 1's flow from trial 2", slips)
         exact = demand / (1 + math.sqrt(resistances[0] / resistances[1]))
         yield (
             f"The true flow, {fig(exact)} L/s, lies between the assumed and the solved flow in "
             "both trials. That is why averaging works."
         )
-        solved = second[2]
-        slips = {ONE_TRIAL: first[2], ASSUMED: mean, MEAN: (mean + solved) / 2, EXACT: exact}
-        return way(solved, slips | {OTHER_PIPE: demand - solved, usual.LITRES: solved / 1000})
+        return way.result
 
     return Problem(
         "Two trials of linear theory",

@@ -7,9 +7,8 @@ from hydrocourse.exercises.page import Lines, fig
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
-from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.laws import area
-from hydrocourse.physics.waves import joukowsky_rise, wave_speed
+from hydrocourse.physics.waves import joukowsky_rise
 
 RIGID = Mistake("a rigid pipe assumed", "The wall stretches, which slows the wave.")
 NO_GRAVITY = Mistake("g left out", "a ΔV is a pressure divided by ρ. Divide by g for a head.")
@@ -35,30 +34,18 @@ def sudden_closure(draw: Draw) -> Problem:
     modulus, length = draw.pick("E", 170, 207), draw("L", 1500, 3000, 100)
 
     def work(way: Way) -> Working:
-        diameter = bore / 1000
-        speed = wave_speed(
-            way(diameter, {usual.RADIUS: diameter / 2}),
-            wall / 1000,
-            way(modulus * 1e9, {RIGID: 1e30}),
-            bulk_modulus=2.19e9,
-            density=998,
-        )
-        stretch = 2.19 * bore / (wall * modulus)
-        velocity = way(flow / 1000, {usual.LITRES: flow}) / area(diameter)
-        velocity = way(velocity, {FLOW_FOR_VELOCITY: flow / 1000})
-        yield Lines(
-            f"K_w D/(eE) = 2.19 × {bore} / ({wall} × {modulus}) = {fig(stretch)}",
-            f"a = √[(K_w/ρ) / (1 + K_w D/(eE))] = √[(2.19 × 10⁹ / 998) / {fig(1 + stretch)}] "
-            f"= {fig(speed)} m/s",
-            f"2L/a = {fig(2 * length / speed, 3)} s",
-        )
-        rise = joukowsky_rise(speed, velocity, way(GRAVITY, {NO_GRAVITY: 1}))
+        way.given(D=(bore, "mm"), e=(wall, "mm"), E=(modulus, "GPa"), K_w=(2.19, "GPa"), ρ=998)
+        way.given(Q=(flow, "L/s"), L=(length, "m"), T=(1, "s"))
+        slips = {RIGID: "0", usual.RADIUS: "K_w * D / (2 * e * E)"}
+        yield way.step("s = K_w * D / (e * E)", "", "the wall's term K_w D/(eE)", slips)
+        yield way.step("a = sqrt((K_w / ρ) / (1 + s))", "m/s", "the wave speed")
+        yield way.step("T_r = 2 * L / a", "s", "the time for a reflection to return")
         yield "The valve is shut before the reflection returns, so the full Joukowsky rise occurs."
-        yield Lines(
-            f"V = Q/A = {flow / 1000} / {fig(area(diameter))} = {fig(velocity)} m/s",
-            f"ΔH = a V / g = {fig(speed)} × {fig(velocity)} / 9.81 = {fig(rise)} m",
-        )
-        return way(rise, {usual.SIGN: -rise, NOT_SLOW: 2 * length * velocity / GRAVITY})
+        yield way.step("A = π * D**2 / 4", "m²", "the area of the pipe")
+        yield way.step("V = Q / A", "m/s", "the velocity", {FLOW_FOR_VELOCITY: "Q"})
+        slips = {NO_GRAVITY: "a * V", NOT_SLOW: "2 * L * V / (g * T)"}
+        yield way.step("ΔH = a * V / g", "m", "the rise of head", slips)
+        return way.result
 
     return Problem(
         "A valve slams shut",
@@ -232,20 +219,19 @@ def closure_time(draw: Draw) -> Problem:
         return head + joukowsky_rise(speed, velocity * min(1, 2 * length / speed / time))
 
     def work(way: Way) -> Working:
-        allowed, trip = limit - way(head, {NO_STATIC: 0}), way(2, {ONE_WAY: 1}) * length / speed
-        full = joukowsky_rise(speed, velocity)
+        way.given(L=(length, "m"), a=(speed, "m/s"), V=(velocity, "m/s"))
+        way.given(H=(head, "m"), H_max=(limit, "m"))
+        yield way.step("ΔH = H_max - H", "m", "the rise that is allowed", {NO_STATIC: "H_max"})
+        yield way.step("ΔH_full = a * V / g", "m", "the rise for a sudden stop")
+        about = "the time for a reflection to return"
+        yield way.step("T_r = 2 * L / a", "s", about, {ONE_WAY: "L / a"})
         yield (
-            f"A sudden stop would add aV/g = {fig(full)} m, and only {limit} − {head} = {allowed} "
-            f"m is allowed. The head climbs until the first reflection returns, at 2L/a = "
-            f"{fig(trip)} s. By then the fraction (2L/a)/T of the velocity has been stopped."
+            "The head climbs until the first reflection returns. By then the fraction T_r/T of the "
+            "velocity has been stopped, so ΔH = ΔH_full T_r / T, which is 2LV / (gT)."
         )
-        time = trip * full / allowed
-        yield Lines(
-            "ΔH = (aV/g) (2L/a) / T = 2LV / (gT)",
-            f"T = 2 × {length} × {velocity} / (9.81 × {allowed}) = {fig(time)} s",
-        )
+        yield way.step("T = T_r * ΔH_full / ΔH", "s", "the closing time", {JUST_SLOW: "T_r"})
         yield "A real valve cuts off most of its flow late in its stroke, and needs longer."
-        return way(time, {JUST_SLOW: trip})
+        return way.result
 
     return Problem(
         "How slowly must it close?",

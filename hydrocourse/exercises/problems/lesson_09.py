@@ -28,22 +28,27 @@ def wave_at_a_junction(draw: Draw) -> Problem:
     wave = draw("wave", 40, 90, 5)
 
     def work(way: Way) -> Working:
-        areas = [area(bore / 1000) for bore in bores]
-        used = way(speeds, {ONE_SPEED: [1.0] * 3})
-        shares = [section / speed for section, speed in zip(areas, used, strict=True)]
+        way.given(**usual.numbered("D", bores, "mm"), **usual.numbered("a", speeds, "m/s"))
+        way.given(ΔH=(wave, "m"))
         yield (
             "A wave of height ΔH changes the flow in its pipe by (gA/a) ΔH. One head at J, and "
             "continuity there, leave the fraction s of the wave to pass into each of the others."
         )
-        yield Columns({"Pipe": list("123"), "A (m²)": areas, "A/a (m s)": shares})
-        whole = sum(way(shares, {OTHERS_ONLY: shares[1:]}))
-        passed = way(2, {NO_TWO: 1}) * way(shares[0], {WRONG_PIPE: shares[1]}) / whole
-        yield Lines(
-            f"s = 2 (A_1/a_1) / Σ(A/a) = 2 × {fig(shares[0])} / {fig(whole)} = {fig(passed)}",
-            f"s ΔH = {fig(passed)} × {wave} = {fig(passed * wave)} m",
-        )
-        yield f"The rest, (s − 1) ΔH = {fig((passed - 1) * wave)} m, is reflected into pipe 1."
-        return wave * way(passed, {REFLECTED: passed - 1})
+        for i in "123":
+            section = f"π * D_{i}**2 / 4"
+            yield way.step(
+                f"Y_{i} = {section} / a_{i}", "m s", f"pipe {i}'s A/a", {ONE_SPEED: section}
+            )
+        slips = {
+            OTHERS_ONLY: "2 * Y_1 / (Y_2 + Y_3)",
+            NO_TWO: "Y_1 / (Y_1 + Y_2 + Y_3)",
+            WRONG_PIPE: "2 * Y_2 / (Y_1 + Y_2 + Y_3)",
+        }
+        yield way.step("s = 2 * Y_1 / (Y_1 + Y_2 + Y_3)", "", "the fraction that passes", slips)
+        slips = {REFLECTED: "(s - 1) * ΔH"}
+        yield way.step("ΔH_2 = s * ΔH", "m", "the wave in pipe 2", slips)
+        yield f"The rest, (s − 1) ΔH = {fig((way['s'] - 1) * wave)} m, is reflected into pipe 1."
+        return way.result
 
     return Problem(
         "A wave meets a junction",
@@ -145,21 +150,18 @@ def size_a_surge_tank(draw: Draw) -> Problem:
         return flow * math.sqrt(length / (GRAVITY * section * area(diameter)))
 
     def work(way: Way) -> Working:
-        velocity = way(flow / section, {FLOW_FOR_VELOCITY: flow})
-        tank = length * section * velocity**2 / (GRAVITY * limit**2)
-        diameter = math.sqrt(tank / area(1))
+        way.given(L=(length, "m"), D=(bore, "m"), Q=(flow, "m³/s"), y=(limit, "m"))
         yield (
             "At the top of the swing the tunnel's kinetic energy, ρAL V²/2, has all gone into "
             "raising the water in the tank by y, which takes ρg A_s y²/2."
         )
-        yield Lines(
-            f"A = {fig(section)} m², and V = {flow} / {fig(section)} = {fig(velocity)} m/s",
-            f"A_s = L A V² / (g y²) = {length} × {fig(section)} × {fig(velocity)}² / "
-            f"(9.81 × {limit}²) = {fig(tank)} m²",
-            f"D_s = √(4A_s/π) = {fig(diameter)} m",
-        )
+        yield way.step("A = π * D**2 / 4", "m²", "the area of the tunnel")
+        yield way.step("V = Q / A", "m/s", "the velocity", {FLOW_FOR_VELOCITY: "Q"})
+        yield way.step("A_s = L * A * V**2 / (g * y**2)", "m²", "the area of the tank")
+        slips = {AREA: "A_s", usual.RADIUS: "sqrt(A_s / π)"}
+        yield way.step("D_s = sqrt(4 * A_s / π)", "m", "the diameter of the tank", slips)
         yield "Friction would lower the peak, so this errs on the safe side."
-        return way(diameter, {AREA: tank, usual.RADIUS: diameter / 2})
+        return way.result
 
     return Problem(
         "Sizing a surge tank",

@@ -3,7 +3,7 @@
 from hydrocourse.exercises.diagram import Diagram, Line, Link, Node, note, reservoir
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Design, Mistake, Option, Way, Working
-from hydrocourse.exercises.page import Columns, Lines, fig
+from hydrocourse.exercises.page import Columns, fig
 from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
@@ -49,25 +49,24 @@ def reducing_valve(draw: Draw) -> Problem:
     level = draw("H", valve + setting + low, valve + setting + high)
 
     def work(way: Way) -> Working:
-        q = flow / 1000
-        arriving, held = level - first * q**2, way(valve + setting, {SETTING_AS_HEAD: setting})
+        way.given(H=(level, "m"), z_V=(valve, "m"), z_T=(town, "m"), setting=(setting, "m"))
+        way.given(Q=(flow, "L/s"), **usual.numbered("R", [first, second], "s²/m⁵"))
         yield "Compare the head that arrives at the valve with the head that it is set to hold."
-        yield Lines(
-            f"Arriving: {level} − {first} × {q}² = {fig(arriving)} m",
-            f"Setting: {valve} + {setting} = {held} m",
-        )
-        slip = {NEVER_ACTIVE: arriving} if active else {ALWAYS_ACTIVE: held}
-        head = way(min(arriving, held), slip)
+        yield way.step("H_in = H - R_1 * Q**2", "m", "the head that arrives at the valve")
+        slips = {SETTING_AS_HEAD: "setting"}
+        yield way.step("H_set = z_V + setting", "m", "the head that it is set to hold", slips)
+        slips = {NEVER_ACTIVE: "H_in"} if active else {ALWAYS_ACTIVE: "H_set"}
+        yield way.step("H_out = min(H_in, H_set)", "m", "the head just below the valve", slips)
         yield (
-            f"The valve is active, and throttles away {fig(arriving - held)} m."
+            f"The valve is active, and throttles away {fig(way['H_in'] - way['H_set'])} m."
             if active
             else "Too little arrives, so the valve stands fully open and loses nothing."
         )
-        pressure = (
-            head - way(second, {NO_LOSS_BELOW: 0}) * q**2 - way(town, {usual.NO_ELEVATION: 0})
-        )
-        yield Lines(f"H − z = {fig(head)} − {second} × {q}² − {town} = {fig(pressure)} m")
-        return pressure
+        slips = {NO_LOSS_BELOW: "H_out"}
+        yield way.step("H_T = H_out - R_2 * Q**2", "m", "the head in the town", slips)
+        slips = {usual.NO_ELEVATION: "H_T"}
+        yield way.step("h_p = H_T - z_T", "m", "the pressure head there", slips)
+        return way.result
 
     return Problem(
         "Below a pressure-reducing valve",
@@ -101,17 +100,16 @@ def fire_flow(draw: Draw) -> Problem:
     resistance = _resistance(length, bore, c)
 
     def work(way: Way) -> Working:
-        spare = level - way(ground, {usual.NO_ELEVATION: 0}) - way(14, {NO_MARGIN: 0})
-        flow = usual.flow_under(spare, resistance, way(1.852, {usual.SQUARE_LAW: 2}))
-        fire = 1000 * flow - way(demand, {NO_BASE_DEMAND: 0})
+        way.given(H=(level, "m"), z=(ground, "m"), h_p=(14, "m"), q=(demand, "L/s"))
+        way.given(L=(length, "m"), D=(bore, "mm"), C=c)
         yield "At the limit, all of the head above the required pressure is lost in the main."
-        yield Lines(
-            f"h = {level} − {ground} − 14 = {spare} m",
-            f"R = 10.67 × {length} / ({c}^1.852 × {bore / 1000}^4.871) = {fig(resistance)}",
-            f"Q = (h/R)^(1/1.852) = {fig(flow)} m³/s",
-            f"Fire flow = {fig(1000 * flow)} − {demand} = {fig(fire)} L/s",
-        )
-        return way(fire, {usual.LITRES: fire / 1000})
+        slips = {usual.NO_ELEVATION: "H - h_p", NO_MARGIN: "H - z"}
+        yield way.step("h = H - z - h_p", "m", "the head that the main may lose", slips)
+        yield way.step("R = 10.67 * L / (C**1.852 * D**4.871)", "", "the main's resistance")
+        slips = {usual.SQUARE_LAW: "sqrt(h / R)"}
+        yield way.step("Q = (h / R) ** (1 / 1.852)", "m³/s", "the flow in the main", slips)
+        yield way.step("Q_fire = Q - q", "m³/s", "the hydrant's share", {NO_BASE_DEMAND: "Q"})
+        return way.result
 
     def effect(fire: float) -> str:
         left = level - ground - usual.loss(resistance, (fire + demand) / 1000, 1.852)
