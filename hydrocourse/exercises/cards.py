@@ -128,7 +128,7 @@ class Card(Live):
         for _ in state.get("hints", "")[: len(self.exercise.hints)]:
             self.hint()
         for step in self.exercise.steps:
-            if text := state.get(f"step {step.symbol}"):
+            if (text := state.get(f"step {step.symbol}")) and "Step by step" in self.buttons:
                 self.open_steps()
                 self._rows[self.exercise.steps.index(step)][1].value = text
 
@@ -146,7 +146,7 @@ class Card(Live):
         self.reply.value = _reply(verdict)
         if letter:
             _press(self.options, letter)
-        elif verdict.marked and not (verdict.ok or verdict.causes) and len(exercise.steps) > 1:
+        elif verdict.marked and not verdict.ok and len(verdict.causes) != 1:
             self.open_steps()
         self._keep()
 
@@ -169,7 +169,7 @@ class Card(Live):
         self._lay_out()
 
     def open_steps(self) -> None:
-        if self._rows:
+        if self._rows or len(self.exercise.steps) < 2:
             return
         for place, step in enumerate(self.exercise.steps):
             box, reply = _box(partial(self._check_step, place), f"Step {place + 1}"), widgets.HTML()

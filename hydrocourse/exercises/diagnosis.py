@@ -81,7 +81,9 @@ class Calculation:
                 break
         fits.sort(key=lambda fit: round(fit[0], 1))
         kept = {m.name: m for cost, m in fits if cost <= fits[0][0] + _MARGIN or cost < _RANK_COST}
-        return list(kept.values())[:_MOST_CAUSES]
+        found = list(kept.values())
+        # Of many that fit a stock size, the last is the one nearest the end, such as rounding down.
+        return found[:_MOST_CAUSES] if tolerance else found[:2] + found[2:][-1:]
 
     def _candidates(self, rank: int, unit: str) -> Iterator[tuple[float, Mistake, list[float]]]:
         """Each slip of this rank: alone, and with the result's sign or unit wrong as well."""

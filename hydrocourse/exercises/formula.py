@@ -66,6 +66,11 @@ def worked(formula: Formula, values: Mapping[str, float]) -> float:
     return values[formula] if isinstance(formula, str) else formula
 
 
+@cache
+def in_symbols(formula: Formula) -> str:
+    return written(formula)
+
+
 def written(formula: Formula, values: Mapping[str, float] | None = None) -> str:
     """The formula as by hand: in symbols, or with their `values` put in.
 

@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 
-from hydrocourse.exercises.formula import Formula, written
+from hydrocourse.exercises.formula import Formula, in_symbols
 from hydrocourse.exercises.working import Datum, Mistake, Way, converted
 from hydrocourse.units import ft, psi
 
@@ -25,6 +26,7 @@ LITRES = Mistake(
     "L/s and m³/s confused",
     "The formulas work in m³/s, and 1 m³/s is 1000 L/s. Check the unit that is asked for, too.",
 )
+METRES = Mistake("metres for millimetres", "The size is right, but is wanted in mm.")
 INCHES = Mistake("inches for feet", "The formulas need every length in feet: divide inches by 12.")
 GALLONS = Mistake("gpm for cfs", "The formulas need Q in cfs: divide gpm by 448.8.")
 SIGN = Mistake(
@@ -47,6 +49,7 @@ NATURAL_LOG = Mistake(
 # What a symbol is often mistaken for, as a multiple of itself.
 _CONFUSED = {"D": (RADIUS, [0.5, 2.0]), "f": (FANNING, [0.25, 4.0]), "g": (WRONG_G, [1 / ft])}
 _UNCONVERTED = {"mm": MILLIMETRES, "L/s": LITRES, "in": INCHES, "gpm": GALLONS}
+_NAMED = {("L/s", "m³/s"): LITRES, ("m³/s", "L/s"): LITRES, ("mm", "m"): METRES}
 _SQUARE_LAW_POWERS = {1.852: 2.0, 0.852: 1.0}
 _WEIGHT = 9800.0  # N/m³ of water, between the values that students take
 # The other units in which a result may have been left, and its value in each for 1 in its own.
@@ -96,8 +99,8 @@ def slips_in(way: Way) -> Iterator[Slip]:
         for wrong, name, kind, rank in _changes(step.formula, _Symbols(way, earlier)):
             if isinstance(name, str):
                 advice = (
-                    f"That would be {symbol} = {written(wrong)}, and it should be "
-                    f"{symbol} = {written(step.formula)}."
+                    f"That would be {symbol} = {in_symbols(wrong)}, and it should be "
+                    f"{symbol} = {in_symbols(step.formula)}."
                 )
                 name = Mistake(f"{name}, in {step.about}", advice, kind)
             yield (slip := Slip(name, rank, {symbol: wrong}))
@@ -126,10 +129,10 @@ def slips_in_result(unit: str, symbol: str) -> Iterator[Slip]:
             f"As a value in {other} it fits. 1 {unit} is {factor:.4g} {other}.",
             "a wrong unit",
         )
-        named = LITRES if {unit, other} == {"L/s", "m³/s"} else mistake
-        yield Slip(named, LIKELY if place else USUAL, factor=factor)
+        yield Slip(_NAMED.get((unit, other), mistake), LIKELY if place else USUAL, factor=factor)
 
 
+@cache
 def _stem(text: str) -> str:
     return re.sub(r"_[^\W_]+", "", text)
 
@@ -206,13 +209,13 @@ def _within(formula: Formula, symbols: _Symbols) -> Iterator[Change]:
 
 def _of_sum(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
     other, did = ("-", "subtracted, not added") if sign == "+" else ("+", "added, not subtracted")
-    yield first, f"{written(second)} left out", "a term left out", LIKELY
+    yield first, f"{in_symbols(second)} left out", "a term left out", LIKELY
     rest = second if sign == "+" else ("minus", second)
-    yield rest, f"{written(first)} left out", "a term left out", LIKELY
-    yield (other, first, second), f"{written(second)} {did}", "a wrong sign", LIKELY
+    yield rest, f"{in_symbols(first)} left out", "a term left out", LIKELY
+    yield (other, first, second), f"{in_symbols(second)} {did}", "a wrong sign", LIKELY
     if len(_terms(first)) == 1:
         flipped = sign, ("minus", first), second
-        yield flipped, f"{written(first)} with the wrong sign", "a wrong sign", LIKELY
+        yield flipped, f"{in_symbols(first)} with the wrong sign", "a wrong sign", LIKELY
 
 
 def _of_product(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
@@ -224,13 +227,13 @@ def _of_product(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
             yield rest, SIGN_LOST, "", USUAL
         elif dropped != 1.0:
             whole = isinstance(dropped, tuple) and dropped[0] in "+-*/" and dropped is first
-            name = f"the factor {written(dropped)} left out"
+            name = f"the factor {in_symbols(dropped)} left out"
             yield rest, name, "a factor left out", RARE if whole else LIKELY
     if sign == "*":
-        name = f"dividing by {written(second)}, not multiplying"
+        name = f"dividing by {in_symbols(second)}, not multiplying"
         yield ("/", first, second), name, "a ratio upside down", LIKELY
     else:
-        name = f"multiplying by {written(second)}, not dividing"
+        name = f"multiplying by {in_symbols(second)}, not dividing"
         yield ("*", first, second), name, "a ratio upside down", LIKELY
         yield ("/", second, first), "the ratio upside down", "a ratio upside down", LIKELY
     if isinstance(first, tuple) and first[0] in "+-":
@@ -240,9 +243,11 @@ def _of_product(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
 
 
 def _of_power(_: str, base: Formula, power: Formula) -> Iterator[Change]:
-    shown = written(("**", base, power))
+    shown = in_symbols(("**", base, power))
     if isinstance(base, str) and _stem(base) == "D":
         yield ("**", ("*", 2.0, base), power), RADIUS, "", USUAL
+        if power == 5.0:  # in the area, but not in L/D
+            yield ("*", 16.0, ("**", base, power)), RADIUS, "", USUAL
     yield base, f"the power left off {shown}", "a wrong power", LIKELY
     if isinstance(power, tuple):
         others = [power[2], 0.5] if power[:2] == ("/", 1.0) else []
@@ -253,9 +258,9 @@ def _of_power(_: str, base: Formula, power: Formula) -> Iterator[Change]:
         others = [2.0]
     for other in others:
         wrong = "**", base, other
-        yield wrong, f"{written(wrong)} for {shown}", "a wrong power", LIKELY
+        yield wrong, f"{in_symbols(wrong)} for {shown}", "a wrong power", LIKELY
     if power == 2.0:
-        yield ("*", 2.0, base), f"{written(base)} doubled, not squared", "a wrong power", RARE
+        yield ("*", 2.0, base), f"{in_symbols(base)} doubled, not squared", "a wrong power", RARE
 
 
 def _of_function(function: str, first: Formula, *others: Formula) -> Iterator[Change]:
@@ -264,7 +269,7 @@ def _of_function(function: str, first: Formula, *others: Formula) -> Iterator[Ch
         yield ("**", first, 2.0), "a square for the square root", "a wrong power", RARE
         yield ("**", first, 1 / 1.852), "the power 1/1.852 for a root", "a wrong power", RARE
     elif function == "abs":
-        yield first, f"{written(first)} for |{written(first)}|", "a wrong sign", LIKELY
+        yield first, f"{in_symbols(first)} for |{in_symbols(first)}|", "a wrong sign", LIKELY
     elif function == "minus":
         yield first, "the minus sign left out", "a wrong sign", LIKELY
     elif function == "log10":

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import cache
 
 from hydrocourse import units
 from hydrocourse.errors import InputError
@@ -62,10 +63,12 @@ def number_in(text: str, unit: str = "", near: float | None = None) -> float:
     return min(values, key=lambda value: abs(math.log(abs(value)) - math.log(abs(near))))
 
 
+@cache
 def kind_of(unit: str) -> str | None:
     return next((kind for kind, known in KINDS.items() if unit in known), None)
 
 
+@cache
 def si_size(unit: str) -> float:
     """The unit's size in SI. One that is of no known kind is taken to be SI already."""
     return next((known[unit] for known in KINDS.values() if unit in known), 1.0)

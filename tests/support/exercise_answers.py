@@ -69,6 +69,7 @@ def pipe_head_loss(g, friction=colebrook):
         "radius": h(section=pi),
         "ln for": h(share=log10(np.e) ** 2),
         "2g": 2 * h(),
+        "roughness": h(e=0),
     }
 
 
@@ -116,15 +117,17 @@ def middle_pipe_direction(g, _):
 
 
 def three_reservoir_flow(g):
-    def q(scale=1, head=None):
+    def q(scale=1, head=None, pipe=1):
         rs = [scale * darcy(g["f"], g[f"L{i}"], g[f"D{i}"] / 1000) for i in "123"]
-        return 1000 * into(head or junction_head(three(g, "H"), rs), three(g, "H"), rs)[1]
+        return 1000 * into(head or junction_head(three(g, "H"), rs), three(g, "H"), rs)[pipe]
 
     return q(), {
         "Fanning": q(1 / 4),
         "radius": q(1 / 16),
         "guess": q(head=(g["H1"] + g["H3"]) / 2),
         "first trial": 0,
+        "pipe 1": q(pipe=0),
+        "pipe 3": q(pipe=2),
         "sign": -q(),
         "L/s": q() / 1000,
     }
@@ -223,7 +226,10 @@ def newton(head, levels, rs, n, demand=0, size=float):
 def nodal_correction(g):
     change = partial(newton, g["HJ"], three(g, "H"), three(g, "R"), 2)
     right = change(g["q"] / 1000)
+    drops = np.array(three(g, "H")) - g["HJ"]
+    ratios = (abs(drops) * three(g, "R")) ** -0.5
     return right, {
+        "negative Q/h": right * ratios.sum() / (ratios @ np.sign(drops)),
         "lost": change(g["q"] / 1000, abs),
         "demand left": change(0),
         "an inflow": change(-g["q"] / 1000),
@@ -389,11 +395,15 @@ def hardy_cross_or_newton(g, _):
 
 def newton_step(g):
     errors, jacobian = two_loops(g)
+    ab, bc, q = g["QAB"], g["QBC"], g["q"]
+    loops = {"AB": ab, "BC": bc, "AC": q - ab}, {"BC": bc, "BD": ab - bc, "CD": q - ab + bc}
+    unsigned = [sum(g[f"R{k}"] * (flow / 1000) ** 2 for k, flow in one.items()) for one in loops]
     right, flipped = (-1000 * np.linalg.solve(j, errors)[0] for j in (jacobian, abs(jacobian)))
     return right, {
         "terms left out": -1000 * errors[0] / jacobian[0, 0],
         "terms with": flipped,
         "n left": -1000 * np.linalg.solve(jacobian / 2, errors)[0],
+        "lost": -1000 * np.linalg.solve(jacobian, unsigned)[0],
         "loop II's": -1000 * np.linalg.solve(jacobian, errors)[1],
         "a wrong sign": -right,
         "L/s": right / 1000,

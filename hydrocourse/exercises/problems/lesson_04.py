@@ -1,7 +1,5 @@
 """The nodal method."""
 
-import re
-
 from hydrocourse.exercises.functions import Write, overruled
 from hydrocourse.exercises.marking import Calculate, Choose, Mistake, Option, Way, Working
 from hydrocourse.exercises.page import Columns, Lines
@@ -34,8 +32,8 @@ def nodal_correction(draw: Draw) -> Problem:
         inflow = "Q_1 + Q_2 + Q_3"
         slips = {usual.NO_DEMAND: inflow, DEMAND_ADDED: f"{inflow} + q"}
         yield way.step(f"ΣQ = {inflow} - q", "m³/s", "the imbalance", slips)
-        ratios = " + ".join(f"Q_{i} / (H_{i} - H_J)" for i in "123")
-        signed = {SIGNED_RATIOS: re.sub(r"(Q_\d)", r"abs(\1)", ratios)}
+        ratios = " + ".join(f"abs(Q_{i} / (H_{i} - H_J))" for i in "123")
+        signed = {SIGNED_RATIOS: " + ".join(f"abs(Q_{i}) / (H_{i} - H_J)" for i in "123")}
         yield way.step(f"S = {ratios}", "m²/s", "the sum Σ(Q/h)", signed)
         slips = {NO_FACTOR: "ΣQ / S", NEXT_HEAD: "H_J + 2 * ΣQ / S"}
         yield way.step("ΔH = 2 * ΣQ / S", "m", "the correction", slips)
@@ -85,7 +83,7 @@ def pumped_junction_head(draw: Draw) -> Problem:
         way.found("S", rows[0][5], "m²/s", "the sum Σ(Q/h) at that start")
         headings = "H_J (m)", "Q_1 (m³/s)", "Q_2", "Q_3", "ΣQ", "Σ(Q/h)", "ΔH (m)"
         yield Columns(dict(zip(headings, zip(*rows, strict=True), strict=True)))
-        way.step("ΔH = 2 * ΣQ / S", "m", "the first correction", {NO_FACTOR: "ΣQ / S"})
+        way.step("ΔH = 2 * ΣQ / S", "m", "the first correction")
         balanced = usual.balanced_head(raised, [way[f"R_{pipe}"] for pipe in "123"])
         way.found("H_J", balanced, "m", "the head at which the trials settle")
         return way.result

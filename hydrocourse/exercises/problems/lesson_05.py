@@ -35,8 +35,6 @@ OFF_ROUTE = Mistake(
 LAST_PIPE = Mistake("the loss in pipe 1 left out", "The head at A is below the reservoir's level.")
 FEET = Mistake("feet of water for psi", "A pressure head of 2.31 ft is 1 psi.")
 TIMES = Mistake("multiplying by 2.31", "It takes 2.31 ft of water to make 1 psi, so divide.")
-OVER = Mistake("dividing by 2.31", "Each psi is 2.31 ft of water, so multiply.")
-NO_SERVICE = Mistake("the 30 psi left out", "The school needs that much head above its ground.")
 SQUARE_FEET = Mistake("lb/ft² for psi", "γ(H − z) is in lb/ft². Divide it by 144 in²/ft².")
 
 
@@ -134,9 +132,8 @@ def size_a_branch(draw: Draw) -> Problem:
         way.given(H=(head, "ft", "ft"), z=(ground, "ft", "ft"), p=(30, "psi", "psi"))
         way.given(L=(length, "ft", "ft"), Q=(demand, "gpm", "cfs"), C=c)
         yield "Find how much head the pipe may lose, and the diameter that would lose just that."
-        slips = {FEET: "p", OVER: "p / 2.31"}
-        yield way.step("h_p = 2.31 * p", "ft", "the pressure head that the school needs", slips)
-        slips = {usual.NO_ELEVATION: "H - h_p", NO_SERVICE: "H - z"}
+        yield way.step("h_p = 2.31 * p", "ft", "the pressure head that the school needs")
+        slips = {usual.NO_ELEVATION: "H - h_p"}
         yield way.step("h = H - z - h_p", "ft", "the head that the pipe may lose", slips)
         exact = "12 * (4.73 * L * Q**1.852 / (C**1.852 * h)) ** (1/4.87)"
         yield way.step(f"D_e = {exact}", "inches", "the exact diameter that is needed")
