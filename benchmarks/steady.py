@@ -13,7 +13,7 @@ from pathlib import Path
 import hydrocourse as hc
 from hydrocourse.epanet.engine import example_files, opened
 from hydrocourse.epanet.inp_equivalent import Equivalent
-from hydrocourse.epanet.inp_write import inp_text
+from hydrocourse.epanet.inp_write import inp_contents
 
 NET6 = Path(__file__).resolve().parents[2] / "shared" / "epanet" / "networks" / "Net6.inp"
 
@@ -69,4 +69,4 @@ def main() -> None:
     for name, path in public_files().items():
         print(row(name, hc.read_inp(path), path.read_bytes()))
     net = grid(100, 100)
-    print(row("100 × 100 grid", net, inp_text(Equivalent(net)).encode()))
+    print(row("100 × 100 grid", net, inp_contents(Equivalent(net))))

@@ -31,6 +31,8 @@ from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Manning
 from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpPolynomial, PumpTable
 from hydrocourse.physics.water import vapour_pressure, water_density, water_viscosity
 from hydrocourse.physics.waves import joukowsky_rise, wave_speed
+from hydrocourse.solver.day import simulate
+from hydrocourse.solver.day_result import Day
 from hydrocourse.solver.find import find
 from hydrocourse.solver.gradient import solve
 from hydrocourse.spreadsheets.examples import example, examples, printed

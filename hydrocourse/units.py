@@ -65,6 +65,7 @@ bar = 1e5
 psi = lbf / inch**2
 
 kW = 1e3
+kWh = kW * hour
 hp = 550 * ft * lbf
 
 _LENGTHS = {"m": m, "mm": mm, "cm": cm, "km": km, "in": inch, "ft": ft, "mile": mile}

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hydrocourse.epanet.inp_read import read_inp
+from hydrocourse.epanet.inp_text import hours
 from hydrocourse.errors import InputError, listed
 from hydrocourse.files.output import check_writable, file_format
 from hydrocourse.formatting import show
@@ -18,10 +19,12 @@ from hydrocourse.methods.rhrm import rhrm
 from hydrocourse.methods.trial_and_error import trial_and_error
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
+from hydrocourse.solver.day import simulate
 from hydrocourse.solver.gradient import solve
 from hydrocourse.spreadsheets.reader import read_tables
 from hydrocourse.spreadsheets.results import write_results
 from hydrocourse.spreadsheets.table_roles import tables_in
+from hydrocourse.units import hour
 
 METHODS: dict[str, Callable[[Network], Solution]] = {
     "solve": solve,
@@ -34,6 +37,12 @@ METHODS: dict[str, Callable[[Network], Solution]] = {
     "newton-heads": newton_heads,
     "linear-theory": linear_theory,
 }
+_OPTIONS = {
+    "hc.simulate": "--day",
+    "duration=24 * hour": "--duration 24",
+    "encoding=": "--encoding ",
+}
+_HEADING = re.compile(rb"^\s*\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES)\]\s*(;|$)", re.I | re.M)
 _MOST_TABLES = 4
 
 
@@ -53,6 +62,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=METHODS,
         help=f"{', '.join(METHODS)}; the first is the default, and suits any network",
     )
+    parser.add_argument("--day", action="store_true", help="run through time, as the file says")
+    for option, meaning in ("--duration", "run for so long"), ("--time-step", "in such steps"):
+        parser.add_argument(option, type=_seconds, metavar="HOURS", help=f"{meaning}: 6.5 or 6:30")
     parser.add_argument("--out", metavar="FILE", help="save the results as .xlsx or .csv")
     parser.add_argument("--overwrite", action="store_true", help="let --out replace a file")
     parser.add_argument("--trials", action="store_true", help="print the table of trials too")
@@ -60,6 +72,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--decimal", choices=[".", ","], metavar="MARK", help="the tables' decimal mark, . or ,"
     )
     parser.add_argument("--encoding", metavar="NAME", help="the files' code page, such as cp1251")
+
+
+def _seconds(text: str) -> float:
+    if (value := hours(text)) is None:
+        raise argparse.ArgumentTypeError(f"'{text}' is no time. Write hours, as 6.5 or 6:30")
+    return value * hour
 
 
 def run(args: argparse.Namespace) -> int:
@@ -73,6 +91,8 @@ def _as_typed_here(message: str) -> str:
     """A message with its remedies as options, not as Python."""
     for name, function in METHODS.items():
         message = re.sub(rf"\bhc\.{function.__name__}\b(?!\()", f"--method {name}", message)
+    for python, option in _OPTIONS.items():
+        message = message.replace(python, option)
     return re.sub(r'decimal=("[.,]")', r"--decimal \1", message)
 
 
@@ -82,8 +102,10 @@ def _solve(args: argparse.Namespace) -> int:
         net = read_inp(args.files[0], encoding=args.encoding)
     else:
         net = read_tables(*args.files, decimal=args.decimal, encoding=args.encoding)
+    if args.day or args.duration is not None or args.time_step is not None:
+        return _run_day(net, args)
     solution = METHODS[args.method](net)
-    parts = ["\n".join(filter(None, [net.title, solution.summary]))]
+    parts = ["\n".join(filter(None, [net.title, _as_typed_here(solution.summary)]))]
     if args.trials:
         parts.append(str(show(solution.trials)))
     if args.out:
@@ -95,8 +117,33 @@ def _solve(args: argparse.Namespace) -> int:
     return 0 if solution.converged else 1
 
 
+def _run_day(net: Network, args: argparse.Namespace) -> int:
+    if args.method != "solve" or args.trials:
+        raise InputError("--method and --trials are for one instant. Leave them out for a day.")
+    day = simulate(net, args.duration, args.time_step)
+    parts = ["\n".join(filter(None, [net.title, _as_typed_here(day.summary)]))]
+    if args.out:
+        parts.append(f"Saved {write_results(day, args.out, overwrite=args.overwrite)}")
+    else:
+        tables = show(day.tank_table), show(day.pump_table, 2), show(day.event_table)
+        parts += [str(table) for table in tables if len(table.cells)]
+        parts.append("To save every head and flow, add --out day.xlsx.")
+    print("\n\n".join(parts))
+    return 0
+
+
 def _is_inp(file: str) -> bool:
-    return Path(file).suffix.lower() == ".inp"
+    """By its name or its headings, since mail and Notepad add .txt to a name."""
+    if (path := Path(file)).suffix.lower() == ".inp":
+        return True
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return False
+        with path.open("rb") as stream:
+            start = stream.read(65_536)
+    except (OSError, ValueError):
+        return False
+    return bool(_HEADING.search(start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
 
 
 def _check_files(args: argparse.Namespace) -> None:

@@ -9,16 +9,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from hydrocourse.epanet.engine import opened
-from hydrocourse.epanet.inp_equivalent import Equivalent
+from hydrocourse.epanet.inp_equivalent import Equivalent, misread_kw
 from hydrocourse.epanet.inp_read import read_inp
-from hydrocourse.epanet.inp_write import inp_text
+from hydrocourse.epanet.inp_write import inp_contents
 from hydrocourse.errors import listed
 from hydrocourse.files.text import FilePath, as_path, decode, read_bytes
 from hydrocourse.formatting import fixed
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Junction, Pipe, Pump, Reservoir, Tank, Valve, pump_curve
+from hydrocourse.network.elements import Junction, Pipe, Pump, Reservoir, Tank, Valve
 from hydrocourse.network.solution import NetworkReport, Solution
-from hydrocourse.physics.pumps import ConstantPower
+from hydrocourse.network.time_zero import instant
 from hydrocourse.solver.gradient import solve
 
 _AGREED = 0.01  # m
@@ -80,14 +80,15 @@ def compare_with_epanet(net: Network | FilePath) -> Comparison:
     too. Nothing is left on disk.
     """
     if isinstance(net, Network):
-        equivalent = Equivalent(net)
-        contents, dialect = inp_text(equivalent).encode(errors="replace"), equivalent.dialect
+        equivalent = Equivalent(net := instant(net))
+        contents, dialect = inp_contents(equivalent), equivalent.dialect
         nodes = _in_order(equivalent.nodes, Junction, Reservoir, Tank)
         links = _in_order(equivalent.links, Pipe, Pump, Valve)
         units, notes = dialect.units, list(equivalent.caveats)
     else:
         contents, net = _contents(net), read_inp(net)
-        nodes, links, units, notes = list(net.nodes), list(net.links), net.units, _misread_kw(net)
+        nodes, links, units = list(net.nodes), list(net.links), net.units
+        notes, net = [] if units.head == "ft" else misread_kw(net), instant(net)
     solution = solve(net)
     with opened(contents) as project:
         theirs = project.snapshot()
@@ -117,13 +118,6 @@ def _contents(path: FilePath) -> bytes:
 
 def _beside(ours: pd.Series[float], theirs: pd.Series[float]) -> pd.DataFrame:
     return pd.DataFrame({"hydrocourse": ours, "EPANET": theirs.reindex(ours.index)})
-
-
-def _misread_kw(net: Network) -> list[str]:
-    pumps = [k.name for k in net.links.values() if isinstance(pump_curve(k), ConstantPower)]
-    if not pumps or net.units.head == "ft":
-        return []
-    return [f"EPANET 2.3.5 converts the kW of {listed(pumps)} twice, and gives 34% too much head."]
 
 
 def _disputed(solution: Solution, heads: pd.DataFrame, flows: pd.DataFrame) -> list[str]:

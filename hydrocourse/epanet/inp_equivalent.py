@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from hydrocourse.epanet.inp_source import Source
 from hydrocourse.epanet.inp_units import FLOW_UNITS, WATER_WEIGHT, Dialect
 from hydrocourse.errors import InputError, listed
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Link, Node, Pipe, Pump, Valve, pump_curve
+from hydrocourse.network.time_zero import as_given
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, minor_resistance
 from hydrocourse.physics.pumps import ConstantPower, PumpPolynomial
 
@@ -25,7 +27,7 @@ _CLOSE_ENOUGH = 3e-5  # a relative change in a loss that is not worth an untidy 
 class Equivalent:
     """`nodes` and `links` keep their own names; `node_ids` and `link_ids` give EPANET's.
 
-    `caveats` says what could not be made the same.
+    `pumps` names the pump taken out of each pipe. `caveats` says what could not be made the same.
     """
 
     def __init__(self, net: Network) -> None:
@@ -33,17 +35,26 @@ class Equivalent:
             raise InputError(f"Expected a Network, not {type(net).__name__}.")
         net.check()
         require_pressures(net, "EPANET")
-        self.net, self.dialect = net, _dialect(net)
+        self.source: Source | None = net._source
+        self.net, self.dialect = net, _dialect(net, self.source)
+        # A code page that was guessed may be wrong, but it gives back the bytes that were read.
+        self.encoding = (self.source and self.source.options.inp.guessed) or "utf-8"
+        self.pumps: dict[str, str] = {}
         self._law = self.dialect.law
         self.caveats: list[str] = []
         self.nodes: dict[str, Node] = dict(net.nodes)
         self.links: dict[str, Link] = dict(net.links)
         for link in net.links.values():
+            link = as_given(net, link)
             self.links[link.name] = self._pipe(link) if isinstance(link, Pipe) else link
         self._part_valves()
         self._tabulate_pumps()
         self._check_friction()
         self.node_ids, self.link_ids = self._ids(self.nodes), self._ids(self.links)
+        self.pattern_ids = self._ids(net.schedule.patterns)
+        self.rule_ids = self._ids(rule.name for rule in net.schedule.rules)
+        if not self.dialect.us:
+            self.caveats += misread_kw(net)
 
     def loss_coefficient(self, coefficient: float) -> float:
         """The K that loses as much under EPANET's g, as the file states it."""
@@ -59,7 +70,7 @@ class Equivalent:
                 )
             # The pump keeps the flow from reversing, and a control may still close the pipe.
             outlet = self._twin(pipe.start, f"{pipe.name}-pump")
-            name = _unused(f"{pipe.name}-pump", self.links)
+            name = self.pumps[pipe.name] = unused(f"{pipe.name}-pump", self.links)
             self.links[name] = Pump(name, pipe.start, outlet, pipe.pump)
             pipe = replace(pipe, start=outlet, pump=None, check_valve=False)
         exponent = _fixed_exponent(net, pipe)
@@ -104,7 +115,7 @@ class Equivalent:
 
     def _twin(self, node: str, name: str) -> str:
         """A new junction in the same place as a node."""
-        name, beside = _unused(name, self.nodes), self.nodes[node]
+        name, beside = unused(name, self.nodes), self.nodes[node]
         self.nodes[name] = Junction(name, beside.elevation, position=beside.position)
         return name
 
@@ -127,7 +138,7 @@ class Equivalent:
             self.links[valve.name] = replace(valve, start=ends["start"], end=ends["end"])
 
     def _stub(self, node: str, name: str) -> str:
-        twin, name = self._twin(node, name), _unused(name, self.links)
+        twin, name = self._twin(node, name), unused(name, self.links)
         self.links[name] = Pipe(name, node, twin, 0.01, 1.0, _SMOOTH[self.dialect.formula])
         return twin
 
@@ -145,14 +156,13 @@ class Equivalent:
 
     def _ids(self, names: Iterable[str]) -> dict[str, str]:
         names = list(names)
-        ids = {name: name for name in names if _allowed(name) == name}
+        ids = {name: name for name in names if _allowed(name, self.encoding) == name}
         taken, renamed = set(ids), [name for name in names if name not in ids]
         for name in renamed:
-            ids[name] = _unused(_allowed(name, _LONGEST_NAME - 6), taken)
+            ids[name] = unused(_allowed(name, self.encoding, _LONGEST_NAME - 6), taken)
             taken.add(ids[name])
-        if renamed := [
-            name for name in renamed if name in self.net.nodes or name in self.net.links
-        ]:
+        added = (self.nodes.keys() - self.net.nodes) | (self.links.keys() - self.net.links)
+        if renamed := [name for name in renamed if name not in added]:
             self.caveats.append(
                 f"EPANET's names have at most {_LONGEST_NAME} bytes, and no spaces, quotes or "
                 f"semicolons. So {listed(renamed, 3)} became {listed(map(ids.get, renamed), 3)}."
@@ -160,12 +170,17 @@ class Equivalent:
         return ids
 
 
-def _allowed(name: str, longest: int = _LONGEST_NAME) -> str:
-    cleaned = re.sub(r'[\s;"\x00-\x1f]|^\[', "_", name)
+def _allowed(name: str, encoding: str, longest: int = _LONGEST_NAME) -> str:
+    cleaned = re.sub(r'[\s;"\x00-\x1f]|^\[', "_", name, flags=re.ASCII)
+    try:
+        if len(cleaned.encode(encoding)) <= longest:
+            return cleaned
+    except UnicodeError:
+        pass
     return cleaned.encode(errors="replace")[:longest].decode(errors="ignore")
 
 
-def _unused(name: str, taken: "set[str] | dict[str, Node] | dict[str, Link]") -> str:
+def unused(name: str, taken: Container[str]) -> str:
     candidate, count = name, 1
     while candidate in taken:
         count += 1
@@ -200,7 +215,15 @@ def _power_resistance(
     return float(law.resistance(sizes[0], sizes[1], sizes[2], sizes[3], gravity)[0][0])
 
 
-def _dialect(net: Network) -> Dialect:
+def misread_kw(net: Network) -> list[str]:
+    """What must be said of constant power in an SI file."""
+    pumps = [k.name for k in net.links.values() if isinstance(pump_curve(k), ConstantPower)]
+    if not pumps:
+        return []
+    return [f"EPANET 2.3.5 converts the kW of {listed(pumps)} twice, and gives 34% too much head."]
+
+
+def _dialect(net: Network, source: Source | None) -> Dialect:
     exponents = Counter(_fixed_exponent(net, pipe) for pipe in net.pipes.values())
     if None in exponents:
         formula = "D-W"
@@ -213,6 +236,9 @@ def _dialect(net: Network) -> Dialect:
     # EPANET 2.3.5 misreads kW, and all versions agree on hp.
     if not dialect.us and any(isinstance(pump_curve(k), ConstantPower) for k in net.links.values()):
         dialect = Dialect("GPM", formula)
+    if source:  # what is kept as typed is in the file's own units
+        dialect = source.options.dialect
+        dialect = replace(dialect, formula=formula) if exponents else dialect
     return replace(
         dialect,
         specific_gravity=net.density * net.gravity / WATER_WEIGHT,

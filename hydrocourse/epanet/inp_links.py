@@ -1,15 +1,15 @@
-"""The links of an EPANET file, and the statuses and controls that set them at time zero."""
+"""The links of an EPANET file, and the orders that set them."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
-from hydrocourse.epanet.inp_options import DAY, Options
+from hydrocourse.epanet.inp_options import Options
 from hydrocourse.epanet.inp_text import Line, number
 from hydrocourse.epanet.inp_units import Dialect
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve, ValveKind
+from hydrocourse.network.rules import Order, changes
 from hydrocourse.physics.curves import Points, along
 from hydrocourse.physics.pumps import ConstantPower, Curve, PumpCurve, PumpTable, falling_points
 
@@ -107,7 +107,8 @@ def read_valve(line: Line, options: Options) -> Valve:
         return Valve(name, start, end, diameter, loss, kind, curve=curve)
     shares = options.curve(line, 7, 0.01, 0.01) if kind == "PCV" and len(line.words) > 7 else None
     valve = Valve(name, start, end, diameter, loss, kind, curve=shares)
-    return replace(valve, **changes(valve, line.value(5, "the setting", 0.0), dialect))
+    setting = line.value(5, "the setting", 0.0) * setting_unit(valve, dialect)
+    return replace(valve, **changes(valve, setting))
 
 
 READERS: dict[str, Callable[[Line, Options], Link]] = {
@@ -122,26 +123,12 @@ def setting_unit(valve: Valve, dialect: Dialect) -> float:
     return others.get(valve.kind, dialect.pressure)
 
 
-def order(line: Line, place: int) -> str | float:
+def order(line: Line, place: int, link: Link, dialect: Dialect) -> Order:
     """OPEN, CLOSED or a setting."""
-    return line.keyword(place, ("OPEN", "CLOSED")) or line.value(place, "the status or setting")
-
-
-def changes(link: Link, order: str | float, dialect: Dialect) -> dict[str, Any]:
-    """What an order changes in a link."""
-    if order == "CLOSED":
-        return {"closed": True}
-    if isinstance(link, Pump):
-        speed = 1.0 if isinstance(order, str) else order
-        return {"closed": False, "speed": speed} if speed else {"closed": True}
-    if isinstance(link, Pipe):
-        return {"closed": order == 0}
-    if isinstance(order, str):
-        return {"closed": False, "setting": None}
-    setting = order * setting_unit(link, dialect)
-    if link.kind == "PCV":
-        return {"closed": False, "setting": min(setting, 1)} if setting > 0 else {"closed": True}
-    return {"closed": False, "setting": max(setting, 0) if link.kind in ("TCV", "PBV") else setting}
+    if status := line.keyword(place, ("OPEN", "CLOSED")):
+        return status.lower()
+    unit = setting_unit(link, dialect) if isinstance(link, Valve) else 1
+    return line.value(place, "the status or setting") * unit
 
 
 def in_range(line: Line, names: Iterable[str]) -> Iterator[str]:
@@ -155,10 +142,3 @@ def in_range(line: Line, names: Iterable[str]) -> Iterator[str]:
 
 def _leading_number(name: str) -> int:
     return int(match[0]) if (match := re.match(r"[0-9]{1,18}", name)) else 0
-
-
-def due_at_start(line: Line, clock: int) -> bool:
-    """Whether a control AT TIME or AT CLOCKTIME falls at time zero."""
-    line.word(5, "the time")
-    seconds = math.floor(line.time(*line.words[5:7]) + 1e-6)
-    return seconds == 0 if line.keyword(4, ["TIME"]) else seconds % DAY == clock

@@ -1,22 +1,17 @@
-"""Reading an EPANET input file as the network stands at time zero."""
+"""Reading an EPANET input file."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any
 
-from hydrocourse.epanet.inp_links import (
-    READERS,
-    changes,
-    due_at_start,
-    in_range,
-    order,
-    pump_keywords,
-)
-from hydrocourse.epanet.inp_options import Options
-from hydrocourse.epanet.inp_text import InpText, Line, number
-from hydrocourse.errors import InputError, listed, unknown, warn
+from hydrocourse.epanet.inp_day import DayReader, has_volume_curve
+from hydrocourse.epanet.inp_links import READERS, in_range, order, pump_keywords
+from hydrocourse.epanet.inp_options import Options, is_multiplier
+from hydrocourse.epanet.inp_source import Source
+from hydrocourse.epanet.inp_text import NO_SPACES, InpText, Line, each, named, number
+from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files.text import FilePath
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
@@ -31,22 +26,26 @@ from hydrocourse.network.elements import (
     Tank,
     Valve,
 )
+from hydrocourse.network.rules import changes
+from hydrocourse.network.schedule import Demand
+from hydrocourse.network.time_zero import start_links
 
 _MOST_DOUBTS = 10
-_Value = TypeVar("_Value")
 
 
 def read_inp(path: FilePath, *, encoding: str | None = None) -> Network:
-    """The network in an EPANET input file, of up to 100 MB, as it stands at time zero.
+    """The network in an EPANET input file, of up to 100 MB, with its whole day.
 
-    Patterns, statuses and the controls that act at time zero are applied. Whatever had to be
-    assumed or left out is given as a warning, and again in the notes of each solution.
+    Its elements stand as at time zero, with the patterns and controls of that moment applied.
+    Whatever had to be assumed or left out is a warning, and a note in each solution.
     `encoding` names the code page, such as "gbk", if the names come out garbled.
     """
     inp = InpText(path, encoding)
     try:
         net = _Reader(inp).network()
     except InputError as error:
+        if heading := inp.heading_behind(error):
+            raise InputError(f"{heading} So: {error}") from None
         if inp.ended or str(error).endswith(("again.", "file?")):
             raise
         raise InputError(
@@ -56,30 +55,11 @@ def read_inp(path: FilePath, *, encoding: str | None = None) -> Network:
         inp.doubts.append(f"{inp.name} stops at line {inp.last_row} without [END]. Is it complete?")
     if len(inp.doubts) > _MOST_DOUBTS:
         inp.doubts[_MOST_DOUBTS:] = [f"{inp.name} has {len(inp.doubts) - _MOST_DOUBTS} more such."]
-    net.notes = tuple(inp.doubts)
-    for doubt in net.notes:
+    remark, garbled = inp.code_page_remark([*net.nodes, *net.links, net.title]) or ("", False)
+    net.notes = tuple(filter(None, [*inp.doubts, remark]))
+    for doubt in net.notes if garbled else inp.doubts:
         warn(doubt)
     return net
-
-
-def _each(lines: Iterable[Line], read: Callable[[Line], object]) -> None:
-    """Read each line, so that any complaint about it says which line it is."""
-    for line in lines:
-        try:
-            read(line)
-        except ArithmeticError:
-            raise line.error("a number is far too large or too small. Check each.") from None
-        except InputError as error:
-            if str(error).startswith(f"{line.file}, line"):
-                raise
-            raise line.error(error) from None
-
-
-def _named(line: Line, place: int, kind: str, known: Mapping[str, _Value]) -> _Value:
-    name = line.word(place, f"the {kind}")
-    if name not in known:
-        raise line.error(unknown(kind, name, known))
-    return known[name]
 
 
 class _Reader:
@@ -90,33 +70,34 @@ class _Reader:
         self.node_lines = _by_name(chain(inp.lines("JUNCTIONS"), inp.lines("RESERVOIRS", "TANKS")))
         self.link_lines = _by_name(filter(self._is_link, inp.lines(*READERS)))
         self.links: dict[str, Link] = {}
-        self.demands: dict[str, float] = {}
+        self.demands: dict[str, tuple[Demand, ...]] = {}
+        self.categories = inp.comments("DEMANDS")
         self.emitters: dict[str, float] = {}
         self.positions = _positions(inp)
-        self.pressure_controls: list[Line] = []
 
     def network(self) -> Network:
         lines, net = self.inp.lines, self.net
         self._check_whole()
-        _each(lines("DEMANDS"), self._demand)
-        _each(lines("EMITTERS"), self._emitter)
-        _each(self.node_lines.values(), lambda line: net.add_as_given(self._node(line)))
-        _each(self.link_lines.values(), self._link)
-        _each(lines("LEAKAGE"), self._leakage)
-        _each(lines("STATUS"), self._status)
-        _each(lines("PUMPS"), self._speed_pattern)
-        _each(lines("CONTROLS"), self._control)
-        _each(self.link_lines.values(), lambda line: net.add_as_given(self.links[line.words[0]]))
-        _each(self.pressure_controls, self._pressure_control)
+        each(lines("DEMANDS"), self._demand)
+        each(lines("EMITTERS"), self._emitter)
+        each(self.node_lines.values(), lambda line: net.add_as_given(self._node(line)))
+        each(self.link_lines.values(), self._link)
+        each(lines("LEAKAGE"), self._leakage)
+        each(lines("STATUS"), self._status)
+        each(lines("PUMPS"), self._speed_pattern)
+        each(self.link_lines.values(), lambda line: net.add_as_given(self.links[line.words[0]]))
+        DayReader(net, self.options, self.node_lines).read()
+        net.schedule.faults = tuple(self.inp.faults)
+        self._start()
         self._check_joined()
+        net._source = Source(net.copy(), self.options, self.node_lines, self.link_lines)
         return net
 
     def _is_link(self, line: Line) -> bool:
         """EPANET passes over a word or two among the links, such as a rule of dashes."""
         if len(line.words) > 2 or not self.inp.ended or line.words[-1] in self.node_lines:
             return True
-        text = " ".join(line.words)[:60]
-        self.inp.doubt(line, f"'{text}' names no nodes, so it is left out.")
+        self.inp.doubt(line, f"'{line.text}' names no nodes, so it is left out.")
         return False
 
     def _check_whole(self) -> None:
@@ -153,33 +134,64 @@ class _Reader:
                     "the diameter. Is it a Hazen-Williams C? The file says Headloss D-W."
                 )
 
+    def _start(self) -> None:
+        """Let what falls due at time zero act. An order that a link cannot take is then a fault."""
+        try:
+            start_links(self.net)
+        except InputError as error:
+            ours = [fault for fault in self.inp.faults if fault.endswith(str(error))]
+            raise InputError(ours[0] if ours else f"{self.inp.name}: {error}") from None
+
+    def _one_demand(self, line: Line, place: int, default: float | None = None) -> Demand:
+        options = self.options
+        base = line.value(place, "the demand", default) * options.multiplier * self.dialect.flow
+        own = options.pattern(line, place + 1)
+        return Demand(base, own or options.default, self.categories.get(line.row, ""), not own)
+
     def _demand(self, line: Line) -> None:
-        name = _named(line, 0, "node", self.node_lines).words[0]
-        factor = self.options.factor(line, 2, self.options.default_factor)
-        self.demands[name] = self.demands.get(name, 0) + line.value(1, "the demand") * factor
+        if not is_multiplier(line):
+            name = named(line, 0, "node", self.node_lines).words[0]
+            self.demands[name] = (*self.demands.get(name, ()), self._one_demand(line, 1))
 
     def _emitter(self, line: Line) -> None:
-        name = _named(line, 0, "node", self.node_lines).words[0]
+        name = named(line, 0, "node", self.node_lines).words[0]
         unit = self.dialect.flow / self.dialect.emitter_pressure**self.net.emitter_exponent
         self.emitters[name] = line.size(1, "the coefficient") * unit
 
     def _node(self, line: Line) -> Node:
-        name, options, length = line.words[0], self.options, self.dialect.length
-        position = self.positions.get(name)
+        name, length = line.words[0], self.dialect.length
+        position, schedule = self.positions.get(name), self.net.schedule
         if line.section == "JUNCTIONS":
-            own = line.value(2, "the demand", 0.0) * options.factor(line, 3, options.default_factor)
-            demand = self.demands.get(name, own) * options.multiplier * self.dialect.flow
             elevation = line.value(1, "the elevation", 0.0) * length
+            own = self._one_demand(line, 2, 0.0)
+            demands = self.demands.get(name, (own,))
+            if name in self.demands or (own.pattern and (own.base or not own.by_default)):
+                schedule.demands[name] = demands
+            demand = schedule.first_demand(demands)
             return Junction(name, elevation, demand, self.emitters.get(name, 0.0), position)
         base = line.value(1, "the head or elevation") * length
-        if len(line.words) <= 3:
-            return Reservoir(name, base * options.factor(line, 2), position)
+        if len(line.words) > 3:
+            return self._tank(line, base)
+        if pattern := self.options.pattern(line, 2):
+            schedule.heads[name] = base, pattern
+        return Reservoir(name, base * schedule.factor(pattern), position)
+
+    def _tank(self, line: Line, floor: float) -> Node:
+        name, length, position = (
+            line.words[0],
+            self.dialect.length,
+            self.positions.get(line.words[0]),
+        )
         meanings = "the level", "the minimum level", "the maximum level", "the diameter"
         level, low, high, diameter = (line.size(i, m) * length for i, m in enumerate(meanings, 2))
         if not diameter:
-            return Reservoir(name, base + level, position)
+            return Reservoir(name, floor + level, position)
         overflow = len(line.words) > 8 and line.choice(8, "overflow", ("YES", "NO")) == "YES"
-        return Tank(name, base, level, low, high, diameter, overflow, position)
+        tank = Tank(name, floor, level, low, high, diameter, overflow, position)
+        if has_volume_curve(line):
+            with self.inp.only_for_a_day(line):
+                return replace(tank, volume_curve=self.options.curve(line, 7, length, length**3))
+        return tank
 
     def _link(self, line: Line) -> None:
         link = self.links[line.words[0]] = READERS[line.section](line, self.options)
@@ -193,7 +205,7 @@ class _Reader:
         self.links[link.name] = replace(link, **values)
 
     def _leakage(self, line: Line) -> None:
-        pipe = _named(line, 0, "link", self.links)
+        pipe = named(line, 0, "link", self.links)
         if isinstance(pipe, Pipe):
             unit = 1e-6 * (pipe.length or 0) / (100 * self.dialect.length)  # mm² to 100 units
             area, expansion = line.size(1, "the leak area"), line.size(2, "its expansion")
@@ -202,58 +214,27 @@ class _Reader:
     def _status(self, line: Line) -> None:
         line.word(1, "the status")
         if len(line.words) == 2:
-            links = [_named(line, 0, "link", self.links)]
+            links = [named(line, 0, "link", self.links)]
         else:
             links = [self.links[name] for name in in_range(line, self.links)]
             links = [k for k in links if not (isinstance(k, Pipe) and k.check_valve)]
             if not links:
                 self.inp.doubt(line, "this range of names holds no link that can be set.")
-        given = order(line, -1)
         for link in links:
+            given = order(line, -1, link, self.dialect)
             has_setting = link.kind != "GPV" if isinstance(link, Valve) else isinstance(link, Pump)
             if has_setting or isinstance(given, str):
-                self._change(link, changes(link, given, self.dialect))
+                self._change(link, changes(link, given))
 
     def _speed_pattern(self, line: Line) -> None:
-        if place := pump_keywords(line).get("PATT"):
-            pump = self.links[line.words[0]]
-            self._change(pump, changes(pump, self.options.factor(line, place), self.dialect))
-
-    def _control(self, line: Line) -> None:
-        if line.keyword(-1, ["DISABLED"]):
+        if line.words[0] not in self.links or not (place := pump_keywords(line).get("PATT")):
             return
-        link, given = _named(line, 1, "link", self.links), order(line, 2)
-        if line.keyword(4, ("TIME", "CLOCKTIME")):
-            due = due_at_start(line, self.options.clock)
-        else:
-            node = _named(line, 5, "node", self.net.nodes)
-            above, level = _threshold(line)
-            tank = self.node_lines[node.name]
-            # With a volume curve, a tank of no diameter still has a level to watch.
-            if isinstance(node, Tank) or (isinstance(node, Reservoir) and _has_volume_curve(tank)):
-                stands = tank.value(2, "the level")
-                due = stands >= level if above else stands <= level
-            elif due := isinstance(node, Reservoir):
-                remark = "EPANET carries out every control that watches a reservoir, and so do we."
-                self.inp.doubt(line, remark)
-            else:
-                self.pressure_controls.append(line)
-        if due:
-            self._change(link, changes(link, given, self.dialect))
-
-    def _pressure_control(self, line: Line) -> None:
-        link, (above, pressure) = self.links[line.words[1]], _threshold(line)
-        values = changes(link, order(line, 2), self.dialect)
-        values["above" if above else "below"] = pressure * self.dialect.pressure
-        self.net.add_control(link.name, line.words[5], **values)
-
-
-def _has_volume_curve(tank: Line) -> bool:
-    return len(tank.words) > 7 and tank.words[7][:1] not in ("", "*")
-
-
-def _threshold(line: Line) -> tuple[bool, float]:
-    return line.choice(6, "the test", ("ABOVE", "BELOW")) == "ABOVE", line.value(7, "the level")
+        if pattern := self.options.pattern(line, place):
+            pump, schedule = self.links[line.words[0]], self.net.schedule
+            schedule.speeds[pump.name] = pattern
+            replace(pump, **changes(pump, schedule.factor(pattern)))
+            with self.inp.only_for_a_day(line):
+                replace(pump, **changes(pump, min(schedule.patterns[pattern])))
 
 
 def _by_name(lines: Iterable[Line]) -> dict[str, Line]:
@@ -263,7 +244,9 @@ def _by_name(lines: Iterable[Line]) -> dict[str, Line]:
         if not name.strip():
             raise line.error("the name is empty. Give one.")
         if found.setdefault(name, line) is not line:
-            raise line.error(f"the name '{name}' is on line {found[name].row} too. Change one.")
+            raise line.error(
+                f"the name '{name}' is on line {found[name].row} too. Change one. {NO_SPACES}"
+            )
     return found
 
 

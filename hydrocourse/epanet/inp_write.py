@@ -1,115 +1,146 @@
 """Writing a network as an EPANET input file."""
 
-from collections import defaultdict
-from dataclasses import replace
-
-from hydrocourse.epanet.inp_equivalent import Equivalent
-from hydrocourse.epanet.inp_links import setting_unit
-from hydrocourse.epanet.inp_options import LEAST_PRESSURE_RANGE
+from hydrocourse.epanet.inp_day import has_volume_curve
+from hydrocourse.epanet.inp_equivalent import Equivalent, unused
+from hydrocourse.epanet.inp_links import pump_keywords, read_pump, read_valve
+from hydrocourse.epanet.inp_options import LEAST_PRESSURE_RANGE, is_stray, option_key
+from hydrocourse.epanet.inp_sheet import Sheet
+from hydrocourse.epanet.inp_text import Line, split_words
 from hydrocourse.epanet.inp_units import VISCOSITY
+from hydrocourse.epanet.inp_write_day import DayWriter, standing_order
 from hydrocourse.errors import InputError, warn
 from hydrocourse.files.output import write_file
 from hydrocourse.files.text import FilePath
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Control, Junction, Link, Node, Pipe, Pump, Tank, Valve
+from hydrocourse.network.elements import Junction, Link, Node, Pipe, Pump, Reservoir, Tank, Valve
+from hydrocourse.network.schedule import Demand
+from hydrocourse.network.time_zero import demands_of, head_of
 from hydrocourse.physics.curves import Points
 from hydrocourse.physics.pumps import ConstantPower, PumpCurve, PumpPolynomial, PumpTable
 
-# In the order of writing, since EPANET must meet an element before anything that names it.
-_COLUMNS = {
-    "JUNCTIONS": "ID Elevation Demand",
-    "RESERVOIRS": "ID Head",
-    "TANKS": "ID Elevation Level MinLevel MaxLevel Diameter MinVolume Curve Overflow",
-    "PIPES": "ID From To Length Diameter Roughness MinorLoss Status",
-    "PUMPS": "ID From To Parameters",
-    "VALVES": "ID From To Diameter Type Setting MinorLoss Curve",
-    "EMITTERS": "Junction Coefficient",
-    "LEAKAGE": "Pipe Area Expansion",
-    "STATUS": "Link Status",
-    "CURVES": "Curve X Y",
-    "CONTROLS": "",
-    "OPTIONS": "",
-    "COORDINATES": "Node X Y",
-}
 _ANY_TANK_SIZE = 10.0  # m: time zero depends on neither a tank's width nor its spare height
+_NO_TOP = 1000.0  # m
 _STEEPEST_CURVE = 20
 
 
 def write_inp(net: Network, path: FilePath, *, overwrite: bool = False) -> None:
-    """Write a network as an EPANET input file of one instant, with the same heads and flows.
+    """Write a network as an EPANET input file, with the same heads and flows through the day.
 
+    All else that its own file held, such as water quality, the map and comments, is written too.
     What EPANET can only come near is a warning; what it cannot express is an InputError.
     """
     equivalent = Equivalent(net)
-    write_file(path, inp_text(equivalent).encode(errors="replace"), overwrite=overwrite)
+    write_file(path, inp_contents(equivalent), overwrite=overwrite)
     for caveat in equivalent.caveats:
         warn(caveat)
 
 
-def inp_text(equivalent: Equivalent) -> str:
-    rows = _Writer(equivalent).rows
-    title = " ".join(equivalent.net.title.split()).lstrip("[; ")[:200]
-    lines = ["[TITLE]", title, ""]
-    for section, columns in _COLUMNS.items():
-        if rows[section]:
-            heading = [f";{columns}".split()] if columns else []
-            table = [" ".join(f"{word:<15}" for word in row) for row in heading + rows[section]]
-            lines += [f"[{section}]", *map(str.rstrip, table), ""]
-    return "\r\n".join([*lines, "[END]", ""])
-
-
-def _word(cell: object) -> str:
-    return cell if isinstance(cell, str) else f"{cell:z.12g}"
+def inp_contents(equivalent: Equivalent) -> bytes:
+    return _Writer(equivalent).sheet.contents()
 
 
 class _Writer:
     def __init__(self, equivalent: Equivalent) -> None:
         self.given, self.net, self.dialect = equivalent, equivalent.net, equivalent.dialect
-        self.rows: dict[str, list[list[str]]] = defaultdict(list)
-        self._curves = 0
+        self.source, self.sheet = equivalent.source, Sheet(equivalent)
+        self._add, self.day = self.sheet.add, DayWriter(equivalent, self.sheet)
+        self._multiplier = (self.source and self.source.options.multiplier) or 1.0
+        # The pattern that EPANET gives to a demand that names none.
+        self._default = self.source.options.default_name if self.source else "1"
+        self._constant: str | None = None
+        self._title()
+        self.day.write()
         for node in equivalent.nodes.values():
             self._node(node)
         for link in equivalent.links.values():
             self._link(link)
-        for control in self.net.controls:
-            self._control(control)
         self._options()
 
-    def _add(self, section: str, *cells: object) -> None:
-        self.rows[section].append([_word(cell) for cell in cells])
+    def _title(self) -> None:
+        rows, old = self.sheet.rows["TITLE"], self.source.net.title if self.source else ""
+        if self.net.title != old or not rows:
+            place = next((k for k, row in enumerate(rows) if old and row.strip() == old), None)
+            title = " ".join(self.net.title.split()).lstrip("[; ")[:200]
+            rows[place or 0 : 0 if place is None else place + 1] = [title]
 
     def _node(self, node: Node) -> None:
-        name, dialect = self.given.node_ids[node.name], self.dialect
+        name = self.given.node_ids[node.name]
+        line = self.source.node_lines.get(node.name) if self.source else None
         if node.position:
-            self._add("COORDINATES", name, *node.position)
+            self._add("COORDINATES", name, *(f"{value:z.15g}" for value in node.position))
         if isinstance(node, Junction):
-            self._add(
-                "JUNCTIONS", name, node.elevation / dialect.length, node.demand / dialect.flow
-            )
-            if node.emitter:
-                flow = node.emitter * dialect.emitter_pressure**self.net.emitter_exponent
-                self._add("EMITTERS", name, flow / dialect.flow)
+            self._junction(name, node)
         elif isinstance(node, Tank):
-            top = node.level + _ANY_TANK_SIZE if node.max_level is None else node.max_level
-            below = min(node.min_level, 0)  # EPANET has no negative levels
-            levels = (level - below for level in (node.level, node.min_level, top))
-            sizes = node.elevation + below, *levels, node.diameter or _ANY_TANK_SIZE
-            overflow = ["*", "YES"] if node.overflow else []
-            self._add("TANKS", name, *(size / dialect.length for size in sizes), 0, *overflow)
+            self._add("TANKS", name, *self._tank(node, line))
         else:
-            self._add("RESERVOIRS", name, node.head / dialect.length)
+            self._reservoir(name, node, line)
+
+    def _junction(self, name: str, junction: Junction) -> None:
+        dialect, demands = self.dialect, demands_of(self.net, junction)
+        cells = [self._demand(demand) for demand in demands]
+        self._add("JUNCTIONS", name, junction.elevation / dialect.length, *cells[0])
+        if len(demands) > 1 or demands[0].category:
+            for demand, row in zip(demands, cells, strict=True):
+                self._add("DEMANDS", name, *row, *[f";{demand.category}"] * bool(demand.category))
+        if junction.emitter:
+            flow = junction.emitter * dialect.emitter_pressure**self.net.emitter_exponent
+            self._add("EMITTERS", name, flow / dialect.flow)
+
+    def _demand(self, demand: Demand) -> list[object]:
+        base, ids = demand.base / self._multiplier / self.dialect.flow, self.given.pattern_ids
+        if demand.pattern is not None:
+            return [base] if demand.by_default else [base, ids[demand.pattern]]
+        if not base or self._default not in ids:
+            return [base]
+        if not self._constant:
+            self._constant = unused("Constant", set(ids.values()))
+            self.day.pattern(self._constant, (1.0,))
+        return [base, self._constant]
+
+    def _reservoir(self, name: str, reservoir: Reservoir, line: Line | None) -> None:
+        (head, pattern), length = head_of(self.net, reservoir), self.dialect.length
+        if line and len(line.words) > 3 and pattern is None:  # a tank of no diameter
+            floor = head / length - line.value(2, "the level")
+            self._add("TANKS", name, floor, *(word or "*" for word in line.words[2:]))
+        else:
+            patterns = [] if pattern is None else [self.given.pattern_ids[pattern]]
+            self._add("RESERVOIRS", name, head / length, *patterns)
+
+    def _tank(self, tank: Tank, line: Line | None) -> list[object]:
+        length, varies = self.dialect.length, self.net.schedule.varies or self.net.times.duration
+        top = tank.max_level
+        if top is None:
+            spare = _NO_TOP if varies else _ANY_TANK_SIZE
+            top = tank.volume_curve[-1][0] if tank.volume_curve else tank.level + spare
+        if varies and not (tank.diameter or tank.volume_curve):
+            self.given.caveats.append(f"{tank.label} has no size, and is written as 10 m across.")
+        below = min(tank.min_level, 0)  # EPANET has no negative levels
+        levels = (level - below for level in (tank.level, tank.min_level, top))
+        sizes = tank.elevation + below, *levels, tank.diameter or _ANY_TANK_SIZE
+        read = self.source.net.nodes[tank.name] if self.source and line else None
+        curve = "*"
+        if line and isinstance(read, Tank) and read.volume_curve == tank.volume_curve:
+            curve = line.words[7] if has_volume_curve(line) else curve
+        elif tank.volume_curve:
+            curve = self.sheet.curve(tank.volume_curve, length, length**3)
+        least_volume = line.words[6] if line and len(line.words) > 6 else 0
+        rest = [curve, "YES"] if tank.overflow else [curve] * (curve != "*")
+        return [*(size / length for size in sizes), least_volume, *rest]
 
     def _link(self, link: Link) -> None:
         name, ids = self.given.link_ids[link.name], self.given.node_ids
+        ends = ids[link.start], ids[link.end]
+        line = self.source.link_lines.get(link.name) if self.source else None
         if isinstance(link, Pipe):
-            self._add("PIPES", name, ids[link.start], ids[link.end], *self._pipe(name, link))
+            self._add("PIPES", name, *ends, *self._pipe(name, link))
             return
         if isinstance(link, Pump):
-            self._add("PUMPS", name, ids[link.start], ids[link.end], *self._pump(link))
+            self._add("PUMPS", name, *ends, *self._pump(link, line))
         else:
-            self._add("VALVES", name, ids[link.start], ids[link.end], *self._valve(link))
-        if (order := self._order(link)) in ("OPEN", "CLOSED"):
-            self._add("STATUS", name, order)
+            self._add("VALVES", name, *ends, *self._valve(link, line))
+        order = standing_order(link)
+        if order == "closed" or (order == "open" and getattr(link, "kind", "") != "GPV"):
+            self._add("STATUS", name, str(order).upper())
 
     def _pipe(self, name: str, pipe: Pipe) -> list[object]:
         dialect = self.dialect
@@ -125,9 +156,14 @@ class _Writer:
             "Closed" if pipe.closed else "CV" if pipe.check_valve else "Open",
         ]
 
-    def _pump(self, pump: Pump) -> list[object]:
+    def _pump(self, pump: Pump, line: Line | None) -> list[object]:
         dialect, curve = self.dialect, pump.curve
-        speed = [] if pump.speed == 1 else ["SPEED", pump.speed]
+        speed: list[object] = [] if pump.speed == 1 else ["SPEED", pump.speed]
+        if pattern := self.net.schedule.speeds.get(pump.name):
+            speed += ["PATTERN", self.given.pattern_ids[pattern]]
+        place = pump_keywords(line).get("HEAD") if line else None
+        if self.source and line and place and read_pump(line, self.source.options).curve == curve:
+            return ["HEAD", line.words[place], *speed]
         if isinstance(curve, ConstantPower):
             power = curve.power / curve.specific_weight * dialect.pump_weight
             return ["POWER", power / dialect.power, *speed]
@@ -137,52 +173,27 @@ class _Writer:
                 f"Give one up to {_STEEPEST_CURVE}."
             )
         assert not isinstance(curve, PumpPolynomial)  # its Equivalent is a table
-        return ["HEAD", self._curve(_points(curve), dialect.flow, dialect.length), *speed]
+        return ["HEAD", self.sheet.curve(_points(curve), dialect.flow, dialect.length), *speed]
 
-    def _valve(self, valve: Valve) -> list[object]:
-        dialect = self.dialect
-        setting: object = self._setting(valve)
-        shares = (
-            [self._curve(valve.curve, 0.01, 0.01)] if valve.kind == "PCV" and valve.curve else []
-        )
+    def _valve(self, valve: Valve, line: Line | None) -> list[object]:
+        dialect, typed = self.dialect, line.words if line else []
+        read = read_valve(line, self.source.options) if self.source and line else None
+        if read and (read.kind, read.curve) != (valve.kind, valve.curve):
+            typed = []
+        setting: object = valve.setting
         if valve.kind == "GPV" and valve.curve:
-            setting = self._curve(valve.curve, dialect.flow, dialect.length)
+            curve = valve.curve, dialect.flow, dialect.length
+            setting = typed[5] if typed else self.sheet.curve(*curve)
+        elif setting is None and len(typed) > 5:  # its status overrules it, but may be taken away
+            setting = typed[5]
+        else:
+            idle = valve.coefficient if valve.kind == "TCV" else 0.0
+            setting = self.day.order(valve, idle if valve.setting is None else valve.setting)
+        shares = []
+        if valve.kind == "PCV" and valve.curve:
+            shares = typed[7:8] or [self.sheet.curve(valve.curve, 0.01, 0.01)]
         loss = self.given.loss_coefficient(valve.loss_coefficient)
         return [valve.diameter / dialect.diameter, valve.kind, setting, loss, *shares]
-
-    def _setting(self, valve: Valve) -> float:
-        if valve.kind == "TCV":
-            return self.given.loss_coefficient(valve.coefficient)
-        return (valve.setting or 0) / setting_unit(valve, self.dialect)
-
-    def _curve(self, points: Points, x_unit: float, y_unit: float) -> str:
-        self._curves += 1
-        for x, y in points:
-            self._add("CURVES", f"C{self._curves}", x / x_unit, y / y_unit)
-        return f"C{self._curves}"
-
-    def _order(self, link: Link) -> str | float:
-        """The word or number that puts a link in this state."""
-        if link.closed:
-            return "CLOSED"
-        if isinstance(link, Pump):
-            return link.speed
-        return (
-            self._setting(link) if isinstance(link, Valve) and link.setting is not None else "OPEN"
-        )
-
-    def _control(self, control: Control) -> None:
-        link = self.given.links[control.link]
-        if isinstance(link, Pipe) and link.check_valve:
-            raise InputError(
-                f"EPANET cannot express a control on {link.label}, which has a check valve. "
-                "Put the control on a pipe or valve beside it."
-            )
-        order = self._order(replace(replace(link, closed=False), **control.changes))
-        name, junction = self.given.link_ids[link.name], self.given.node_ids[control.junction]
-        test = "ABOVE" if control.above else "BELOW"
-        pressure = _word(control.pressure / self.dialect.pressure)
-        self._add("CONTROLS", f"LINK {name} {_word(order)} IF NODE {junction} {test} {pressure}")
 
     def _options(self) -> None:
         net, dialect = self.net, self.dialect
@@ -192,11 +203,14 @@ class _Writer:
             "Headloss": dialect.formula,
             "Specific Gravity": dialect.specific_gravity,
             "Viscosity": relative if relative > 1e-3 else dialect.viscosity / dialect.length**2,
-            "Accuracy": 1e-5,
             "Emitter Exponent": net.emitter_exponent,
         }
-        if not net.emitter_backflow:
-            options["Backflow Allowed"] = "NO"
+        if not self.source:
+            options["Accuracy"] = 1e-5
+        if self._multiplier != 1 or (self.source and self.source.options.states("DEMAND")):
+            options["Demand Multiplier"] = self._multiplier
+        if not net.emitter_backflow or (self.source and self.source.options.states("BACK")):
+            options["Backflow Allowed"] = "YES" if net.emitter_backflow else "NO"
         if rule := net.pressure_demand:
             low, high = rule.minimum / dialect.pressure, rule.required / dialect.pressure
             if low < 0 or high - low < LEAST_PRESSURE_RANGE * (1 - 1e-9):
@@ -207,8 +221,15 @@ class _Writer:
             high = max(high, low + LEAST_PRESSURE_RANGE + 1e-8)
             options |= {"Demand Model": "PDA", "Required Pressure": high, "Minimum Pressure": low}
             options["Pressure Exponent"] = rule.exponent
+        keys = {option_key(Line("", "", 0, option.split()))[0] for option in options} - {None}
+        self.sheet.drop("OPTIONS", lambda line: option_key(line)[0] in keys)
+        kept, self.sheet.rows["OPTIONS"] = self.sheet.rows["OPTIONS"], []
         for option, value in options.items():
             self._add("OPTIONS", f"{option:<18}", value)
+        for row in kept:  # EPANET refuses an option that it does not know
+            words = split_words(row.partition(";")[0])
+            stray = bool(words) and is_stray(Line("", "", 0, words))
+            self.sheet.rows["OPTIONS"].append(";" * stray + row)
 
 
 def _points(curve: PumpCurve | PumpTable) -> Points:

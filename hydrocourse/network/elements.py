@@ -65,6 +65,7 @@ class Tank(_Element):
     diameter: float | None = None
     overflow: bool = False
     position: Position | None = None
+    volume_curve: Points | None = None
 
     def __post_init__(self) -> None:
         finite(self.label, "elevation", self.elevation)
@@ -78,6 +79,9 @@ class Tank(_Element):
             )
         if self.diameter is not None:
             positive(self.label, "diameter", self.diameter)
+        if self.volume_curve is not None:
+            points = checked_points(self.label, self.volume_curve, "level", "volume")
+            object.__setattr__(self, "volume_curve", points)
         flag(self.label, "overflow", self.overflow)
         _check_position(self.label, self.position)
 

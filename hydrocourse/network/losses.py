@@ -45,6 +45,15 @@ class Losses:
         self._resistance = self._friction(self.first_flows)[0]
         self._varies = isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str)
 
+    def change(self, i: int, link: Link) -> None:
+        """Take a pump's new speed or a valve's new setting."""
+        if curve := pump_curve(link):
+            self.pumps[i] = curve
+        if isinstance(link, Valve):
+            self.valves[i] = link
+            self.minor[i] = minor_resistance(link.coefficient, link.diameter, self._gravity)
+            self.shaped = {k: valve for k, valve in self.valves.items() if has_own_law(valve)}
+
     @property
     def first_flows(self) -> Floats:
         """The flows at 1 m/s, the usual assumption before any flow is known."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from hydrocourse.errors import InputError, listed, not_negative, positive, warn
+from hydrocourse.network.curve_ends import beyond_curve
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Pump, Turbine, pump_curve
 from hydrocourse.physics.laws import area
@@ -91,7 +92,11 @@ def cautions(solution: "Solution") -> Iterator[str]:
             continue
         if isinstance(link, Turbine) and solution.flows[name] < link.flow - 1e-8:
             yield f"{link.label} cannot pass its flow: the losses would take all of the head."
-        if not isinstance(curve := pump_curve(link), PumpPolynomial):
+        if curve := pump_curve(link):  # `solve` has said so already, but no teaching method has
+            beyond = beyond_curve(link, float(solution.flows[name]), solution.network.units)
+            if beyond and beyond not in solution.notes:
+                yield beyond
+        if not isinstance(curve, PumpPolynomial):
             continue
         flow = float(solution.flows[name])
         if flow > curve.last_flow:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, Self
 
-from hydrocourse.errors import InputError, checked_call, finite, flag, positive, unknown
+from hydrocourse.errors import InputError, checked_call, flag, positive, unknown
+from hydrocourse.network.daily import DailyCycle
 from hydrocourse.network.datum import datum_of
 from hydrocourse.network.elements import (
     Control,
@@ -22,6 +23,7 @@ from hydrocourse.network.elements import (
     Valve,
     ValveKind,
 )
+from hydrocourse.network.schedule import Schedule
 from hydrocourse.network.unlikely_values import doubt_constants, doubt_link
 from hydrocourse.network.validation import (
     as_name,
@@ -39,7 +41,7 @@ from hydrocourse.physics.water import water_density
 from hydrocourse.units import SI, Units
 
 
-class Network:
+class Network(DailyCycle):
     """Nodes joined by links, with one friction law. All values are SI.
 
     >>> net = Network()
@@ -79,15 +81,25 @@ class Network:
         self.emitter_backflow = flag("Network", "emitter_backflow", emitter_backflow)
         self.pressure_demand: PressureDemand | None = None
         self.controls: tuple[Control, ...] = ()
+        self.schedule = Schedule()
+        # What an EPANET file holds besides the model, for `write_inp` to give back.
+        self._source: Any = None
         # What a reader left out of the model, for every solution to repeat.
         self.notes: tuple[str, ...] = ()
         self._nodes: dict[str, Node] = {}
         self._links: dict[str, Link] = {}
 
     @checked_call
-    def add_reservoir(self, name: str, head: float, *, position: Position | None = None) -> None:
-        """A water surface at a fixed `head` (m)."""
-        self._add_node(Reservoir(as_name(name), head, position))
+    def add_reservoir(
+        self,
+        name: str,
+        head: float,
+        *,
+        position: Position | None = None,
+        pattern: str | None = None,
+    ) -> None:
+        """A water surface at a fixed `head` (m), which a `pattern` may multiply through the day."""
+        self._add_node(Reservoir(as_name(name), head, position), pattern)
 
     @checked_call
     def add_tank(
@@ -101,13 +113,15 @@ class Network:
         diameter: float | None = None,
         overflow: bool = False,
         position: Position | None = None,
+        volume_curve: Points | None = None,
     ) -> None:
         """Water `level` (m) deep on a floor at `elevation` (m): a fixed head at this instant.
 
         At `min_level` it gives no water. At `max_level` it takes none, unless it may `overflow`.
+        To fill and drain it needs a `diameter` (m), or a `volume_curve` of (level, volume) points.
         """
         limits = min_level, max_level, diameter, overflow
-        self._add_node(Tank(as_name(name), elevation, level, *limits, position))
+        self._add_node(Tank(as_name(name), elevation, level, *limits, position, volume_curve))
 
     @checked_call
     def add_junction(
@@ -118,12 +132,14 @@ class Network:
         *,
         emitter: float = 0.0,
         position: Position | None = None,
+        pattern: str | None = None,
     ) -> None:
         """A node at `elevation` (m) where `demand` (m³/s) is drawn off.
 
         An `emitter`, such as a nozzle, draws a further q = emitter × √p, with p in Pa.
+        A `pattern` multiplies the demand through the day.
         """
-        self._add_node(Junction(as_name(name), elevation, demand, emitter, position))
+        self._add_node(Junction(as_name(name), elevation, demand, emitter, position), pattern)
 
     @checked_call
     def add_pipe(
@@ -183,9 +199,17 @@ class Network:
         *,
         speed: float = 1.0,
         closed: bool = False,
+        pattern: str | None = None,
     ) -> None:
-        """A pump that lifts water from `start` to `end`, at a fraction `speed` of full speed."""
-        self._add_link(Pump(as_name(name), as_name(start), as_name(end), curve, speed, closed))
+        """A pump that lifts water from `start` to `end`, at a fraction `speed` of full speed.
+
+        With a `pattern`, the factors are its speeds through the day, and 0 stops it.
+        """
+        pump = Pump(as_name(name), as_name(start), as_name(end), curve, speed, closed)
+        self._pattern(pattern, pump.label, speeds=True)
+        self._add_link(pump)
+        if pattern is not None:
+            self._drive(pump.name, pattern)
 
     @checked_call
     def add_valve(
@@ -227,31 +251,6 @@ class Network:
             self._add_link(element, doubt=False)
         else:
             self._add_node(element)
-
-    def add_control(
-        self,
-        link: str,
-        junction: str,
-        *,
-        above: float | None = None,
-        below: float | None = None,
-        **changes: Any,
-    ) -> None:
-        """Change a link if the solved pressure at a junction is `above` or `below` a value (Pa).
-
-        The changes are those of `with_link`: `net.add_control("P", "J", below=2e5, closed=False)`.
-        """
-        element, node = self.link(link), self.node(junction)
-        owner = f"The control on {element.label}"
-        if not isinstance(node, Junction):
-            raise InputError(f"{owner} watches {node.label}, whose head is fixed. Name a junction.")
-        if (above is None) == (below is None):
-            raise InputError(f"{owner} needs one pressure. Give either above= or below=.")
-        if not changes or not changes.keys() <= {"closed", "setting", "speed"}:
-            raise InputError(f"{owner} must say what changes. Give closed=, setting= or speed=.")
-        check_link(changed(element, changes), self._nodes, self.law)
-        pressure = finite(owner, "the pressure", below if above is None else above)
-        self.controls += (Control(element.name, changes, node.name, below is None, pressure),)
 
     @property
     def nodes(self) -> Mapping[str, Node]:
@@ -301,21 +300,33 @@ class Network:
         """An independent network. The elements are immutable, so the two can share them."""
         twin = copy.copy(self)
         twin._nodes, twin._links = dict(self._nodes), dict(self._links)
+        twin.schedule = self.schedule.copy()
         return twin
 
     def with_node(self, name: str, /, **changes: Any) -> Self:
-        """A copy with one node changed: `net.with_node("J", demand=0.05)`."""
+        """A copy with one node changed: `net.with_node("J", demand=0.05)`.
+
+        A demand or head is that of time zero, unless it comes with a `pattern` to multiply it.
+        """
+        pattern = changes.pop("pattern", ...)
         twin, node = self.copy(), changed(self.node(name), changes)
         twin._nodes[node.name] = node
+        if pattern is not ...:
+            twin._follow(node.name, pattern, changes.get("demand", changes.get("head")))
         return twin
 
     def with_link(self, name: str, /, **changes: Any) -> Self:
         """A copy with one link changed: `net.with_link("1", diameter=0.3)`."""
+        pattern = changes.pop("pattern", ...)
         twin, link = self.copy(), changed(self.link(name), changes)
         check_link(link, self._nodes, self.law)
         if changes.keys() & {"diameter", "roughness", "friction_factor", "fanning_factor"}:
             doubt_link(link, self.law)
         twin._links[link.name] = link
+        if changes.keys() & {"closed", "speed", "setting"}:
+            twin.schedule.started.pop(link.name, None)
+        if pattern is not ...:
+            twin._drive(link.name, pattern)
         return twin
 
     def with_pressure_driven_demand(
@@ -354,9 +365,13 @@ class Network:
         summary = f"Network of {', '.join(counts) or 'nothing yet'}"
         return f"{self.title}\n{summary}" if self.title else summary
 
-    def _add_node(self, node: Node) -> None:
+    def _add_node(self, node: Node, pattern: str | None = None) -> None:
         check_new(node, self._nodes)
+        if pattern is not None:
+            self._pattern(pattern, node.label)
         self._nodes[node.name] = node
+        if pattern is not None:
+            self._follow(node.name, pattern)
 
     def _add_link(self, link: Link, doubt: bool = True) -> None:
         check_new(link, self._links)

@@ -1,4 +1,4 @@
-"""`solve`, for any network that EPANET can hold. Read `gradient` first.
+"""`solve`, for any network that EPANET can hold, and `simulate`, in `day`. Read `gradient` first.
 
 May import `network` and below.
 """

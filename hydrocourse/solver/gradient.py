@@ -10,7 +10,6 @@ and putting that into continuity leaves one sparse linear system for the ΔH.
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -19,14 +18,12 @@ from hydrocourse.network import Network
 from hydrocourse.network.datum import anchored
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.physics.pumps import HIGHEST_LIFT, ConstantPower
 from hydrocourse.solver.head_matrix import HeadMatrix
-from hydrocourse.solver.report import METHOD, OUT_OF_RANGE, Trial, failure, solution
+from hydrocourse.solver.pressure_controls import Act, controlled, stalled
+from hydrocourse.solver.report import METHOD, OUT_OF_RANGE, failure, solution
 from hydrocourse.solver.safeguards import Switch, restarted, restrained
-from hydrocourse.solver.statuses import FREE, HOLDING, Statuses
+from hydrocourse.solver.statuses import FREE, HOLDING, Statuses, Trial
 from hydrocourse.solver.system import System
-
-Changes = dict[str, dict[str, Any]]  # by link, as `with_link` takes them
 
 # Lossless and idle links have no slope. A least one alters the steps, but not the answer.
 # The larger ones are for when round-off makes the matrix singular.
@@ -34,7 +31,7 @@ _LEAST_SLOPES = 1e-7, 1e-4, 1e-1
 _FLOOD = 1e3  # m³/s: wrong statuses gave this, and it is quicker to start again
 _RUNAWAY = 1e100
 _ROUND_OFF = 1e-14
-_AS_GOOD_AS_EQUAL = 1.5e-4  # m, as in EPANET: a valve may hold the very pressure of a control
+_MOST_WARM_TRIALS = 60  # and then from a cold start
 
 
 def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> Solution:
@@ -61,50 +58,76 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
     most = whole(METHOD, "max_trials", max_trials)
     try:
         with np.errstate(all="ignore"):
-            return _with_controls(net, tolerance, most)
+            solver = Solver(System(net.copy()), tolerance, most)
+            taken = solver.settle()
+            return solution(solver.statuses, taken, solver.acted)
     except ArithmeticError:
         raise ConvergenceError(OUT_OF_RANGE) from None
 
 
-def _with_controls(given: Network, tolerance: float, most: int) -> Solution:
-    """Solve, let the pressure controls act, and solve again until they change nothing."""
-    net, tried = given, []
-    taken: list[Trial] = []
-    while True:
-        system = System(net.copy())
+class Solver:
+    """Solves a system, and again whenever it has changed, with the one matrix."""
+
+    statuses: Statuses
+
+    def __init__(self, system: System, tolerance: float, most: int, *, warm: bool = False) -> None:
+        """If `warm`, each solution starts from the one before."""
         if not system.links or system.unreached(system.real).any():
-            net.check()
-        statuses = Statuses(system)
-        taken += _converge(system, statuses, tolerance, most)
-        changes = _controlled(statuses, taken[-1]) or _stalled(system, taken[-1])
-        if not changes:
-            return solution(given, system, statuses, taken)
-        if changes in tried:
-            raise ConvergenceError(
-                f"The controls on {listed(changes)} switch back and forth: each state brings "
-                "about the pressure that ends it. Widen the gap between their pressures."
-            )
-        tried.append(changes)
-        for name, values in changes.items():
-            net = net.with_link(name, **values)
+            system.net.check()
+        self.system, self._matrix = system, HeadMatrix(system)
+        self._tolerance, self._most, self._warm = tolerance, most, warm
+        self._last: Trial | None = None
+        self.acted: list[Act] = []
+
+    def settle(self) -> list[Trial]:
+        """Solve, let the pressure controls act, and solve again until they change nothing."""
+        system, tried = self.system, []
+        taken: list[Trial] = []
+        self.acted = []
+        while True:
+            taken += self._converge()
+            acts = controlled(self.statuses, taken[-1].heads) or stalled(system, taken[-1])
+            if not acts:
+                return taken
+            if acts in tried:
+                raise ConvergenceError(
+                    f"The controls on {listed(act.after.name for act in acts)} switch back and "
+                    "forth: each state brings about the pressure that ends it. Widen the gap "
+                    "between their pressures."
+                )
+            tried.append(acts)
+            self.acted += acts
+            for act in acts:
+                system.change_link(act.place, act.after)
+            system.prepare()
+
+    def _converge(self) -> list[Trial]:
+        taken, last = [], self._last
+        self.statuses = Statuses(self.system, self.statuses if last else None)
+        most = min(self._most, _MOST_WARM_TRIALS) if last else self._most
+        for trial in islice(_trials(self.statuses, self._matrix, self._tolerance, last), most):
+            if not trial.energy_error < _RUNAWAY:
+                break
+            taken.append(trial)
+            if trial.final:
+                self._last = trial if self._warm else None
+                return taken
+        if not last:
+            raise ConvergenceError(failure(self.system, taken))
+        self._last = None
+        self.system.prepare()
+        return self._converge()
 
 
-def _converge(system: System, statuses: Statuses, tolerance: float, most: int) -> list[Trial]:
-    taken = []
-    for trial in islice(_trials(system, statuses, tolerance), most):
-        if not trial.energy_error < _RUNAWAY:
-            break
-        taken.append(trial)
-        if trial.final:
-            return taken
-    raise ConvergenceError(failure(system, taken))
-
-
-def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Trial]:
-    matrix, switch = HeadMatrix(system), Switch(statuses)
-    heads, flows, loss, slope = _start(statuses)
+def _trials(
+    statuses: Statuses, matrix: HeadMatrix, tolerance: float, last: Trial | None
+) -> Iterator[Trial]:
+    system, switch = statuses.system, Switch(statuses)
+    heads, flows, loss, slope = _resume(statuses, last) if last else _start(statuses)
     # An outlet that is all that fixes a zone's head must not vanish from the matrix.
-    steepest = np.where(system.concave, 1e3 * slope, np.inf)
+    steepest = np.inf
+    if system.outlets:
+        steepest = np.where(system.concave, 1e3 * system.at(system.typical)[1], np.inf)
     while True:
         states, before = statuses.states, flows
         for least in _LEAST_SLOPES:
@@ -128,6 +151,14 @@ def _trials(system: System, statuses: Statuses, tolerance: float) -> Iterator[Tr
             loss, slope = system.at(flows)
             if np.abs(flows).max() > _FLOOD:
                 heads, flows, loss, slope = _start(statuses)
+
+
+def _resume(statuses: Statuses, last: Trial) -> tuple[Floats, Floats, Floats, Floats]:
+    """Heads, flows, losses and slopes, from an earlier solution."""
+    system = statuses.system
+    heads = np.where(system.unknown, last.heads, system.first_heads)
+    flows = restarted(system, statuses, last.states, heads, last.flows)
+    return heads, flows, *system.at(flows)
 
 
 def _start(statuses: Statuses) -> tuple[Floats, Floats, Floats, Floats]:
@@ -166,39 +197,3 @@ def _newton_step(
     change = matrix.solve(at_start, at_end, statuses.cut_off.astype(float), system.imbalance(flows))
     flows += at_start * change[system.start] - at_end * change[system.end]
     return heads + moves * change, flows
-
-
-def _controlled(statuses: Statuses, trial: Trial) -> Changes:
-    """What the solved pressures change."""
-    system, net = statuses.system, statuses.system.net
-    if not net.controls:
-        return {}
-    # Demands drain a zone that is cut off. Without any, nothing is known of its pressure.
-    heads = np.where(statuses.cut_off, np.nan, trial.heads)
-    heads[system.in_want(statuses.cut_off)] = -np.inf
-    changes: Changes = {}
-    for control in net.controls:
-        place = system.place[control.junction]
-        level = system.nodes[place].elevation + control.pressure / (net.density * net.gravity)
-        if (heads[place] - level) * (1 if control.above else -1) >= -_AS_GOOD_AS_EQUAL:
-            changes[control.link] = changes.get(control.link, {}) | control.changes
-    return {
-        name: values
-        for name, values in changes.items()
-        if any(getattr(net.links[name], key) != value for key, value in values.items())
-    }
-
-
-def _stalled(system: System, trial: Trial) -> Changes:
-    """Constant power with nowhere to send the water would raise the head without limit.
-
-    Only the strongest such pump is closed, since it may be what stalls the others.
-    """
-    powers = {
-        system.links[i].name: curve.power
-        for i, curve in system.losses.pumps.items()
-        if isinstance(curve, ConstantPower)
-        and trial.states[i] == FREE
-        and curve.head(trial.flows[i]) > HIGHEST_LIFT
-    }
-    return {max(powers, key=powers.__getitem__): {"closed": True}} if powers else {}

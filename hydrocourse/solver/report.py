@@ -1,55 +1,41 @@
 """What `solve` tells its caller: the Solution with its notes, or why there is none."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import listed
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Pipe, Tank
+from hydrocourse.network.rules import state
 from hydrocourse.network.solution import Solution
+from hydrocourse.network.time_zero import start_notes
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
 from hydrocourse.physics.pumps import HIGHEST_LIFT
-from hydrocourse.solver.statuses import FREE, HIGH, HOLDING, States, Statuses
-from hydrocourse.solver.system import Flags, System
+from hydrocourse.solver.findings import Findings, drawn, stall_note, too_narrow
+from hydrocourse.solver.pressure_controls import Act
+from hydrocourse.solver.statuses import Statuses, Trial
+from hydrocourse.solver.system import System
 from hydrocourse.units import mm
 
 METHOD = "The gradient method"
 OUT_OF_RANGE = "hc.solve met numbers too large to work with. Check the values and their units."
-_TRICKLE = 1e-8  # m³/s: round-off can send this much through a lossless valve
 
 
-class Trial(NamedTuple):
-    heads: Floats
-    flows: Floats
-    states: States
-    energy_error: float
-    worst_link: int
-    imbalance: float
-    final: bool
-
-
-def solution(given: Network, system: System, statuses: Statuses, taken: list[Trial]) -> Solution:
+def solution(statuses: Statuses, taken: list[Trial], acted: list[Act]) -> Solution:
+    system = statuses.system
     net, last = system.net, taken[-1]
+    for act in acted:
+        net = net.with_link(act.after.name, **state(act.after))
     nodes, links = pd.Index(list(net.nodes), name="Node"), pd.Index(list(net.links), name="Link")
     heads = np.array([trial.heads[: len(nodes)] for trial in taken])
     flows = np.array([trial.flows[: len(links)] for trial in taken])
     index = pd.RangeIndex(1, len(taken) + 1, name="Trial")
     table = _table(net, taken, flows).set_axis(index)
     heads[:, statuses.cut_off[: len(nodes)]] = np.nan
-    loss, slope = system.at(last.flows)
-    unmet = statuses.wanted(last.heads, last.flows, loss) != last.states
-    switched = _switched(system, last, unmet, slope)
-    notes = [
-        *net.notes,
-        *_too_narrow(system, np.abs(loss) > HIGHEST_LIFT),
-        *_changes(given, net),
-        *_closures(system, statuses, switched),
-        *_overruled(system, last, unmet),
-    ]
+    findings = Findings(statuses, last)
+    notes = [*net.notes, *start_notes(system.net), *_changes(acted), *findings.notes().values()]
     return Solution(
         network=net,
         method=METHOD,
@@ -60,8 +46,8 @@ def solution(given: Network, system: System, statuses: Statuses, taken: list[Tri
         head_history=pd.DataFrame(heads, index, nodes, copy=False),
         flow_history=pd.DataFrame(flows, index, links, copy=False),
         notes=tuple(notes),
-        _switched=switched,
-        _drawn=_drawn(system, statuses, last.flows),
+        _switched=findings.switched,
+        _drawn=drawn(statuses, last.flows),
     )
 
 
@@ -79,94 +65,20 @@ def _table(net: Network, taken: Sequence[Trial], flows: Floats) -> pd.DataFrame:
     )
 
 
-def _switched(system: System, last: Trial, unmet: Flags, slope: Floats) -> dict[str, str]:
-    """The links that are not simply open."""
-    switched = {}
-    for i in np.flatnonzero(system.real & ((last.states != FREE) | unmet)).tolist():
-        if last.states[i] == HOLDING or (last.states[i] == HIGH and system.high[i] > 0):
-            switched[system.links[i].name] = "active"
-        elif abs(last.flows[i]) <= _TRICKLE:
-            switched[system.links[i].name] = "closed"
-    for i, valve in system.losses.shaped.items():
-        if valve.kind == "PBV" and last.states[i] == FREE and not slope[i]:
-            switched[valve.name] = "active"
-    return switched
-
-
-def _drawn(system: System, statuses: Statuses, flows: Floats) -> dict[str, Floats]:
-    """The outflows that are not simply the demands as given."""
-    count = len(system.nodes)
-    drawn = {}
-    if statuses.cut_off.any() or system.net.pressure_demand:
-        drawn["demand"] = system.demands[:count].copy()
-    kinds = np.array([outlet.kind for outlet in system.outlets])
-    junctions, passed = system.start[~system.real], flows[~system.real]
-    for kind in dict.fromkeys(kinds.tolist()):
-        total = np.bincount(junctions, passed * (kinds == kind), count)
-        drawn[kind] = drawn.get(kind, 0) + total
-    return drawn
-
-
-def _too_narrow(system: System, suspects: Flags) -> Iterator[str]:
-    """Design problems come with placeholder diameters, and students mistake the unit."""
-    links = (system.links[i] for i in np.flatnonzero(suspects & system.real))
-    pipes = {k.name: k.diameter for k in links if isinstance(k, Pipe) and k.diameter}
-    if pipes:
-        units, name = system.net.units, min(pipes, key=pipes.__getitem__)
-        yield (
-            f"The heads mean nothing, because {listed(pipes, 3)} cannot carry the flow: the "
-            f"diameter of '{name}' is {pipes[name] / units.size('diameter'):g} {units.diameter}. "
-            "Replace any placeholder, and check the units of diameters and demands."
-        )
-
-
-def _changes(given: Network, net: Network) -> Iterator[str]:
-    if given.links == net.links:
-        return
-    controlled = {control.link for control in net.controls}
-    for name, link in net.links.items():
-        if link != given.links[name] and name in controlled:
+def _changes(acted: list[Act]) -> Iterator[str]:
+    first = {act.place: act.before for act in reversed(acted)}
+    for act in {act.place: act for act in acted}.values():
+        link = act.after
+        if not act.control:
+            yield stall_note(link)
+        elif link != first[act.place]:
             yield f"A pressure control has {'closed' if link.closed else 'reset'} {link.label}."
-        elif link != given.links[name]:
-            yield f"{link.label} has constant power and no way to pass water, so it is closed."
-
-
-def _closures(system: System, statuses: Statuses, switched: dict[str, str]) -> Iterator[str]:
-    if cut_off := [system.nodes[i] for i in np.flatnonzero(statuses.cut_off).tolist()]:
-        units = system.net.units
-        demand = sum(getattr(node, "demand", 0) for node in cut_off) / units.size("flow")
-        yield (
-            f"Closed links cut off {listed(node.name for node in cut_off)}, so the head there is "
-            f"not defined{f' and a demand of {demand:.4g} {units.flow} is not met' * bool(demand)}."
-        )
-    for i in system.losses.pumps:
-        link = system.links[i]
-        if switched.get(link.name) == "closed" and not statuses.shut[i]:
-            yield f"{link.label}: the pump is too weak to lift against the head, so it is closed."
-    for i, tank in system.fixed.items():
-        if isinstance(tank, Tank) and (tank.full or tank.empty):
-            joined = [
-                system.links[k] for k in np.flatnonzero((system.start == i) | (system.end == i))
-            ]
-            if shut := [
-                k.name for k in joined if switched.get(k.name) == "closed" and not k.closed
-            ]:
-                state = "empty" if tank.empty else "full"
-                yield f"{tank.label} is {state}, and nothing flows in {listed(shut)}."
-
-
-def _overruled(system: System, last: Trial, unmet: Flags) -> Iterator[str]:
-    for i, valve in system.losses.valves.items():
-        if unmet[i] and abs(last.flows[i]) > _TRICKLE:
-            yield (
-                f"{valve.label} cannot hold its setting, because fixed demands dictate its flow. "
-                "It is shown fully open. Pressure-driven demand would show the shortfall."
-            )
-        elif valve.kind == "PBV" and valve.setting and last.flows[i] < -_TRICKLE:
-            yield (
-                f"{valve.label} keeps its pressure drop against a backward flow, as in EPANET. "
-                "No real valve can: check its direction."
-            )
+            if act.cut_off:
+                yield (
+                    f"It watches '{act.control.junction}', which was cut off. Water there was "
+                    "taken to drain by any demand or outlet, or else to stand at the head beyond "
+                    "the closed links."
+                )
 
 
 def failure(system: System, taken: Sequence[Trial]) -> str:
@@ -176,7 +88,7 @@ def failure(system: System, taken: Sequence[Trial]) -> str:
     opening = f"hc.solve found no steady state in {len(taken)} trials."
     if taken[-1].energy_error > HIGHEST_LIFT:
         hairs = np.pad(system.losses.area < area(1 * mm), (0, len(system.outlets)))
-        for reason in _too_narrow(system, hairs):
+        for reason in too_narrow(system, hairs):
             return f"{opening} {reason}"
     changing = np.any([trial.states != taken[-1].states for trial in taken[-30:]], axis=0)
     if len(taken) > 30 and (links := np.flatnonzero(changing & system.real)).size:

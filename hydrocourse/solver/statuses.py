@@ -1,5 +1,8 @@
 """Which links run freely, which stand at a limit of their flow, and which hold a pressure."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,22 +16,45 @@ FREE, LOW, HIGH, HOLDING = range(4)
 _FLOW_MARGIN, _HEAD_MARGIN = 1e-10, 1e-7
 
 
+class Trial(NamedTuple):
+    heads: Floats
+    flows: Floats
+    states: States
+    energy_error: float
+    worst_link: int
+    imbalance: float
+    final: bool
+
+
 class Statuses:
     """The state of each link, kept such that every head is determined."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, last: "Statuses | None" = None) -> None:
+        """With the `last` solution's, each link whose limits are alike starts as it was."""
         self.system = system
         self.shut: Flags = system.low == system.high
         self.cut_off: Flags = np.zeros(system.size, bool)
-        limits = (np.nan_to_num(limit, posinf=0, neginf=0) for limit in (system.low, system.high))
-        self._loss_at_low, self._loss_at_high = (system.at(limit)[0] for limit in limits)
+        self._bounds = np.isfinite(system.low), np.isfinite(system.high)
         self.states: States = np.where(system.held < 0, FREE, HOLDING).astype(np.int8)
-        self.states[~system.real & np.isfinite(system.high)] = HIGH
+        self.states[~system.real & self._bounds[1]] = HIGH
+        self._limits = self._bounds[0] + 2 * self._bounds[1] + 4 * self.states + 16 * self.shut
+        if last:
+            alike = (self._limits == last._limits) & ~last.shut
+            self.states[alike] = last.states[alike]
         self.states[self.shut] = LOW
-        self._cut(system.unreached(system.real & ~self.shut), self.states)
+        # With no limits, no status can change.
+        self.plain = not self._limits.any()
+        if (unreached := system.unreached(system.real & ~self.shut)).any():
+            self._cut(unreached, self.states)
         if system.net.pressure_demand:  # fixed demands there would be found by `feasible`
             self._cut(system.dry(), self.states)
-        self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
+        if not self.plain:
+            self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
+
+    @cached_property
+    def _losses_at_limits(self) -> list[Floats]:
+        limits = zip(self._bounds, (self.system.low, self.system.high), strict=True)
+        return [self.system.at(np.where(bounded, limit, 0))[0] for bounded, limit in limits]
 
     def limited(self, states: States, flows: Floats) -> Floats:
         """The flows, with each link that stands at a limit set to it."""
@@ -39,6 +65,8 @@ class Statuses:
         """The state that each link's own conditions ask for."""
         system, states = self.system, self.states
         wanted = states.copy()
+        if self.plain:
+            return wanted
         spare = self._spare_head(heads)
         moves = self._urge(states, heads, loss) > _HEAD_MARGIN
         wanted[moves] = FREE
@@ -59,9 +87,9 @@ class Statuses:
 
     def _urge(self, states: States, heads: Floats, loss: Floats) -> Floats:
         """The head (m) that presses each link to run freely. Below zero it stays as it is."""
-        drops = self.system.drops(heads)
-        opening = np.minimum(drops - self._loss_at_low, self._spare_head(heads))
-        urge = np.where(states == HOLDING, loss, self._loss_at_high) - drops
+        drops, (at_low, at_high) = self.system.drops(heads), self._losses_at_limits
+        opening = np.minimum(drops - at_low, self._spare_head(heads))
+        urge = np.where(states == HOLDING, loss, at_high) - drops
         return np.where(
             self.shut | (states == FREE), -np.inf, np.where(states == LOW, opening, urge)
         )
@@ -100,6 +128,8 @@ class Statuses:
         """Of valves that would hold one node, one does. The rest open or shut at that head."""
         system, states = self.system, wanted.copy()
         holding = np.flatnonzero(states == HOLDING)
+        if len(holding) < 2:
+            return states
         nodes, counts = np.unique(system.held[holding], return_counts=True)
         for node in nodes[counts > 1]:
             rivals = holding[system.held[holding] == node]
@@ -114,6 +144,8 @@ class Statuses:
     def _floating(self, states: States) -> list[Indices]:
         """The groups of nodes from which an extra inflow could find no way to a fixed head."""
         system = self.system
+        if not states[~self.shut].any():  # all that is not cut off is joined to a fixed head
+            return []
         free, holding = states == FREE, states == HOLDING
         held = system.held[holding]
         passes_on = system.unknown.copy()

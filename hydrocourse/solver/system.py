@@ -5,95 +5,138 @@ check valve is a low limit of zero, a flow control valve a high limit, a closed 
 outlet is one more link, after the real ones, to a fixed node of its own.
 """
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Junction, Pipe, Tank
+from hydrocourse.network.elements import Junction, Link, Pipe, Tank
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.outlets import outlets
 from hydrocourse.physics import Floats
+from hydrocourse.solver.graph import strong_parts
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 _TYPICAL_VELOCITY = 0.3  # m/s
 _TYPICAL_PRESSURE = 30.0  # m
+_MOST_REMEMBERED = 64
 
 
 class System:
+    """The links, demands, fixed heads and tanks may be changed. `prepare` then takes them in."""
+
     def __init__(self, net: Network) -> None:
         self.net = net
         self.nodes, self.links = list(net.nodes.values()), list(net.links.values())
         self.outlets = list(outlets(net))
-        self.place = place = {name: i for i, name in enumerate(net.nodes)}
+        self.place = place = dict(zip(net.nodes, range(len(self.nodes)), strict=True))
         self.size = len(place) + len(self.outlets)
         starts = [place[k.start] for k in self.links] + [place[o.junction] for o in self.outlets]
         ends = [place[link.end] for link in self.links] + list(range(len(place), self.size))
         self.start, self.end = np.array(starts, np.intp), np.array(ends, np.intp)
         self.real = np.arange(len(starts)) < len(self.links)
         self.losses = Losses(net, self.links)
-        numbers = np.array([outlet[2:] for outlet in self.outlets], float).reshape(-1, 5).T
-        bases, self._coefficient, self._exponent, low, high = numbers
-        # Where a loss flattens as the flow rises, Newton's step in flow overshoots.
-        self.concave: Flags = np.append(np.zeros(len(self.links), bool), self._exponent > 1)
-        self._set_nodes(bases)
-        self.low = np.concatenate([np.full(len(self.links), -np.inf), low])
-        self.high = np.concatenate([np.full(len(self.links), np.inf), high])
-        self._set_limits()
-        self._set_regulators()
-        self.typical = self._typical_flows()
+        self._parts: dict[Any, Indices] = {}
+        self._set_nodes()
+        self._set_links()
+        self.prepare()
 
-    def _set_nodes(self, bases: Floats) -> None:
+    def _set_nodes(self) -> None:
         demands = [node.demand if isinstance(node, Junction) else np.nan for node in self.nodes]
-        self.demands = np.concatenate([demands, np.full(len(bases), np.nan)])
-        self.unknown: Flags = ~np.isnan(self.demands)
-        self.demands[~self.unknown] = 0
-        if self.net.pressure_demand:  # the positive ones are outlets
-            self.demands = np.minimum(self.demands, 0)
-        self.fixed = {
-            i: self.nodes[i] for i in np.flatnonzero(~self.unknown[: len(self.nodes)]).tolist()
-        }
+        self.asked = np.array(demands + [np.nan] * len(self.outlets), float)
+        fixed = np.isnan(self.asked).nonzero()[0]
+        self.unknown: Flags = ~np.isnan(self.asked)
+        self.asked[fixed] = 0
+        self.fixed = {i: self.nodes[i] for i in fixed.tolist() if i < len(self.nodes)}
         levels = [getattr(node, "head", 0.0) for node in self.fixed.values()]
         self.first_heads = np.full(self.size, max(levels, default=0.0), float)
-        self.first_heads[~self.unknown] = np.concatenate([levels, bases])
+        self.first_heads[fixed] = levels + [outlet.base for outlet in self.outlets]
+        tanks = {i: node for i, node in self.fixed.items() if isinstance(node, Tank)}
+        self.empty = [i for i, tank in tanks.items() if tank.empty]
+        self.full = [i for i, tank in tanks.items() if tank.full]
 
-    def _set_limits(self) -> None:
-        checked = [i for i, k in enumerate(self.links) if isinstance(k, Pipe) and k.check_valve]
-        self.low[checked + list(self.losses.pumps)] = 0
-        for i, tank in self.fixed.items():
-            if isinstance(tank, Tank) and tank.empty:
-                self.high[self.start == i] = self.low[self.end == i] = 0
-            if isinstance(tank, Tank) and tank.full:
-                self.low[self.start == i] = self.high[self.end == i] = 0
-        closed = [i for i, link in enumerate(self.links) if link.closed]
-        self.low[closed] = self.high[closed] = 0
+    def _set_links(self) -> None:
+        """Each link's own limits. A PRV or PSV holds the head at node `held` at `target`."""
+        count, losses = len(self.start), self.losses
+        self._low, self._high = np.full(count, -np.inf), np.full(count, np.inf)
+        self._held, self.target = np.full(count, -1, np.intp), np.zeros(count)
+        self.unclosed: Flags = self.real.copy()
+        # A flow of the right order in each link, for want of a better one.
+        self.typical = np.zeros(count)
+        self.typical[: len(self.links)] = _TYPICAL_VELOCITY * losses.first_flows
+        for i, link in enumerate(self.links):
+            if type(link) is not Pipe or link.closed or link.check_valve or link.pump:
+                self._set_link(i, link)
+        # Where a loss flattens as the flow rises, Newton's step in flow overshoots.
+        self.concave: Flags = np.zeros(count, bool)
+        if self.outlets:
+            numbers = np.array([outlet[3:] for outlet in self.outlets], float).T
+            self._coefficient, self._exponent = numbers[:2]
+            self._low[~self.real], self._high[~self.real] = numbers[2:]
+            self.concave[~self.real] = self._exponent > 1
+            self._driven = np.flatnonzero([outlet.kind == "demand" for outlet in self.outlets])
+            self._per_demand = (self._coefficient / numbers[3])[self._driven]
 
-    def _set_regulators(self) -> None:
-        """`held` is the node at which a PRV or PSV holds the head at `target`; −1 for the rest."""
-        self.held = np.full(len(self.start), -1, np.intp)
-        self.target = np.zeros(len(self.start))
-        for i, valve in self.losses.valves.items():
-            if valve.closed or valve.setting is None:
-                continue
+    def _set_link(self, i: int, link: Link) -> None:
+        low, high, held = -np.inf, np.inf, -1
+        if curve := self.losses.pumps.get(i):
+            low, self.typical[i] = 0, curve.typical_flow or self.typical[i]
+        if link.closed:
+            low = high = 0
+        elif isinstance(link, Pipe) and link.check_valve:
+            low = 0
+        elif (valve := self.losses.valves.get(i)) and valve.setting is not None:
             if valve.kind == "FCV":
-                self.high[i] = min(self.high[i], valve.setting)
+                high = valve.setting
             if name := valve.held_node:
+                low, held = 0, self.place[name]
                 head = valve.setting / (self.net.density * self.net.gravity)
-                self.low[i], self.held[i] = 0, self.place[name]
-                self.target[i] = self.net.nodes[name].elevation + head
+                self.target[i] = self.nodes[held].elevation + head
+        self._low[i], self._high[i], self._held[i] = low, high, held
+        self.unclosed[i] = not link.closed
+
+    def change_link(self, i: int, link: Link) -> None:
+        """Take a link with another status, speed or setting."""
+        self.links[i] = link
+        self.losses.change(i, link)
+        self._set_link(i, link)
+
+    def prepare(self) -> None:
+        """Set the limits and demands of the next solution, which may go on to narrow them."""
+        # Positive demands that depend on the pressure are outlets.
+        driven = self.net.pressure_demand
+        self.fixed_demands = np.minimum(self.asked, 0) if driven else self.asked
+        if self.outlets:
+            self._prepare_outlets()
+        self.demands, self.held = self.fixed_demands.copy(), self._held.copy()
+        self.low, self.high = self._low.copy(), self._high.copy()
+        for i in self.empty:
+            self.high[self.start == i] = self.low[self.end == i] = 0
+        for i in self.full:
+            self.low[self.start == i] = self.high[self.end == i] = 0
         self.reduces: Flags = self.held == self.end
         self.sustains: Flags = self.held == self.start
 
-    def _typical_flows(self) -> Floats:
-        """A flow of the right order in each link, for want of a better one."""
-        flows = _TYPICAL_VELOCITY * self.losses.first_flows
-        for i, curve in self.losses.pumps.items():
-            flows[i] = curve.typical_flow or flows[i]
+    def _prepare_outlets(self) -> None:
+        links = len(self.links) + self._driven
+        self._high[links] = demands = np.maximum(self.asked[self.start[links]], 0)
+        self._coefficient[self._driven] = self._per_demand * np.where(demands, demands, 1e-9)
         drawn = self._coefficient * _TYPICAL_PRESSURE**self._exponent
-        return np.concatenate([flows, np.minimum(drawn, self.high[~self.real])])
+        most = self._high[~self.real]
+        self.typical[~self.real] = np.where(most, np.minimum(drawn, most), drawn)
+
+    @cached_property
+    def link_place(self) -> dict[str, int]:
+        return {link.name: i for i, link in enumerate(self.links)}
+
+    @property
+    def drains(self) -> Flags:
+        """The links that could pass water forwards, were nothing cut off."""
+        return self._high > 0
 
     def at(self, flows: Floats) -> tuple[Floats, Floats]:
         """The net loss (m) along every link, and its slope."""
@@ -107,19 +150,26 @@ class System:
 
     def drawn(self, heads: Floats) -> Floats:
         """What each outlet would pass at these heads, but for its limits. Zero for real links."""
+        if not self.outlets:
+            return np.zeros(len(self.links))
         pressure = self.drops(heads)[len(self.links) :]
         drawn = np.sign(pressure) * self._coefficient * np.abs(pressure) ** self._exponent
         return np.append(np.zeros(len(self.links)), drawn)
 
-    def parts(self, sources: Indices, targets: Indices) -> NDArray[np.int32]:
+    def parts(self, sources: Indices, targets: Indices) -> Indices:
         """A label for each node, shared by nodes that these one-way steps join in both ways."""
-        steps = coo_array((np.ones(len(sources)), (sources, targets)), shape=(self.size, self.size))
-        return connected_components(steps, connection="strong")[1]
+        key = sources.tobytes(), targets.tobytes()  # a day meets the same ones again and again
+        if key not in self._parts:
+            if len(self._parts) >= _MOST_REMEMBERED:
+                self._parts.clear()
+            self._parts[key] = strong_parts(self.size, sources, targets)
+        return self._parts[key]
 
     def unreached(self, links: Flags) -> Flags:
         """The junctions that these links do not join to any fixed head."""
-        zone = self._zones(links)
-        return ~np.isin(zone, zone[~self.unknown])
+        zone, reached = self.zones(links), np.zeros(self.size, bool)
+        reached[zone[~self.unknown]] = True
+        return ~reached[zone]
 
     def dry(self) -> Flags:
         """The zones that have a demand, but from which every one-way link leads away."""
@@ -134,12 +184,11 @@ class System:
 
     def in_want(self, junctions: Flags) -> Flags:
         """Those of these junctions that have a demand, or that others of them join to one."""
-        unclosed = np.array([not link.closed for link in self.links] + [False] * len(self.outlets))
-        zone = self._zones(junctions[self.start] & junctions[self.end] & unclosed)
-        wanting = [i for i in np.flatnonzero(junctions) if getattr(self.nodes[i], "demand", 0) > 0]
-        return np.isin(zone, zone[wanting])
+        zone = self.zones(junctions[self.start] & junctions[self.end] & self.unclosed)
+        return np.isin(zone, zone[junctions & (self.asked > 0)])
 
-    def _zones(self, links: Flags) -> NDArray[np.int32]:
+    def zones(self, links: Flags) -> Indices:
+        """A label for each node, shared by nodes that these links join."""
         start, end = self.start[links], self.end[links]
         return self.parts(np.append(start, end), np.append(end, start))
 

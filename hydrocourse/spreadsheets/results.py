@@ -1,6 +1,7 @@
 """A solution as a workbook or a CSV file."""
 
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -14,15 +15,32 @@ from hydrocourse.files.output import (
     xlsx_bytes,
 )
 from hydrocourse.files.text import FilePath
+from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 
+_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_383  # of a sheet, besides its headings
 
-def write_results(solution: Solution, path: FilePath, *, overwrite: bool = False) -> Path:
+
+@runtime_checkable
+class _Day(Protocol):
+    """What `simulate` gives."""
+
+    def _tables(self) -> tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame]]: ...
+    @property
+    def network(self) -> Network: ...
+    @property
+    def summary(self) -> str: ...
+
+
+def write_results(solution: Solution | _Day, path: FilePath, *, overwrite: bool = False) -> Path:
     """Save the heads and flows, in the problem's units, and return the file's path.
 
     An .xlsx file has the sheets Nodes, Links, Trials and Summary. A .csv file is one table, with
     a row for each node and then for each link. A file that exists is replaced only if `overwrite`.
+    For a day, a workbook has a sheet for each quantity, and a .csv file a row for each value.
     """
+    if not isinstance(solution, Solution) and isinstance(solution, _Day):
+        return write_file(path, _day_bytes(solution, file_format(path)), overwrite=overwrite)
     if not isinstance(solution, Solution):
         raise InputError(
             f"write_results needs a Solution, not {type(solution).__name__}. "
@@ -42,3 +60,27 @@ def write_results(solution: Solution, path: FilePath, *, overwrite: bool = False
         "Summary": [["Summary"], *([line] for line in lines)],
     }
     return write_file(path, xlsx_bytes(sheets), overwrite=overwrite)
+
+
+def _day_bytes(day: _Day, suffix: str) -> bytes:
+    by_time, others = day._tables()
+    if suffix == ".csv":
+        return csv_bytes(frame_rows(_long(by_time)))
+    if any(len(t) > _MOST_ROWS or t.shape[1] > _MOST_COLUMNS for t in by_time.values()):
+        raise InputError("These results are too large for a workbook. Save them as .csv.")
+    sheets: dict[str, Rows] = {}
+    for heading, table in by_time.items():  # a sheet's name cannot hold the / of a unit
+        name, unit = heading.split(" ", 1)
+        sheets[f"{name}s"] = frame_rows(table.add_suffix(f" {unit}"))
+    sheets |= {name: frame_rows(table) for name, table in others.items()}
+    lines = filter(None, [day.network.title, *day.summary.split("\n")])
+    return xlsx_bytes(sheets | {"Summary": [["Summary"], *([line] for line in lines)]})
+
+
+def _long(by_time: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    tables = {
+        heading: table.melt(var_name="Name", value_name="Value", ignore_index=False)
+        for heading, table in by_time.items()
+        if table.shape[1]
+    }
+    return pd.concat(tables, names=["Quantity"])

@@ -10,6 +10,7 @@ import hydrocourse as hc
 from hydrocourse.cli import main
 from hydrocourse.commands.solve import METHODS
 from hydrocourse.workbook import workbook_folder
+from tools.lessons import ROOT
 
 TABLES = ["pipes.csv", "settings.csv", "nodes.csv"]
 
@@ -78,3 +79,18 @@ def test_a_method_that_fails_says_so_and_exits_with_1(tmp_path, capsys):
 def test_a_remedy_is_given_as_an_option(capsys):
     assert main(["solve", str(workbook_folder() / "data/two-loops"), "--method", "nodal"]) == 2
     assert "--method hardy-cross" in capsys.readouterr().err
+
+
+def test_a_day_is_printed_or_saved(capsys):
+    file = str(ROOT / "tests/epanet/files/volume_curve.inp")
+    assert main(["solve", file]) == 0
+    assert "only time zero of a run of 24 hours. --day gives" in capsys.readouterr().out
+    assert main(["solve", file, "--day"]) == 0
+    assert re.search(r"(?s)132\.0 kWh, at a cost of 27\.68.*3:05:07 +Lift", capsys.readouterr().out)
+    assert main(["solve", file, "--duration", "2", "--out", "day.xlsx"]) == 0
+    heads = pd.read_excel("day.xlsx", sheet_name="Heads", index_col=0)["Funnel (m)"]
+    assert heads.to_dict() == pytest.approx({0: 46.5, 1: 48.107, 2: 49.056}, abs=1e-3)  # EPANET's
+    assert main(["solve", file, "--time-step", "0:30", "--out", "day.csv"]) == 0
+    saved = pd.read_csv("day.csv", encoding="utf-8-sig").query("Quantity == 'Level (m)'")
+    assert saved["Time (h)"].tolist() == [k / 2 for k in range(49)]
+    assert main(["solve", file, "--day", "--method", "nodal"]) == 2

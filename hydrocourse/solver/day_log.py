@@ -1,0 +1,138 @@
+"""The record of a day as it is run: the reported states, the events, and what must be said."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hydrocourse.errors import listed
+from hydrocourse.network import Network
+from hydrocourse.network.elements import Link, Pump, Valve
+from hydrocourse.network.schedule import hours_and_minutes
+from hydrocourse.physics import Floats
+from hydrocourse.solver.day_result import Day, Event, Row
+from hydrocourse.solver.energy import Meters
+from hydrocourse.solver.operation import Operation
+from hydrocourse.solver.pressure_controls import Act
+from hydrocourse.solver.system import System
+from hydrocourse.solver.tanks import Tanks
+
+_MOST_REMARKS = 20
+
+
+class Log:
+    def __init__(self, net: Network, system: System, tanks: Tanks, meters: Meters) -> None:
+        self._net, self._system, self._tanks, self._meters = net, system, tanks, meters
+        self.notes = list(net.notes)
+        self._remarks: dict[object, tuple[int, int, str]] = {}
+        self._events: list[Event] = []
+        self._rows: list[Row] = []
+        self._steps: list[tuple[int, Floats]] = []
+        self._links = list(system.links)
+        self._limits = np.zeros(len(tanks.tanks), int)
+        count = len(system.nodes)
+        self._elevations = np.array([node.elevation for node in system.nodes], float)
+        self._lowest, self._when = np.full(count, np.inf), np.zeros(count, np.int64)
+        self._lacking, self._lacking_from = np.zeros(len(tanks.tanks)), {}  # type: ignore[var-annotated]
+        self._duration = net.times.duration or 0
+
+    def remark(self, time: int, remarks: Mapping[object, str]) -> None:
+        """Keep each topic's first wording, with its first and last times."""
+        for topic, text in remarks.items() if time <= self._duration else ():
+            first, _, text = self._remarks.get(topic, (time, time, text))
+            self._remarks[topic] = first, time, text
+
+    def overdrawn(self, time: int, lacking: Floats) -> None:
+        for k in lacking.nonzero()[0].tolist():
+            self._lacking[k] += lacking[k]
+            if self._lacking[k] > 2 * abs(self._tanks.inflows[k]):
+                self._lacking_from.setdefault(k, time)
+
+    def switches(self, time: int, operation: Operation, acted: list[Act]) -> None:
+        """Record the links that differ from the last solution's, and tanks that reach a limit."""
+        tanks, units = self._tanks, self._net.units
+        limits = tanks.full.astype(int) - tanks.empty
+        for k in (limits != self._limits).nonzero()[0].tolist():
+            if limits[k]:
+                tank = tanks.tanks[k]
+                full = "overflows" if tank.overflow else "is full"
+                self._events.append(
+                    Event(time, tank.name, full if limits[k] > 0 else "is empty", "")
+                )
+        self._limits = limits
+        for act in acted:
+            if control := act.control:
+                pressure = f"{control.pressure / units.size('pressure'):.6g} {units.pressure}"
+                side = "above" if control.above else "below"
+                operation.causes[act.place] = f"control: '{control.junction}' {side} {pressure}"
+        for i, cause in operation.causes.items():
+            link = self._system.links[i]
+            if what := self._change(self._links[i], link):
+                self._events.append(Event(time, link.name, what, cause))
+            self._links[i] = link
+        for link in operation.unheeded:
+            lost = f"The control that closes {link.label} is lost, as in EPANET, because a tank or "
+            self.remark(time, {("lost", link.name): f"{lost}a check valve has shut it just then."})
+        operation.causes, operation.unheeded = {}, []
+
+    def _change(self, old: Link, new: Link) -> str:
+        if new.closed:
+            return "" if old.closed else "stops" if isinstance(new, Pump) else "closes"
+        if isinstance(new, Pump):
+            speed = f" at speed {new.speed:g}"
+            return (
+                "starts" + speed * (new.speed != 1) if old.closed else f"runs{speed}" * (old != new)
+            )
+        if not isinstance(new, Valve) or new.setting is None:
+            return "opens" * old.closed or "opens fully" * (old != new)
+        quantity = {"FCV": "flow", "TCV": "", "PCV": ""}.get(new.kind, "pressure")
+        units = self._net.units
+        size, unit = (units.size(quantity), getattr(units, quantity)) if quantity else (1, "")
+        return f"is set to {new.setting / size:.6g} {unit}".strip() * (old != new)
+
+    def solution(self, time: int, heads: Floats, operation: Operation) -> None:
+        system, times, count = self._system, self._net.times, len(self._system.nodes)
+        heads = heads[:count]
+        if time <= self._duration:
+            self._steps.append((time, self._tanks.levels))
+            lower = ~(heads >= self._lowest) & ~np.isnan(self._lowest)  # cut off is lowest of all
+            self._lowest[lower], self._when[lower] = heads[lower], time
+            if (starved := (heads < self._elevations - 1e-6) & (system.demands[:count] > 0)).any():
+                names = listed(system.nodes[i].name for i in starved.nonzero()[0].tolist())
+                note = f"The pressure is negative at {names}: the demand there cannot be met."
+                self.remark(time, {"negative": note})
+        # A row holds the first solution at or after its time.
+        due = times.report_start + len(self._rows) * times.report_step
+        if due <= min(time, self._duration):
+            flows, outflows = operation.flows[: len(system.links)], operation.outflows[:count]
+            states = dict(operation.switched), list(system.links), system.asked[:count]
+            self._rows.append(Row(due, heads, flows, outflows, self._meters.power, *states))
+            if due != time:
+                late = "Reporting starts between two steps. As in EPANET, each row holds the next "
+                self.remark(0, {"late": f"{late}solution after its time."})
+
+    def day(self) -> Day:
+        events = [event for event in self._events if event.time <= self._duration]
+        notes = (*self.notes, *self._timed_notes())
+        lowest = self._lowest - self._elevations, self._when
+        return Day(self._net, self._rows, self._steps, events, lowest, self._meters, notes)
+
+    def _timed_notes(self) -> Iterator[str]:
+        if not self._duration:
+            yield "The duration is zero, so this is one instant. Give, say, duration=24 * hour."
+        for k, time in self._lacking_from.items():
+            yield (
+                f"At {hours_and_minutes(time)}: {self._tanks.tanks[k].label} is less than a second "
+                "from empty. As in EPANET, it then supplies a whole step more, and in all gives "
+                f"{self._lacking[k]:.3g} m³ that it does not hold. Shorter steps lessen this."
+            )
+        # A tank that is full is no fault, and is among the events.
+        remarks = [
+            remark
+            for topic, remark in self._remarks.items()
+            if not (isinstance(topic, tuple) and topic[0] == "full")
+        ]
+        for first, last, text in remarks[:_MOST_REMARKS]:
+            again = f", and last at {hours_and_minutes(last)}" * (last != first)
+            yield f"At {hours_and_minutes(first)}{again}: {text}"
+        if len(remarks) > _MOST_REMARKS:
+            yield f"There are {len(remarks) - _MOST_REMARKS} more such. See day.at(time).summary."
