@@ -71,7 +71,8 @@ class Calculation:
         """
         fits: list[tuple[float, Mistake]] = []
         close = _CLOSE * abs(value) * min(1, 100 * tolerance) + last_place(value)
-        for rank in range(RARE + 1):
+        is_round = last_place(value, 1) > 0.01 * abs(value)  # a guess, which some rare slip may fit
+        for rank in range(RARE + (not is_round)):
             for cost, mistake, results in self._candidates(rank, unit):
                 error = min((abs(value - size * result) for result in results), default=math.inf)
                 if error <= max(close, 0 if cost else tolerance * abs(value) / (1 - tolerance)):

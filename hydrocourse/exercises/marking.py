@@ -77,6 +77,8 @@ class Calculate:
         elif stop := self._stopped(answer):
             named = [cause for cause in causes if not cause.kind and "together" not in cause.name]
             return self._right_so_far(stop, named)
+        elif causes and not self.tolerance:
+            opening += " Many slips lead to one stock size, and the steps will tell them apart."
         return wrong([f"{opening} {self._effect(value)}".strip()], causes, advice)
 
     def _stopped(self, answer: object) -> Step | None:

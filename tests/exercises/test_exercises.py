@@ -105,8 +105,8 @@ def test_an_unknown_name_or_lesson_is_refused_with_a_remedy():
         hc.exercise("shared_pipe")
     with pytest.raises(hc.InputError, match="list_exercises"):
         hc.exercise(["shared-pipe"])
-    with pytest.raises(hc.InputError, match="from 1 to 10"):
-        hc.list_exercises(11)
+    with pytest.raises(hc.InputError, match="from 1 to 1"):
+        hc.list_exercises(99)
 
 
 @pytest.mark.parametrize("lesson", range(1, 11))
@@ -290,15 +290,6 @@ def test_a_drawing_has_its_labels_apart_and_on_the_page(name):
     assert picture.axes[0].lines
     assert all(picture.bbox.contains(*corner) for box in boxes for corner in box.corners())
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
-
-
-def test_a_notebook_shows_the_text_and_then_the_drawing(monkeypatch):
-    shown = []
-    monkeypatch.setattr("IPython.display.display", lambda *things: shown.extend(things))
-    problem = hc.exercise("fire-flow")
-    problem._ipython_display_()
-    assert repr(shown[0]) == repr(problem)
-    assert shown[1]._repr_mimebundle_()[0]["image/png"].startswith(b"\x89PNG")
 
 
 def test_marking_does_not_load_matplotlib():

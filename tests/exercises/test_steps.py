@@ -1,0 +1,144 @@
+"""The values on the way, and the causes that are found from a calculation's own formulas."""
+
+import math
+
+import pytest
+
+import hydrocourse as hc
+from hydrocourse.exercises.catalogue import Question, questions
+from hydrocourse.exercises.working import Way, converted
+from tests.support import exercise_answers as answers
+
+KINDS = hc.list_exercises()["Kind"]
+NUMERICAL = list(KINDS.index[KINDS.isin(["calculate", "design"])])
+
+
+def three_figures(value):
+    return float(f"{value:.3g}")
+
+
+def worked_by_hand(problem, slipped=None, factor=1.0):
+    """Each step from the rounded ones before it, with one of them out by a factor."""
+    own, typed = {}, []
+    for place, step in enumerate(problem.steps):
+        way = Way(own=own, unit=problem.question.unit, explains=False)
+        try:
+            way.through(problem.question.work, step.symbol)
+        except (ArithmeticError, ValueError):
+            if step.symbol not in way.values:
+                break  # the slip leads to a root of less than nothing
+        own[step.symbol] = three_figures(way[step.symbol] * (factor if place == slipped else 1))
+        typed.append(converted(own[step.symbol], step._worked_in, step.unit))
+    return typed
+
+
+@pytest.mark.parametrize("name", NUMERICAL)
+def test_the_steps_end_at_the_answer_and_right_work_passes_each(name):
+    for seed in range(25):
+        problem = hc.exercise(name, seed)
+        right = getattr(answers, name.replace("-", "_"))(problem.given)[0]
+        assert len(problem.steps) > 1
+        assert problem.steps[-1].value == pytest.approx(right, rel=0.005)
+        for step in reversed(problem.steps):  # each alone, with none before it given
+            assert step.check(f"{step.value:.3g} {step.unit}"), (seed, step)
+        for step, value in zip(problem.steps, worked_by_hand(problem), strict=True):
+            assert step.check(value), (seed, step)
+
+
+@pytest.mark.parametrize("name", NUMERICAL)
+def test_a_slip_at_any_one_step_is_located_there_and_nowhere_else(name):
+    for seed in range(12):
+        problem = hc.exercise(name, seed)
+        for slipped in range(len(problem.steps)):
+            typed = worked_by_hand(problem, slipped, [1.08, 0.9, 1.25][(seed + slipped) % 3])
+            marks = [
+                step.check(value).ok for step, value in zip(problem.steps, typed, strict=False)
+            ]
+            assert [place for place, ok in enumerate(marks) if not ok] == [slipped], (seed, typed)
+
+
+def test_the_steps_of_a_head_loss_are_those_worked_by_hand():
+    problem = hc.exercise("pipe-head-loss", 7)
+    g = problem.given
+    diameter = g["D"] / 1000
+    velocity = g["Q"] / 1000 / (math.pi * diameter**2 / 4)
+    f = answers.colebrook(velocity * diameter / 1e-6, g["ε"] / g["D"])
+    by_hand = [
+        g["Q"] / 1000 / velocity,
+        velocity,
+        velocity * diameter / 1e-6,
+        f,
+        velocity**2 / 19.62,
+    ]
+    assert [step.value for step in problem.steps[:-1]] == pytest.approx(by_hand)
+    assert [step.unit for step in problem.steps] == ["m²", "m/s", "", "", "m", "m"]
+
+
+def test_two_slips_are_each_located_and_named():
+    problem = hc.exercise("size-a-surge-tank")
+    g, (area, velocity, tank, diameter) = problem.given, problem.steps
+    a = math.pi * g["D"] ** 2
+    assert "radius" in area.check(a).mistake
+    assert "follows from your value of A" in repr(velocity.check(g["Q"] / a))
+    unsquared = g["L"] * a * (g["Q"] / a) ** 2 / (9.81 * g["rise"])
+    assert "power left off y²" in tank.check(unsquared).mistake
+    assert diameter.check(math.sqrt(4 * unsquared / math.pi))
+    assert not diameter.right
+
+
+def flow_in_pipe_2(g, power=5, gravity=9.81):
+    sizes = zip(answers.three(g, "L"), answers.three(g, "D"), strict=True)
+    rs = [8 * g["f"] * x / (math.pi**2 * gravity * (d / 1000) ** power) for x, d in sizes]
+    levels = answers.three(g, "H")
+    return 1000 * answers.into(answers.junction_head(levels, rs), levels, rs)[1]
+
+
+@pytest.mark.parametrize(
+    ("slip", "factor", "words"),
+    [
+        ({"power": 4}, 1, "^4 for D_1^5"),
+        ({"gravity": 1}, 1, "the factor g left out"),
+        ({}, -0.001, "L/s and m³/s confused, together with a wrong sign"),
+        ({"gravity": 32.2}, -1, "g in the wrong units, together with a wrong sign"),
+    ],
+)
+def test_a_slip_that_no_exercise_lists_is_found_in_a_shared_formula(slip, factor, words):
+    problem = hc.exercise("three-reservoir-flow")
+    verdict = problem.check(three_figures(factor * flow_in_pipe_2(problem.given, **slip)))
+    assert words in verdict.mistake
+    assert "Could the cause be" in repr(verdict)
+
+
+def test_a_pressure_given_for_a_head_is_asked_about_not_told_that_g_was_left_out():
+    problem = hc.exercise("sudden-closure")
+    verdict = problem.check(three_figures(0.998 * 9.81 * answers.sudden_closure(problem.given)[0]))
+    assert "Could the cause be a value in kPa" in repr(verdict)
+
+
+def test_a_near_miss_is_told_so_and_a_wild_guess_is_not():
+    problem = hc.exercise("three-reservoir-flow")
+    assert [repr(problem.check(q)).startswith("Near") for q in (-55, -20)] == [True, False]
+
+
+@pytest.mark.parametrize("unit", ["", " mm"])
+def test_the_exact_diameter_is_right_so_far(unit):
+    problem = hc.exercise("size-a-main")
+    g = problem.given
+    exact = (8 * g["f"] * g["L"] * (g["Q"] / 1000) ** 2 / (math.pi**2 * 9.81 * g["fall"])) ** 0.2
+    verdict = problem.check(f"{1000 * exact:.0f}{unit}")
+    assert (verdict.ok, repr(verdict)[:12]) == (False, "Right so far")
+
+
+@pytest.mark.parametrize("name", questions())
+def test_a_short_question_has_one_answer_and_a_reply_for_each_other(name):
+    asked = Question(name)
+    assert "nan" not in repr(asked.solution()).split()
+    if asked.kind == "choose":
+        verdicts = [asked.check(letter) for letter in asked.question.lettered]
+        assert sum(verdict.ok for verdict in verdicts) == 1
+        replies = [verdict.causes[0].advice for verdict in verdicts if not verdict]
+        assert len(set(replies)) == len(replies) > 0
+    else:
+        assert all(step.check(f"{step.value:.4g}") for step in asked.steps)
+        assert asked.check(f"{asked.steps[-1].value:.4g}")
+        assert not asked.check(1.1 * asked.steps[-1].value + 1e-3)
