@@ -13,7 +13,8 @@ from hydrocourse.exercises.slips import RARE, SIGN, USUAL, Slip, slips_in, slips
 from hydrocourse.exercises.working import ANSWER, Mistake, Way, Working
 
 _MOST_CAUSES = 3
-_CLOSE = 0.003  # what rounding on the way usually leaves between a slip's result and the student's
+# By a slip's rank, what rounding on the way may leave between its result and the student's.
+_CLOSE = 0.003, 0.002, 0.0005
 _RANK_COST, _SECOND_SLIP_COST, _MARGIN = 1.0, 1.5, 0.6
 
 
@@ -70,9 +71,9 @@ class Calculation:
         `value` is in `unit`, in which the calculation's result is `size` times as much.
         """
         fits: list[tuple[float, Mistake]] = []
-        close = _CLOSE * abs(value) * min(1, 100 * tolerance) + last_place(value)
         is_round = last_place(value, 1) > 0.01 * abs(value)  # a guess, which some rare slip may fit
         for rank in range(RARE + (not is_round)):
+            close = _CLOSE[rank] * abs(value) * min(1, 100 * tolerance) + last_place(value)
             for cost, mistake, results in self._candidates(rank, unit):
                 error = min((abs(value - size * result) for result in results), default=math.inf)
                 if error <= max(close, 0 if cost else tolerance * abs(value) / (1 - tolerance)):

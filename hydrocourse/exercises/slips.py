@@ -148,7 +148,7 @@ def _misread(symbol: str, datum: Datum | None) -> Iterator[tuple[float, Mistake,
         yield size, _UNCONVERTED.get(datum.unit, left), USUAL
         badly = replace(left, name=f"{symbol} converted from {datum.unit} by the wrong factor")
         for factor in (1e-3, 1e3) if datum.unit == "GPa" else (10, 0.1, size**2):
-            yield factor, badly, LIKELY
+            yield factor, badly, LIKELY if datum.unit == "GPa" else RARE
 
 
 @dataclass

@@ -34,7 +34,7 @@ def test_an_unexplained_answer_opens_the_steps_and_the_last_of_them_passes_it():
 def test_mending_a_step_marks_the_later_ones_again():
     one = card("closure-time")
     one.buttons["Step by step"].click()
-    (allowed, full, trip, time), boxes = one.exercise.steps, step_boxes(one)
+    (_, _, trip, time), boxes = one.exercise.steps, step_boxes(one)
     boxes[2].value, boxes[3].value = f"{trip.value / 2:.4g}", f"{time.value / 2:.4g}"
     assert "L/a for 2L/a" in one._rows[2][2].value
     assert "This follows" in one._rows[3][2].value

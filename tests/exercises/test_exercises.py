@@ -164,7 +164,7 @@ def test_a_wrong_design_is_told_what_it_would_do():
     given, time = problem.given, answers.closure_time(problem.given)[0]
     peak = given["H"] + (given["limit"] - given["H"]) / 0.8
     assert f"peak at {peak:.0f} m" in repr(problem.check(0.8 * time))
-    assert "not one of the stock sizes" in repr(hc.exercise("size-a-main").check(271))
+    assert "not one of the stock sizes" in repr(hc.exercise("size-a-main").check(280))
 
 
 @pytest.mark.parametrize(
@@ -237,7 +237,7 @@ def test_a_function_may_treat_its_lists_as_arrays_as_the_lessons_do():
 def test_the_worked_trials_of_the_classic_problem_reach_its_answer():
     for seed in range(200):
         problem = hc.exercise("three-reservoir-flow", seed)
-        rows = repr(problem.solution()).split("\n\n")[-2].replace("−", "-").splitlines()[1:]
+        rows = repr(problem.solution()).split("\n\n")[-3].replace("−", "-").splitlines()[1:]
         right = answers.three_reservoir_flow(problem.given)[0]
         assert len(rows) <= 10
         assert 1000 * float(rows[-1].split()[2]) == pytest.approx(right, rel=0.002)

@@ -50,7 +50,8 @@ def test_kernels_that_write_at_once_lose_nothing(progress_file):
     code = (
         "import sys; from hydrocourse.exercises import record\n"
         "print(flush=True); sys.stdin.readline()\n"
-        "for n in range(40): record.update('table:t', 'T', {f'{sys.argv[1]}{n}': 'x'}, attempt=True)"
+        "for n in range(40):\n"
+        "    record.update('table:t', 'T', {f'{sys.argv[1]}{n}': 'x'}, attempt=True)"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     kernels = [subprocess.Popen([sys.executable, "-c", code, name], **pipes) for name in "ab"]

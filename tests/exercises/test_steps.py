@@ -112,7 +112,7 @@ def test_a_slip_that_no_exercise_lists_is_found_in_a_shared_formula(slip, factor
 def test_a_pressure_given_for_a_head_is_asked_about_not_told_that_g_was_left_out():
     problem = hc.exercise("sudden-closure")
     verdict = problem.check(three_figures(0.998 * 9.81 * answers.sudden_closure(problem.given)[0]))
-    assert "Could the cause be a value in kPa" in repr(verdict)
+    assert "be a value in kPa, where m is asked for?" in repr(verdict)
 
 
 def test_a_near_miss_is_told_so_and_a_wild_guess_is_not():
