@@ -40,10 +40,19 @@ def run(args: argparse.Namespace) -> int:
         )
     print("Keep this window open while you work. To stop, press Ctrl-C twice.", flush=True)
     if not any("default_url" in option for option in options):
-        options.append(f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}")
+        options.append(f"--LabApp.default_url=/lab/tree/{lesson_to_open(folder)}")
     _prefer_this_python()
     LabApp.launch_instance([f"--ServerApp.root_dir={folder}", *options])
     return 0
+
+
+def lesson_to_open(folder: Path) -> str:
+    """The lesson that was last worked in, or else the first."""
+    from hydrocourse.exercises import progress_page, record
+
+    number = progress_page.latest_lesson(record.entries(record.location(folder)))
+    found = workbook_folder().glob(f"notebooks/{number:02}_*.ipynb")
+    return next((f"notebooks/{file.name}" for file in found), FIRST_LESSON)
 
 
 def split_arguments(arguments: list[str]) -> tuple[Path, list[str]]:

@@ -46,20 +46,20 @@ class _UnusableError(Exception):
     """The file must be left as it is."""
 
 
-def location() -> Path | None:
+def location(folder: Path | None = None) -> Path | None:
     """The file at the top of the workbook that the notebook is in, or else beside the notebook."""
     if chosen := os.environ.get(SETTING):
         return None if chosen == "off" else Path(chosen).absolute()
     try:
-        here = Path.cwd()
+        here = folder or Path.cwd()
     except OSError:
         return None
     tops = (top for top in (here, *here.parents) if os.path.lexists(top / _FIRST_LESSON))
     return next(tops, here) / FILE_NAME
 
 
-def entries() -> Entries:
-    file, found = location(), Entries()
+def entries(file: Path | None = None) -> Entries:
+    file, found = file or location(), Entries()
     if file:
         try:
             found = _read(file)

@@ -31,6 +31,8 @@ def wrong(opening: Sequence[Block], causes: Sequence[Mistake], otherwise: str = 
         for place, cause in enumerate(causes)
     ]
     unknown = f"None of the usual mistakes gives this result. {otherwise}".strip()
+    if questions and otherwise:
+        questions.append(f"If not, {otherwise[0].lower()}{otherwise[1:]}")
     return Verdict(*opening, *(questions or [unknown]), causes=causes)
 
 

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import hydrocourse as hc
-from hydrocourse.commands.lab import copy_workbook
+from hydrocourse.commands.lab import copy_workbook, lesson_to_open
 from hydrocourse.exercises import record
 from hydrocourse.exercises.cards import Card
 
@@ -34,7 +34,9 @@ def test_it_lies_at_the_top_of_the_students_folder(tmp_path, monkeypatch):
     monkeypatch.delenv(record.SETTING)
     copy_workbook(tmp_path)
     monkeypatch.chdir(tmp_path / "notebooks")
+    assert lesson_to_open(tmp_path) == "notebooks/00_start_here.ipynb"
     hc.exercise("fire-flow").check(1)
+    assert lesson_to_open(tmp_path) == "notebooks/10_real_networks.ipynb"
     assert [path.name for path in tmp_path.iterdir() if path.is_file()] == [record.FILE_NAME]
 
 

@@ -53,6 +53,8 @@ class Server:
         folders = {f"JUPYTER_{name.upper()}_DIR": name for name in ("config", "data", "runtime")}
         folders |= {f"JUPYTERLAB_{name.upper()}_DIR": name for name in ("settings", "workspaces")}
         environment = os.environ | {key: str(self.home / name) for key, name in folders.items()}
+        for stale in self.home.glob("runtime/jpserver-*.json"):
+            stale.unlink()
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
                 self.command,
