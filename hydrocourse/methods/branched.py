@@ -11,6 +11,7 @@ from hydrocourse.errors import InputError
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations
 from hydrocourse.methods.shared.loop_equations import Trial
 from hydrocourse.methods.shared.loops import short_loops
+from hydrocourse.methods.shared.size import require_matrix
 from hydrocourse.methods.shared.tree import Step, continuity, heads_along, walk
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
@@ -23,6 +24,7 @@ def continuity_matrix(net: Network) -> pd.DataFrame:
     whose row would follow from the others.
     """
     equations = Equations(net, "continuity_matrix")
+    require_matrix(equations.method, len(equations.junctions), len(equations.links))
     return pd.DataFrame(
         continuity(equations).toarray().astype(int),
         pd.Index(equations.net.junctions, name="Junction"),
@@ -43,6 +45,8 @@ def branched(net: Network) -> Solution:
 def _require_tree(equations: Equations) -> None:
     if len(equations.links) == len(equations.junctions):
         return
+    if (count := len(equations.links) - len(equations.junctions)) > 1000:  # too slow to name one
+        raise InputError(f"The network is not branched: it has {count:,} loops. Use hc.solve.")
     loop = next(iter(short_loops(equations).values()))
     first, last = loop.nodes[0], loop.nodes[-1]
     cause = "a loop" if first == last else f"two sources, '{first}' and '{last}', joined by"

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hydrocourse.errors import checked_call
+from hydrocourse.errors import checked_call, whole
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.loop_equations import LoopEquations, largest_correction
 from hydrocourse.methods.shared.loops import Loop
+from hydrocourse.methods.shared.size import bounded, likely_trials
 from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
 from hydrocourse.network import Network
 from hydrocourse.network.losses import Losses
@@ -97,6 +98,8 @@ def hardy_cross(
     """
     equations = LoopEquations(net, "Hardy Cross", loops)
     trials = hardy_cross_trials(equations, equations.starting_flows(initial_flows), simultaneous)
+    likely = min(whole(equations.method, "max_trials", max_trials), likely_trials(equations.signs))
+    trials = bounded(equations.method, trials, equations.signs.nnz + len(equations.loops), likely)
     advice = (
         "Loops that are corrected all at once can undo each other: try simultaneous=False."
         if simultaneous

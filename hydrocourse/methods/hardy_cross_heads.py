@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hydrocourse.errors import checked_call
+from hydrocourse.errors import checked_call, whole
 from hydrocourse.methods.hardy_cross import SUM, hand_slopes
 from hydrocourse.methods.newton import HeadEquations, starting_heads
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.loop_equations import moving
+from hydrocourse.methods.shared.size import MOST_ROWS, require_size
 from hydrocourse.methods.shared.student_choices import GivenValues
 from hydrocourse.network import Network
 from hydrocourse.network.losses import Losses
@@ -106,6 +107,9 @@ def hardy_cross_heads(
     A correction that would leave over three-quarters of ΣQ, with the other sign, is halved.
     """
     equations = HeadEquations(net, METHOD)
+    count, links = len(equations.junctions), len(equations.links)
+    likely = min(whole(METHOD, "max_trials", max_trials), 5 * count if links > count else 10)
+    require_size(METHOD, (2 * links + count) * likely, MOST_ROWS // 2, "rows of trials")
     junctions = zip(equations.junctions.tolist(), equations.demands, strict=True)
     meetings = [Meeting(equations, node, demand) for node, demand in junctions]
     trials = junction_trials(equations, meetings, starting_heads(equations, initial_heads))

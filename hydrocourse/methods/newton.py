@@ -13,6 +13,7 @@ from scipy.sparse.linalg import splu
 from hydrocourse.errors import InputError, checked_call, finite, listed, positive, whole
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations, State
 from hydrocourse.methods.shared.loop_equations import LoopEquations, largest_correction, moving
+from hydrocourse.methods.shared.size import require_matrix
 from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues, read_values
 from hydrocourse.methods.shared.tree import continuity
 from hydrocourse.network import Network
@@ -193,6 +194,8 @@ def jacobian(solution: Solution, trial: int = 1) -> pd.DataFrame:
     if (number := whole("jacobian", "trial", trial)) > len(history):
         raise InputError(f"jacobian: trial is {number}. Give one from 1 to {len(history)}.")
     flows = history.iloc[number - 1].to_numpy()[[not link.closed for link in net.links.values()]]
+    size = len(solution.trials) // len(history)
+    require_matrix("jacobian", size, size)
     if solution.method == _HEADS:
         nodal = HeadEquations(net)
         names, matrix = pd.Index(nodal.net.junctions, name="Junction"), head_jacobian(nodal, flows)

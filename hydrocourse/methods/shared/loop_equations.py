@@ -10,6 +10,7 @@ from scipy.sparse.linalg import spsolve
 from hydrocourse.errors import InputError, listed
 from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.methods.shared.loops import Loop, short_loops
+from hydrocourse.methods.shared.size import require_matrix
 from hydrocourse.methods.shared.student_choices import (
     GivenLoops,
     GivenValues,
@@ -99,6 +100,8 @@ def find_loops(net: Network, loops: GivenLoops | None = None) -> dict[str, Loop]
 
 def loop_matrix(net: Network, loops: GivenLoops | None = None) -> pd.DataFrame:
     """A row for each loop: +1 for a link that it follows, −1 for one that it runs against."""
+    links = len((plain := Equations(net, "loop_matrix")).links)
+    require_matrix("loop_matrix", links - len(plain.junctions), links)
     equations = LoopEquations(net, "loop_matrix", loops)
     return pd.DataFrame(
         equations.signs.toarray().astype(int),

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hydrocourse.methods.shared.equations import Equations
+from hydrocourse.methods.shared.size import MOST_LOOPS, MOST_STEPS, require_size
 from hydrocourse.methods.shared.tree import Step, exits
 
+_STEPS = "steps to find its loops"
 _NUMERALS = {"M": 1000, "CM": 900, "D": 500, "CD": 400, "C": 100, "XC": 90, "L": 50, "XL": 40}
 _NUMERALS |= {"X": 10, "IX": 9, "V": 5, "IV": 4, "I": 1}
 
@@ -53,8 +55,12 @@ def numeral(number: int) -> str:
 
 def short_loops(equations: Equations) -> dict[str, Loop]:
     """A full set: the closed loops of fewest links, and then the shortest pseudo-loops."""
+    method, links, fixed = equations.method, len(equations.links), len(equations.net.fixed_heads)
+    require_size(method, links - len(equations.junctions), MOST_LOOPS, "loops")
+    # From each fixed head the whole network is searched, for a path to each of the others.
+    require_size(method, (fixed - 1) * links + fixed**2 * links**0.5 / 4, MOST_STEPS, _STEPS)
     ways_out = exits(equations)
-    cycles = sorted(_shortest_cycles(ways_out), key=lambda steps: sorted(s.link for s in steps))
+    cycles = sorted(_shortest_cycles(ways_out, method), key=lambda c: sorted(s.link for s in c))
     paths = [*(_clockwise(equations, c) for c in cycles), *_pseudo_loops(equations, ways_out)]
     return {numeral(i): Loop.along(equations, steps) for i, steps in enumerate(paths, 1)}
 
@@ -99,7 +105,7 @@ def _cycles_through(ways_out: list[list[Step]], root: int, reach: int) -> Iterat
             yield [*_route(arrivals, step.here), step, *backwards(_route(arrivals, step.there))]
 
 
-def _shortest_cycles(ways_out: list[list[Step]]) -> list[list[Step]]:
+def _shortest_cycles(ways_out: list[list[Step]], method: str) -> list[list[Step]]:
     """Horton's method: take cycles in order of length, and keep each that is independent."""
     seen: set[int] = set()
     closers = []  # every cycle holds one of these links, and there are as many cycles to find
@@ -110,10 +116,13 @@ def _shortest_cycles(ways_out: list[list[Step]]) -> list[list[Step]]:
                 closers += [] if new else [step]
     roots = sorted({step.here for step in closers})
     cycles: list[list[Step]] = []
-    reach = 1
+    reach, cost = 1, 0.0
     basis: dict[int, set[int]] = {}
     while len(cycles) < len(closers):
         reach *= 2  # most loops are short, so look nearby first
+        if len(roots) > 100:
+            cost += _search_cost(ways_out, roots, reach)
+            require_size(method, cost, MOST_STEPS, _STEPS)
         found = [cycle for root in roots for cycle in _cycles_through(ways_out, root, reach)]
         for cycle in sorted(found, key=len):
             links = {step.link for step in cycle}
@@ -123,6 +132,14 @@ def _shortest_cycles(ways_out: list[list[Step]]) -> list[list[Step]]:
                 basis[max(links)] = links
                 cycles.append(cycle)
     return cycles
+
+
+def _search_cost(ways_out: list[list[Step]], roots: list[int], reach: int) -> float:
+    """The steps in a search from every root, judged from a few of them."""
+    sample = roots[:: 1 + len(roots) // 8]
+    steps = sum(1 for root in sample for _ in _spread(ways_out, root, reach))
+    steps += sum(len(cycle) for root in sample for cycle in _cycles_through(ways_out, root, reach))
+    return steps * len(roots) / len(sample)
 
 
 def _clockwise(equations: Equations, steps: list[Step]) -> list[Step]:

@@ -14,6 +14,7 @@ from scipy import sparse
 from hydrocourse.errors import InputError, finite, listed, unknown
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations
 from hydrocourse.methods.shared.loops import Loop, backwards, numeral, short_loops
+from hydrocourse.methods.shared.size import MOST_PRODUCTS, require_matrix, require_size
 from hydrocourse.methods.shared.tree import Step, continuity, exits
 from hydrocourse.physics import Floats
 
@@ -41,20 +42,23 @@ def read_loops(equations: Equations, given: GivenLoops) -> dict[str, Loop]:
     if not isinstance(given, Mapping):
         given = {numeral(number): loop for number, loop in enumerate(given, 1)}
     loops = {str(name): _read_loop(equations, f"Loop '{name}'", given[name]) for name in given}
+    links, junctions = len(equations.links), len(equations.junctions)
+    _require_dense(equations, max(len(loops), links - junctions), links)
     rows, names = signs_of(equations, loops.values()).toarray(), list(loops)
+    basis, upper = np.linalg.qr(rows.T)
     for count, name in enumerate(names):
-        if (shares := _made_of(rows[:count], rows[count])) is not None:
+        is_new = count < links and abs(upper[count, count]) > 1e-6
+        if not is_new and (shares := _made_of(rows[:count], rows[count])) is not None:
             parts = [names[i] for i in np.flatnonzero(np.abs(shares) > 1e-6)]
             raise InputError(
                 f"Loop '{name}' ({loops[name]}) is not independent: its equation follows from "
                 f"{'that of loop' if len(parts) == 1 else 'those of loops'} {listed(parts)}. "
                 "Leave it out, or take another in its place."
             )
-    links, junctions = len(equations.links), len(equations.junctions)
     if len(loops) < links - junctions:
         spare = list(short_loops(equations).values())
         pairs = zip(spare, signs_of(equations, spare).toarray(), strict=True)
-        missing = next(loop for loop, row in pairs if _made_of(rows, row) is None)
+        missing = next(loop for loop, row in pairs if not np.allclose(basis @ (row @ basis), row))
         kind = "loop" if missing.nodes[0] == missing.nodes[-1] else "pseudo-loop"
         raise InputError(
             f"The loops are incomplete: {links} links less {junctions} junctions call for "
@@ -62,6 +66,12 @@ def read_loops(equations: Equations, given: GivenLoops) -> dict[str, Loop]:
             f"along {listed(missing.links)}."
         )
     return loops
+
+
+def _require_dense(equations: Equations, rows: int, columns: int) -> None:
+    require_matrix(equations.method, rows, columns)
+    products = rows * columns * min(rows, columns)
+    require_size(equations.method, products, MOST_PRODUCTS, "steps to check what you gave")
 
 
 def _made_of(rows: Floats, row: Floats) -> Floats | None:
@@ -228,6 +238,7 @@ def read_flows(equations: Equations, given: GivenValues) -> Floats:
         raise InputError(f"initial_flows: {listed(shut)} is closed. Give it no flow.")
     flows = np.array([values.get(name, 0.0) for name in names])
     if missing := [i for i, name in enumerate(names) if name not in values]:
+        _require_dense(equations, len(equations.junctions), len(missing))
         columns = continuity(equations)[:, missing].toarray()
         flows[missing], _, rank, _ = np.linalg.lstsq(columns, -equations.imbalance(flows), None)
         if rank < len(missing):
