@@ -5,7 +5,9 @@ import json
 import os
 import sys
 import sysconfig
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from hydrocourse.errors import InputError, listed
@@ -15,6 +17,7 @@ from hydrocourse.workbook import workbook_folder
 
 DEFAULT_FOLDER = "my-workbook"
 FIRST_LESSON = "notebooks/00_start_here.ipynb"
+EDITIONS = ".editions.json"  # in the student's folder: which edition of each data file it was given
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,9 +36,9 @@ def run(args: argparse.Namespace) -> int:
     folder, options = split_arguments(args.passed_on)
     copy_workbook(folder)
     print(f"Your workbook is in {folder}")
-    if revised := revised_lessons(folder):
+    if revised := revised_lessons(folder) + revised_data(folder):
         print(
-            f"The course has another edition of {listed(revised)}. Your copy is unchanged; "
+            f"The course has another edition of {listed(revised, 30)}. Your copy is unchanged; "
             "to get the new one beside it, rename yours and start again."
         )
     print("Keep this window open while you work. To stop, press Ctrl-C twice.", flush=True)
@@ -106,6 +109,55 @@ def copy_workbook(folder: Path) -> None:
             f"The workbook cannot be copied to {folder}. {error} "
             "To name a folder that you can write in: hydrocourse lab FOLDER"
         ) from None
+    _record_editions(folder)
+
+
+def revised_data(folder: Path) -> list[str]:
+    """The data files that the course has changed since the student's copy was made."""
+    given = _editions(folder)
+    return [
+        name
+        for name, latest in _latest_editions().items()
+        if latest not in (given.get(name, latest), _checksum(folder / name))
+    ]
+
+
+def _record_editions(folder: Path) -> None:
+    """A data file has no place for its edition, so note that of each copy that is the course's."""
+    given = _editions(folder)
+    for name, latest in _latest_editions().items():
+        if _checksum(folder / name) == latest:
+            given[name] = latest
+    if given != _read_editions(folder / EDITIONS):
+        with suppress(InputError):  # the lessons open without it
+            write_file(folder / EDITIONS, json.dumps(given, indent=0).encode(), overwrite=True)
+
+
+def _editions(folder: Path) -> dict[str, str]:
+    """A folder with no record was made from the first edition of the course, which kept none."""
+    first = Path(__file__).with_name("first_edition.json")
+    return _read_editions(folder / EDITIONS) or _read_editions(first)
+
+
+def _read_editions(file: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads(file.read_bytes()))
+    except (OSError, ValueError, TypeError, RecursionError):
+        return {}
+
+
+def _latest_editions() -> dict[str, str]:
+    files = (file for file in _shipped_files() if file.suffix != ".ipynb")
+    return {file.as_posix(): _checksum(workbook_folder() / file) for file in files}
+
+
+def _checksum(file: Path) -> str:
+    """The same for Windows's line ends and any other's; "" if the file cannot be read."""
+    try:
+        contents = read_bytes(file).replace(b"\r\n", b"\n")
+    except InputError:
+        return ""
+    return f"{zlib.crc32(contents):08x}"
 
 
 def revised_lessons(folder: Path) -> list[str]:

@@ -17,7 +17,7 @@ from tools.lessons import LESSONS, ROOT
 
 
 def files_in(folder):
-    found = (path for path in folder.rglob("*") if path.is_file())
+    found = (path for path in folder.rglob("*") if path.is_file() and path.name != lab.EDITIONS)
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
 
 
@@ -107,6 +107,38 @@ def test_a_new_edition_is_mentioned_and_the_students_edits_are_not(course, tmp_p
     assert lab.revised_lessons(mine) == []
     (course / "notebooks/00_a.ipynb").write_bytes(lesson("second"))
     assert lab.revised_lessons(mine) == ["00_a.ipynb"]
+
+
+def test_changed_data_are_mentioned_and_the_students_edits_are_not(course, tmp_path):
+    mine, name = tmp_path / "mine", "data/net/pipes.csv"
+
+    def start():
+        lab.copy_workbook(mine)
+        return lab.revised_data(mine)
+
+    assert start() == []
+    (mine / name).write_bytes(b"my own pipes")
+    assert start() == []
+    (course / name).write_bytes(b"corrected\n")
+    assert start() == start() == [name]
+    assert (mine / name).read_bytes() == b"my own pipes"
+    (mine / name).rename(mine / "data/net/old.csv")
+    assert start() == []
+    (mine / name).write_bytes(b"mine again")
+    (course / name).write_bytes(b"corrected\r\n")
+    assert start() == []
+
+
+def test_a_folder_from_the_first_edition_has_no_record(course, tmp_path):
+    name, mine = "data/template/pumps.csv", tmp_path / "mine"
+    first = b"Pipe,Flow (L/s),Head (m)\n1,0,60\n1,40,52\n1,80,28\n"
+    for folder, contents in (course, first), (mine, b"my own pump"):
+        (folder / name).parent.mkdir(parents=True)
+        (folder / name).write_bytes(contents)
+    assert lab.revised_data(mine) == []
+    (course / name).write_bytes(first.replace(b"28", b"29"))
+    lab.copy_workbook(mine)
+    assert lab.revised_data(mine) == [name]
 
 
 def test_jupyterlab_opens_the_first_lesson_behind_a_token_with_this_python(tmp_path, monkeypatch):
