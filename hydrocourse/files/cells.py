@@ -7,10 +7,11 @@ import os
 import re
 import unicodedata
 import warnings
-import zipfile
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -18,6 +19,7 @@ import pandas as pd
 
 from hydrocourse.errors import InputError
 from hydrocourse.files.text import MEGABYTE, FilePath, as_path, decode, read_bytes
+from hydrocourse.files.xlsx import Unpacked
 
 Source = FilePath | pd.DataFrame
 Line = tuple[int, list[str]]
@@ -42,6 +44,15 @@ class Spoilt(str):
     __slots__ = ()
 
 
+class Covered(str):
+    """An empty cell within a merged range, such as "G2:G3", that shows `value`."""
+
+    __slots__ = ("is_below", "span", "value")
+    span: str
+    value: str
+    is_below: bool  # under the range's first cell, not to the right of it
+
+
 @dataclass(frozen=True)
 class Sheet:
     """The rows that are not empty, each with the number that its owner sees beside it."""
@@ -52,12 +63,15 @@ class Sheet:
     separator: str = ""
     code_page: str = ""  # the one assumed, if the file was not Unicode
     ends_abruptly: bool = False
+    hidden: bool = False
 
 
-def read_sheets(source: Source, *, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(
+    source: Source, *, encoding: str | None = None, hidden: bool = False
+) -> list[Sheet]:
     """Every sheet of a workbook, or the one sheet of a text file, pasted text or a DataFrame.
 
-    Text may be CSV, tab-separated or Markdown.
+    Text may be CSV, tab-separated or Markdown. Hidden sheets are left out unless `hidden`.
 
     >>> read_sheets("| Pipe | **Q** |\\n|---|--:|\\n| 1 | 0.5 |")[0].lines
     [(1, ['Pipe', 'Q']), (3, ['1', '0.5'])]
@@ -74,7 +88,7 @@ def read_sheets(source: Source, *, encoding: str | None = None) -> list[Sheet]:
         return [Sheet(_PASTED, "", *_text_cells(text, _PASTED))]
     data, file = read_bytes(source, limit=TABLE_SIZE_LIMIT), as_path(source)
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_sheets(data, file.name)
+        return _workbook_sheets(data, file.name, hidden)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name} is an old .xls file, or has a password. {_SAVE_AGAIN}")
     text, code_page = decode(data, file.name, encoding)
@@ -176,7 +190,8 @@ def _cell(value: Any) -> str:
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Spoilt("the spreadsheet made this a date. Format the cell as text and type it again")
     if isinstance(value, Real) and not isinstance(value, bool):
-        return Stored(f"{float(value):.15g}")
+        is_vast = isinstance(value, int) and abs(value) > 10**308
+        return Stored("inf" if is_vast else f"{float(value):.15g}")
     return str(value)
 
 
@@ -191,28 +206,23 @@ def _frame_lines(frame: pd.DataFrame) -> Iterator[Line]:
         yield number, [_cell(value) for value in values]
 
 
-def _workbook_sheets(data: bytes, name: str) -> list[Sheet]:
+def _workbook_sheets(data: bytes, name: str, hidden: bool) -> list[Sheet]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > UNPACKED_LIMIT:
-                raise InputError(
-                    f"{name} unpacks to more than the limit of {UNPACKED_LIMIT // MEGABYTE} MB. "
-                    "Copy the tables alone to a new workbook."
-                )
+        book = Unpacked(data, name, UNPACKED_LIMIT)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved)
-                for saved in (True, False)
-            )
+            load = partial(openpyxl.load_workbook, book.archive, read_only=True)
+            values, formulas = load(data_only=True), load() if book.has_formulas else None
             sheets = []
             for page in values.worksheets:
-                if page.sheet_state == "visible":
-                    label = f"{name}, sheet '{page.title}'"
-                    lines = _filled(_page_lines(page, formulas[page.title]), label)
-                    sheets.append(Sheet(label, page.title, lines))
+                if (is_hidden := page.sheet_state != "visible") and not hidden:
+                    continue
+                label = f"{name}, {'hidden ' * is_hidden}sheet '{page.title}'"
+                lines = _filled(_page_lines(page, formulas and formulas[page.title]), label)
+                _cover(lines, book.merged[page._worksheet_path])
+                sheets.append(Sheet(label, page.title, lines, hidden=is_hidden))
             return sheets
     except InputError:
         raise
@@ -221,17 +231,43 @@ def _workbook_sheets(data: bytes, name: str) -> list[Sheet]:
 
 
 def _page_lines(values: Any, formulas: Any) -> Iterator[Line]:
-    for page in values, formulas:
+    for page in filter(None, (values, formulas)):
         page.reset_dimensions()  # some programs state them wrongly
-    for number, rows in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+    twins = zip(values.rows, formulas.rows, strict=True) if formulas else ((r, r) for r in values)
+    for number, rows in enumerate(twins, 1):
         yield number, [_page_cell(*cells) for cells in zip(*rows, strict=True)]
 
 
 def _page_cell(cell: Any, formula: Any) -> str:
-    if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
-        return Spoilt("its formula has no saved value. Open the workbook, and save it again")
+    if cell.value is None:
+        if formula.data_type == "f" and cell.data_type == "n":
+            return Spoilt("its formula has no saved value. Open the workbook, and save it again")
+        return ""
     if cell.data_type == "e":
         return Spoilt(f"its formula gives {cell.value}. Mend the formula")
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
         return Stored(str(cell.value).zfill(len(cell.number_format)))  # a name such as 01
     return _cell(cell.value)
+
+
+def _cover(lines: list[Line], spans: list[str]) -> None:
+    """Mark the empty cells that lie within merged ranges."""
+    from openpyxl.utils import range_boundaries
+
+    numbers = [number for number, _ in lines]
+    width = max((len(cells) for _, cells in lines), default=0)
+    for span in spans:
+        left, top, right, bottom = range_boundaries(span)
+        rows, right = (
+            lines[bisect_left(numbers, top) : bisect_left(numbers, bottom + 1)],
+            min(right, width),
+        )
+        if not rows or rows[0][0] != top or not any(first := rows[0][1][left - 1 : left]):
+            continue
+        below, beside = Covered(), Covered()
+        for cell in below, beside:
+            cell.span, cell.value, cell.is_below = span, first[0], cell is below
+        for _, cells in rows:
+            cells += [""] * (right - len(cells))
+            for place in range(left - 1, right):
+                cells[place] = cells[place] or (below if place < left else beside)

@@ -5,15 +5,16 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 from hydrocourse.errors import InputError, listed, warn
-from hydrocourse.files.cells import Line, Sheet, Spoilt, Stored
+from hydrocourse.files.cells import Sheet, Spoilt, Stored
 from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
 
 Meaning = Callable[[Heading], str | None]
 
 NOT_APPLICABLE = {"n/a", "na", "n.a.", "n.a"}
-_BLANKS = {"", "-", "--", "–", "—"} | NOT_APPLICABLE
+BLANKS = {"", "-", "--", "–", "—"} | NOT_APPLICABLE
 _MOST_TITLE_ROWS = 50
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
@@ -25,6 +26,7 @@ _NUMBER = {
     )
     for mark, group in (".,", ",.")
 }
+_WITH_UNIT = re.compile(r"([-+−–]?[\d.,'’\s]{0,30}\d(?:[eE][-+−]?\d+)?)\s*([^\d\s.,].{0,30})")
 _PLAIN = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
 
 
@@ -54,6 +56,7 @@ class Table:
     """The rows under a sheet's header, with columns called by their meaning.
 
     `names` are the columns that hold text. `decimal` is "." or ",", if the user has said which.
+    Rows for which `is_remark` holds, such as notes and totals, go to `remarks` and not to `rows`.
     """
 
     def __init__(
@@ -63,6 +66,7 @@ class Table:
         *,
         names: Collection[str] = (),
         decimal: str | None = None,
+        is_remark: Callable[["Row"], bool] | None = None,
     ) -> None:
         if decimal not in (None, ".", ","):
             raise InputError(f'decimal is {decimal!r}. Give "." or ",".')
@@ -76,10 +80,13 @@ class Table:
         self.places: dict[str, int] = {}
         self.ignored: list[Heading] = []
         self._place_columns(meaning)
+        self.rows: list[Row] = []
+        self.remarks: list[Row] = []
+        for row in (Row(self, number, cells) for number, cells in lines):
+            is_data = any(map(row.cell, self.places)) and not (is_remark and is_remark(row))
+            (self.rows if is_data else self.remarks).append(row)
         if self.places:
-            self._check_widths(lines)
-        rows = [Row(self, number, cells) for number, cells in lines]
-        self.rows = [row for row in rows if any(map(row.cell, self.places))]
+            self._check_widths()
 
     def __contains__(self, column: str) -> bool:
         return column in self.places
@@ -100,21 +107,20 @@ class Table:
             found = listed(heading.text[:40] for heading in self.headings if heading.text)
             raise self.error(f"there is no column '{example}'. Add it. The header has {found}.")
 
-    def size(self, column: str, quantity: str, likely: str) -> float:
-        """The size in SI of a column's unit. `likely` is suggested when it has none."""
+    def size(self, column: str, quantity: str, likely: str = "") -> float:
+        """The size in SI of a column's unit. `likely` is listed first when it has none."""
         heading = self.heading(column)
         if heading.unit not in sizes(quantity):
             raise self.error(unit_remedy(heading, quantity, likely), column)
         return sizes(quantity)[heading.unit]
 
-    def coefficient_size(self, column: str, exponent: float) -> float:
-        """The size in SI of the unit of R in h = R Qⁿ."""
+    def coefficient_size(self, column: str, exponent: float, unit: str = "") -> float:
+        """The size in SI of the unit of R in h = R Qⁿ: the heading's, unless `unit` is given."""
         heading = self.heading(column)
-        if (pair := head_and_flow_sizes(heading.unit)) is None:
+        if (pair := head_and_flow_sizes(unit or heading.unit)) is None:
             raise self.error(
-                "its value depends on the units of head and flow. State them, as "
-                f"'{heading.words} (s2/m5)', '{heading.words} (m, L/s)' or "
-                f"'{heading.words} (ft, cfs)'.",
+                "its value depends on the units of head and flow. State in brackets the two "
+                "that it was worked in, such as (m, m3/s), (m, L/s) or (ft, cfs).",
                 column,
             )
         return pair[0] / pair[1] ** exponent
@@ -128,7 +134,7 @@ class Table:
         for column in self.places.keys() - set(self._names):
             for row in self.rows:
                 text = row.cell(column)
-                if not isinstance(text, Stored) and len(fits := _marks(text)) == 1:
+                if not isinstance(text, Stored) and len(fits := _marks(split_unit(text)[0])) == 1:
                     marks.update(fits)
         if not marks and self.sheet.separator in ("", ","):
             return "."
@@ -149,8 +155,14 @@ class Table:
 
     def _take_units(self, cells: list[str]) -> bool:
         """Move a row of units under the header into the headings."""
+        cells = [
+            "" if cell == above or key(cell) in ("unit", "units") else cell
+            for cell, above in zip_longest(cells, self.header_cells, fillvalue="")
+        ]
         units = [unit_named(cell.strip("()[]")) if cell else "" for cell in cells]
-        if not any(units) or any(map(is_number, cells)) or units[0] is None:
+        if not any(units) or any(map(is_quantity, cells)) or units[0] is None:
+            return False
+        if cells[0].isalpha() and key(cells[0]) in ("c", "f"):  # a name, not a temperature
             return False
         units = [c.strip("()[]") if u is None else u for c, u in zip(cells, units, strict=True)]
         for place, (heading, unit) in enumerate(zip(self.headings, units, strict=False)):
@@ -158,28 +170,50 @@ class Table:
                 self.headings[place] = heading._replace(unit=unit)
         return True
 
-    def _check_widths(self, lines: list[Line]) -> None:
+    def _check_widths(self) -> None:
         """In a text file, a row of the wrong width has its values under the wrong headings."""
         sheet, width = self.sheet, len(self.headings)
-        for number, cells in lines if sheet.separator else ():
-            if any(cells[width:]):
-                raise InputError(
-                    f"{self.where(number)}: it has {len(cells)} cells, and the header {width}. "
-                    f"Give every column a heading, and put quotes round a cell that holds "
-                    f"'{sheet.separator}'."
-                )
-        short = [number for number, cells in lines if len(cells) < width]
-        if sheet.ends_abruptly and len(lines) > 1 and short == [lines[-1][0]]:
+        if wide := [row for row in self.rows if sheet.separator and any(row.cells[width:])]:
+            others = listed(row.line for row in wide[1:]).replace("'", "")
+            raise wide[0].error(
+                f"it has {len(wide[0].cells)} cells, and the header {width}. Give every column a "
+                f"heading, and put quotes round a cell that holds '{sheet.separator}'."
+                + f" Likewise row {others}."
+                * bool(others)
+            )
+        short = [row.line for row in self.rows if len(row.cells) < width]
+        if sheet.ends_abruptly and len(self.rows) > 1 and short == [sheet.lines[-1][0]]:
             raise InputError(
                 f"{self.where(short[0])}: the file ends in the middle of this row. Save it "
                 "again, or complete the row."
             )
 
 
-def unit_remedy(heading: Heading, quantity: str, likely: str) -> str:
-    fault = f"'{heading.unit}' is no unit of {quantity}" if heading.unit else "the unit is missing"
-    choices = ", ".join(sizes(quantity))
-    return f"{fault}. Write '{heading.words} ({likely})', or whichever is meant of {choices}."
+def unit_remedy(heading: Heading, quantity: str, likely: str = "") -> str:
+    """No one unit is offered, since to copy the wrong one would give a wrong answer."""
+    choices = ", ".join(sorted(sizes(quantity), key=lambda unit: unit != likely))
+    if heading.unit:
+        return (
+            f"'{heading.unit}' is no unit of {quantity} that is known here. Unless it is another "
+            f"spelling of one, convert the numbers to one of {choices}."
+        )
+    return f"the unit is missing. Add in brackets the one that the numbers are in: {choices}."
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A cell's number, and the unit typed after it, if that is a known one.
+
+    >>> split_unit("1 200 metres"), split_unit("12"), split_unit("2nd")
+    (('1 200', 'm'), ('12', ''), ('2nd', ''))
+    """
+    parts = None if text.isdigit() else _WITH_UNIT.fullmatch(text)
+    unit = parts and unit_named(parts[2])
+    return (parts[1], unit) if parts and unit else (text, "")
+
+
+def is_quantity(text: str) -> bool:
+    """Whether this is a number, with or without a unit."""
+    return is_number(split_unit(text)[0])
 
 
 def is_number(text: str) -> bool:
@@ -218,19 +252,25 @@ class Row:
         return str(text)
 
     def has(self, column: str) -> bool:
-        return self.cell(column).lower() not in _BLANKS
+        return self.cell(column).lower() not in BLANKS
 
-    def digits(self, column: str) -> str:
+    def unit(self, column: str) -> str:
+        """The unit typed in the cell, or else the heading's."""
+        return split_unit(self.cell(column))[1] or self.table.heading(column).unit
+
+    def digits(self, column: str, *, with_unit: bool = False) -> str:
         """The cell's number as Python writes it, with the digits that were typed."""
         text = self.cell(column)
         if isinstance(text, Spoilt):
             raise self.error(f"{text}.", column)
         if text.isascii() and text.isdigit():
             return text
+        text = split_unit(text)[0] if with_unit else text
         plain, marks = text.translate(_PLAIN), _marks(text)
         if not marks:
             found = f"'{text[:40]}' is not a number" if text else "the cell is empty"
-            raise self.error(f"{found}. Give a number, with its unit in the heading only.", column)
+            remedy = "Give one number" + (", with a known unit." if with_unit else " alone.")
+            raise self.error(f"{found}. {remedy}", column)
         mark = marks[0]
         if _EITHER_MARK.fullmatch(plain) and not isinstance(text, Stored):
             mark = self.table._decimal or plain[-4]
@@ -243,8 +283,8 @@ class Row:
                 )
         return re.sub(rf"[^\deE+\-{mark}]", "", plain).replace(",", ".")
 
-    def number(self, column: str) -> float:
-        value = float(self.digits(column))
+    def number(self, column: str, *, with_unit: bool = False) -> float:
+        value = float(self.digits(column, with_unit=with_unit))
         if not math.isfinite(value):
             raise self.error(f"'{self.cell(column)[:40]}' is too large. Check it.", column)
         return value

@@ -3,12 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
-from hydrocourse.units import SIZES, ft, lbf
+from hydrocourse.units import SIZES, day, ft, gallon, hour, lbf, litre, minute
 
 _POUND = 0.45359237
 _SIZES = SIZES | {
+    "flow": SIZES["flow"]
+    | {"m³/min": 1 / minute, "L/h": litre / hour, "L/d": litre / day}
+    | {"ft³/min": ft**3 / minute, "gpd": gallon / day},
     "viscosity": {"m²/s": 1.0, "ft²/s": ft**2, "cSt": 1e-6},
     "gravity": {"m/s²": 1.0, "ft/s²": ft},
     "density": {"kg/m³": 1.0, "lb/ft³": _POUND / ft**3, "slug/ft³": lbf / ft**4},
@@ -16,7 +20,7 @@ _SIZES = SIZES | {
     "temperature": {"°C": 1.0, "°F": 5 / 9},
 }
 _OTHER_SPELLINGS = {
-    "m": "metre metres meter meters masl maod mh2o",
+    "m": "metre metres meter meters masl ma.s.l mamsl maod mahd mabovedatum mh2o",
     "mm": "millimetre millimetres millimeter millimeters",
     "ft": "feet foot '",
     "in": 'inch inches ins "',
@@ -30,6 +34,8 @@ _OTHER_SPELLINGS = {
     "m³/d": "cmd m3/day",
     "cfs": "ft3/s ft3s ft3/sec cusec cusecs",
     "gpm": "gal/min usgpm",
+    "gpd": "gal/d",
+    "ft³/min": "cfm",
     "cSt": "mm2/s",
     "lb/ft³": "lbf/ft3 pcf",
     "°C": "degc celsius",
@@ -38,6 +44,14 @@ _OTHER_SPELLINGS = {
     "s²/ft⁵": "s2/ft?",
     "": "- none dimensionless",
 }
+# The parts of a flow, so that "litres per second" and "lit/sec" are both L/s.
+_VOLUMES = {
+    "l": "l|lt|ltrs?|lits?|litres?|liters?|dm3",
+    "m3": "m3|cu\\.?m|cubicmet(?:re|er)s?",
+    "ft3": "ft3|cu\\.?ft|cubicf(?:ee|oo)t",
+    "gal": "(?:us)?gal(?:lon)?s?",
+}
+_TIMES = {"s": "s|secs?|seconds?", "min": "mins?|minutes?", "h": "h|hrs?|hours?", "d": "d|days?"}
 _RESISTANCE_UNITS = {"s²/m⁵": "m,m³/s", "SI": "m,m³/s", "s²/ft⁵": "ft,cfs"}
 _GREEK = {"σ": "sum", "∑": "sum", "δ": "delta", "∆": "delta", "ε": "epsilon", "ν": "nu"}
 
@@ -56,6 +70,7 @@ _UNITS = {
 _UNITS |= {other: unit for unit, others in _OTHER_SPELLINGS.items() for other in others.split()}
 
 
+@lru_cache(4096)
 def key(text: str) -> str:
     """Words without their case, spaces and punctuation.
 
@@ -65,13 +80,20 @@ def key(text: str) -> str:
     return "".join(_GREEK.get(c, c * c.isalnum()) for c in _folded(text))
 
 
+@lru_cache(4096)
 def unit_named(text: str) -> str | None:
     """The package's spelling of a unit, if it is one.
 
-    >>> unit_named("M^3/S"), unit_named("Gpm"), unit_named("furlong")
-    ('m³/s', 'gpm', None)
+    >>> unit_named("M^3/S"), unit_named("Gpm"), unit_named("lit/sec"), unit_named("furlong")
+    ('m³/s', 'gpm', 'L/s', None)
     """
-    return _UNITS.get(_unit_key(text))
+    spelt = _unit_key(text)
+    if spelt not in _UNITS and (flow := re.fullmatch(r"(.{1,20}?)\.?(?:/|per)(.+)", spelt)):
+        spelt = "/".join(
+            next((short for short, long in parts.items() if re.fullmatch(long, part)), "?")
+            for part, parts in zip(flow.groups(), (_VOLUMES, _TIMES), strict=True)
+        )
+    return _UNITS.get(spelt)
 
 
 def sizes(quantity: str) -> Mapping[str, float]:
@@ -86,8 +108,8 @@ def head_and_flow_sizes(unit: str) -> tuple[float, float] | None:
     ((1.0, 0.001), (1.0, 1.0))
     """
     parts = [unit_named(part) or "" for part in re.split("[,;]", _RESISTANCE_UNITS.get(unit, unit))]
-    if len(parts) == 2 and parts[0] in SIZES["head"] and parts[1] in SIZES["flow"]:
-        return SIZES["head"][parts[0]], SIZES["flow"][parts[1]]
+    if len(parts) == 2 and parts[0] in SIZES["head"] and parts[1] in sizes("flow"):
+        return SIZES["head"][parts[0]], sizes("flow")[parts[1]]
     return None
 
 

@@ -6,10 +6,11 @@ import pandas as pd
 
 from hydrocourse.errors import unknown
 from hydrocourse.files.cells import read_sheets
+from hydrocourse.files.faults import Faults
 from hydrocourse.network import Network
+from hydrocourse.spreadsheets.network_table import NetworkTable
 from hydrocourse.spreadsheets.reader import read_tables
 from hydrocourse.spreadsheets.settings import Settings
-from hydrocourse.spreadsheets.table_roles import table_of
 from hydrocourse.workbook import workbook_folder
 
 
@@ -36,8 +37,8 @@ def examples() -> pd.DataFrame:
     rows = {}
     for name, folder in _folders().items():
         file = folder / "settings.csv"
-        table = table_of(read_sheets(file)[0], "settings", None) if file.exists() else None
-        rows[name] = [Settings(table).text(setting) for setting in ("title", "source")]
+        table = NetworkTable(read_sheets(file)[0], "settings") if file.exists() else None
+        rows[name] = [Settings(table, Faults()).text(setting) for setting in ("title", "source")]
     return pd.DataFrame(rows, ["Title", "Source"]).T.rename_axis("Example")
 
 

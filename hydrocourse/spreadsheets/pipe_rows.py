@@ -1,25 +1,31 @@
 """Pipes, pumps and valves from the rows of a pipe table."""
 
 import math
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
-from hydrocourse.errors import listed, unknown, warn
-from hydrocourse.files.headed_table import Row, Table
+from hydrocourse.errors import InputError, listed, unknown, warn
+from hydrocourse.files.faults import Faults
+from hydrocourse.files.headed_table import Row
 from hydrocourse.files.headings import key
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Link, Pipe, Pump, Valve
+from hydrocourse.network.elements import Link, Pipe, Pump, Valve, pump_curve
 from hydrocourse.network.unlikely_values import UNLIKELY, unlikely_sizes
 from hydrocourse.physics.laws import DarcyWeisbach
 from hydrocourse.physics.pumps import Curve, PumpCurve, PumpTable
-from hydrocourse.spreadsheets.row_values import choice, located, measure, named_rows
+from hydrocourse.spreadsheets.columns import loosely
+from hydrocourse.spreadsheets.network_table import (
+    WALL_COLUMNS,
+    NetworkTable,
+    check_cells,
+    located,
+    measure,
+)
 
-_LINK_TYPES = {"pipe": "", "pump": "", "valve": "TCV"}
-_STATUSES = {"open": "", "closed": "shut", "check valve": "CV, non-return valve, NRV"}
+_MOST_SUGGESTIONS = 10  # each costs a search of all the names
 _PUMP_COLUMNS = ("pump head", "pump flow", "pump coefficient", "pump exponent")
-_WALL_COLUMNS = ("roughness", "C", "Manning n", "friction factor", "resistance")
-_K_AS_RESISTANCE = "For the K of h = K Q², write 'K (s2/m5)' or 'K (ft, cfs)'."
+_K_AS_RESISTANCE = "For the K of h = K Q², add its own units, as in 'K (s2/m5)' or 'K (ft, cfs)'."
 _ADVICE = UNLIKELY | {
     "diameter": f"{UNLIKELY['diameter']} Check the unit in the heading.",
     "roughness": f"{UNLIKELY['roughness']} Check the unit in both headings. If it is a "
@@ -31,35 +37,64 @@ _ADVICE = UNLIKELY | {
 class _Names:
     """Finds a name as typed, or the only one that differs just as J1 does from j-1."""
 
-    def __init__(self, kind: str, names: Sequence[str]) -> None:
+    def __init__(self, kind: str, names: Iterable[str]) -> None:
         self._kind, self._exact = kind, dict.fromkeys(names)
         self._alike: dict[str, list[str]] = {}
-        for name in names:
-            self._alike.setdefault(self._loosely(name), []).append(name)
-
-    @staticmethod
-    def _loosely(name: str) -> str:
-        return re.sub(r"(?<=[^\W\d_])[\s_–-]+(?=\w)|\.0$", "", name.casefold())
+        self._suggested: set[str] = set()
+        for name in self._exact:
+            self._alike.setdefault(loosely(name), []).append(name)
 
     def find(self, row: Row, column: str) -> str:
         if (name := row.text(column)) in self._exact:
             return name
         if not name:
             raise row.error(f"the cell is empty. Give the name of a {self._kind}.", column)
-        if len(alike := self._alike.get(self._loosely(name), [])) == 1:
+        if len(alike := self._alike.get(loosely(name), [])) == 1:
             return alike[0]
-        raise unknown(self._kind, name, alike or self._exact, row.table.where(row.line, column))
+        where = row.table.where(row.line, column)
+        if where not in self._suggested and len(self._suggested) >= _MOST_SUGGESTIONS:
+            raise row.error(f"there is no {self._kind} named '{name}'.", column)
+        self._suggested.add(where)
+        raise unknown(self._kind, name, alike or self._exact, where)
 
 
-def add_links(net: Network, table: Table, pumps: Table | None) -> None:
-    rows = dict(named_rows(table))
-    nodes = _Names("node", list(net.nodes))
-    curves = _curves(net, pumps, _Names("pipe", list(rows))) if pumps else {}
-    for name, row in rows.items():
-        with located(row):
-            ends = name, nodes.find(row, "start"), nodes.find(row, "end")
-            net.add_as_given(_link(net, ends, row, _pump(net, row, curves.get(name))))
-    _doubt_sizes(net, rows)
+def add_links(
+    net: Network, tables: Sequence[NetworkTable], pumps: Sequence[NetworkTable], faults: Faults
+) -> None:
+    nodes = _Names("node", net.nodes)
+    links = _Names("pipe", (row.cell("name") for table in tables for row in table.rows))
+    curves = _curves(pumps[0], links, faults) if pumps else {}
+
+    def add(table: NetworkTable, name: str, row: Row) -> None:
+        ends = name, nodes.find(row, "start"), nodes.find(row, "end")
+        net.add_as_given(_link(net, ends, table, row, _pump(row, curves.get(name))))
+
+    rows: dict[str, Row] = {}
+    for table in tables:
+        for row in table.read_rows(rows, faults, partial(add, table)):
+            for column in "start", "end":
+                with faults:
+                    nodes.find(row, column)
+            check_cells(table, row, faults, skip=["roughness"])
+            if any(map(row.has, WALL_COLUMNS)):
+                with faults:
+                    _wall(net, row)
+    if not faults:
+        _doubt_sizes(net, rows)
+        _doubt_idle_cells(net, rows)
+
+
+def _doubt_idle_cells(net: Network, rows: dict[str, Row]) -> None:
+    """Name the first cell of each column that has nothing in its row to act on."""
+    needs = {"speed": "pump", "exponent": "resistance", "pump exponent": "pump coefficient"}
+    for column, needed in needs.items():
+        for name, row in rows.items():
+            if not row.has(column) or row.has(needed):
+                continue
+            if column != "speed" or not (pump_curve(net.links[name]) or row.number(column) == 1):
+                place = row.table.where(row.line, column)
+                warn(f"{place}: {row.cell(column)} was not used, as the row has no {needed}.")
+                break
 
 
 def _doubt_sizes(net: Network, rows: dict[str, Row]) -> None:
@@ -73,19 +108,36 @@ def _doubt_sizes(net: Network, rows: dict[str, Row]) -> None:
             first.setdefault("minor loss", row)
     for quantity, row in first.items():
         column = quantity if row.has(quantity) else "roughness"
-        unit = f" {row.table.heading(column).unit}" * (column == "diameter")
+        unit = f" {row.unit(column)}" * (column == "diameter" and row.cell(column)[-1].isdigit())
         warn(f"{row.table.where(row.line, column)}: {row.cell(column)}{unit} {_ADVICE[quantity]}")
 
 
-def _link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | None) -> Link:
-    kind, status = choice(row, "type", _LINK_TYPES) or "pipe", choice(row, "status", _STATUSES)
-    length, diameter = (_dimension(net, row, column) for column in ("length", "diameter"))
+def _flags(table: NetworkTable, row: Row) -> tuple[bool, bool]:
+    """Whether a link is closed, and whether it has a check valve."""
+    status, kind = table.choice(row, "status"), table.choice(row, "type")
+    closed = {status == "closed"} if status in ("open", "closed") else set()
+    for column, shut in ("open", "no"), ("closed", "yes"):
+        if answer := table.choice(row, column):
+            closed.add(answer == shut)
+    if len(closed) > 1:
+        raise row.error("one column says that it is open, and another closed. Make them agree.")
+    if not closed and table.ticks_open_links:
+        raise row.error("the cell is empty. Write yes or no.", "open")
+    one_way = "check valve" in (status, kind) or table.choice(row, "check valve") == "yes"
+    return any(closed), one_way
+
+
+def _link(
+    net: Network, ends: tuple[str, str, str], table: NetworkTable, row: Row, pump: Curve | None
+) -> Link:
+    kind, (closed, one_way) = table.choice(row, "type") or table.kind, _flags(table, row)
+    length, diameter = _dimension(row, "length"), _dimension(row, "diameter")
     minor = row.number("minor loss") if row.has("minor loss") else 0.0
-    closed, speed = status == "closed", row.number("speed") if row.has("speed") else 1.0
+    speed = row.number("speed") if row.has("speed") else 1.0
     if kind == "pump" and pump is None:
         raise row.error("the pump has no curve. Give its 'Pump head', or a table of pumps.")
     if kind == "valve":
-        if pump or length or status == "check valve" or not diameter or not row.has("minor loss"):
+        if pump or length or one_way or not diameter or not row.has("minor loss"):
             raise row.error(
                 "a valve takes a diameter, and its K under 'Minor loss'. A length, a pump or a "
                 "check valve belongs to a pipe."
@@ -99,104 +151,111 @@ def _link(net: Network, ends: tuple[str, str, str], row: Row, pump: Curve | None
         diameter,
         minor_loss=minor,
         pump=pump.at_speed(speed) if pump and speed != 1 else pump,
-        check_valve=status == "check valve",
+        check_valve=one_way,
         closed=closed,
         **_wall(net, row),
     )
 
 
-def _dimension(net: Network, row: Row, column: str) -> float | None:
+def _dimension(row: Row, column: str) -> float | None:
     if not row.has(column):
         return None
-    if (value := row.number(column)) <= 0:
+    if (value := row.number(column, with_unit=True)) <= 0:
         raise row.error(f"the {column} is {value:g}. Give a number above zero.", column)
-    return measure(net, row, column, column)
+    return measure(row, column)
 
 
 def _wall(net: Network, row: Row) -> dict[str, Any]:
     """What sets a pipe's friction, as arguments of `Pipe`."""
-    wall, given = {}, list(filter(row.has, _WALL_COLUMNS))
+    wall, given = {}, list(filter(row.has, WALL_COLUMNS))
     if len(given) > 1:
         both = listed(row.table.heading(column).text for column in given)
         raise row.error(f"{both} each set the friction. Keep the one that the problem gives.")
     for column in given:
-        if (value := row.number(column)) < 0:
+        is_height = column == "roughness" and isinstance(net.law, DarcyWeisbach)
+        if (value := row.number(column, with_unit=is_height or column == "resistance")) < 0:
             raise row.error(f"it is {value:g}. It cannot be negative.", column)
         if column == "resistance":
-            wall["resistance"] = value * row.table.coefficient_size(column, _exponent(net, row))
-            wall["exponent"] = _exponent(net, row)
+            wall["exponent"] = power = _exponent(net, row)
+            wall["resistance"] = value * row.table.coefficient_size(column, power, row.unit(column))
         elif column == "friction factor":
             wall["friction_factor"] = value
-        elif column == "roughness" and isinstance(net.law, DarcyWeisbach):
-            if not row.table.heading(column).unit:
+        elif is_height:
+            if not row.unit(column):
                 raise row.table.error(
-                    f"the unit is missing. Write 'Roughness ({net.units.roughness})' for a "
-                    "height, 'C' for Hazen-Williams, or 'Manning n'.",
+                    "the unit is missing. For a height, add in brackets the one that the numbers "
+                    "are in: mm, m, in, ft, millifeet. Otherwise head the column 'C' for "
+                    "Hazen-Williams, or 'Manning n'.",
                     column,
                 )
-            wall["roughness"] = measure(net, row, column, "roughness")
-            if wall["roughness"] > (_dimension(net, row, "diameter") or math.inf):
+            wall["roughness"] = measure(row, column)
+            if wall["roughness"] > (_dimension(row, "diameter") or math.inf):
                 raise row.error(f"{row.cell(column)} {_ADVICE[column]}", column)
         else:
             wall["roughness"] = value
     if not wall and isinstance(getattr(net.law, "friction", ""), str):
         raise row.error(
-            f"nothing sets this pipe's friction. Give one of 'Roughness ({net.units.roughness})', "
-            "'C', 'Manning n', 'Friction factor' or 'Resistance (s2/m5)'."
-            + f" {_K_AS_RESISTANCE}"
-            * row.has("minor loss")
+            "nothing sets this pipe's friction. Give one of 'Roughness', 'C', 'Manning n', "
+            "'Friction factor' or 'Resistance'." + f" {_K_AS_RESISTANCE}" * row.has("minor loss")
         )
     for column in ("length", "diameter") if "resistance" not in wall else ():
-        row.table.require(column, f"{column.capitalize()} ({getattr(net.units, column)})")
+        row.table.require(column, column.capitalize())
     return wall
 
 
 def _exponent(net: Network, row: Row) -> float:
     """n in h = R Qⁿ: as given, or else as R's unit shows, or else the law's."""
     if not row.has("exponent"):
-        return 2.0 if row.table.heading("resistance").unit.startswith("s²") else net.law.exponent
+        return 2.0 if row.unit("resistance").startswith("s²") else net.law.exponent
     if not 1 <= (exponent := row.number("exponent")) <= 3:
         raise row.error(f"the exponent is {exponent:g}. Give one from 1 to 3.", "exponent")
     return exponent
 
 
-def _pump(net: Network, row: Row, from_points: Curve | None) -> Curve | None:
-    given = [column for column in _PUMP_COLUMNS if row.has(column) and row.number(column)]
+def _pump(row: Row, from_points: Curve | None) -> Curve | None:
+    given = [
+        column for column in _PUMP_COLUMNS if row.has(column) and row.number(column, with_unit=True)
+    ]
     if not given:
         return from_points
     if from_points:
         raise row.error("this pump is in the table of pumps too. Keep one of them.", given[0])
     if "pump head" not in given:
         raise row.error("the pump has no head. Give it under 'Pump head'.", given[0])
-    head = measure(net, row, "pump head", "head")
+    head = measure(row, "pump head")
     if "pump flow" in given:
         if len(given) > 2:
             raise row.error("give the pump a duty flow or a formula, not both.", given[-1])
-        return PumpCurve.fit([(measure(net, row, "pump flow", "flow"), head)])
+        return PumpCurve.fit([(measure(row, "pump flow"), head)])
     if "pump coefficient" not in given:
         return PumpCurve(head)
     exponent = row.number("pump exponent") if row.has("pump exponent") else 2.0
     if not 0 < exponent < 20:
         raise row.error(f"it is {exponent:g}. A pump's exponent is near 2.", "pump exponent")
-    size = row.table.coefficient_size("pump coefficient", exponent)
-    return PumpCurve(head, row.number("pump coefficient") * size, exponent)
+    size = row.table.coefficient_size("pump coefficient", exponent, row.unit("pump coefficient"))
+    return PumpCurve(head, row.number("pump coefficient", with_unit=True) * size, exponent)
 
 
-def _curves(net: Network, table: Table, links: _Names) -> dict[str, Curve]:
-    if "name" not in table:
-        raise table.error("add a column 'Pipe' that names, in each row, the pipe with this pump.")
-    table.require("flow", f"Flow ({net.units.flow})")
-    table.require("head", f"Head ({net.units.head})")
+def _curves(table: NetworkTable, links: _Names, faults: Faults) -> dict[str, Curve]:
     groups: dict[str, list[Row]] = {}
-    name = ""
+    points: list[Row] = []
     for row in table.rows:
-        if row.cell("name") or not name:  # a name need only be beside its first point
-            name = links.find(row, "name")
-        groups.setdefault(name, []).append(row)
+        if row.cell("name") or not groups:  # a name need only be beside its first point
+            points = []
+            with faults:
+                points = groups.setdefault(links.find(row, "name"), [])
+        points.append(row)
+        check_cells(table, row, faults)
     curves: dict[str, Curve] = {}
     for name, rows in groups.items():
-        points = [(measure(net, r, "flow", "flow"), measure(net, r, "head", "head")) for r in rows]
-        with located(rows[0]):
-            fits = len(points) == 1 or (len(points) == 3 and min(points)[0] == 0)
-            curves[name] = PumpCurve.fit(points) if fits else PumpTable(tuple(points))
+        try:
+            curves[name] = _curve([(measure(row, "flow"), measure(row, "head")) for row in rows])
+        except (InputError, ArithmeticError) as error:
+            faults.add(located(rows[0], error))
+            curves[name] = PumpCurve(1.0)  # a stand-in, lest its link be blamed as well
     return curves
+
+
+def _curve(points: list[tuple[float, float]]) -> Curve:
+    fits = len(points) == 1 or (len(points) == 3 and min(points)[0] == 0)
+    return PumpCurve.fit(points) if fits else PumpTable(tuple(points))

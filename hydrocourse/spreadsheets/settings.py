@@ -4,14 +4,22 @@ from dataclasses import replace
 from typing import Any
 
 from hydrocourse.errors import InputError, listed, unknown
-from hydrocourse.files.headed_table import Row, Table, is_number, synonyms, unit_remedy
+from hydrocourse.files.faults import Faults
+from hydrocourse.files.headed_table import (
+    Row,
+    Table,
+    is_quantity,
+    split_unit,
+    synonyms,
+    unit_remedy,
+)
 from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.friction import FORMULAS
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
 from hydrocourse.physics.water import water_density, water_viscosity
+from hydrocourse.units import SIZES
 
-COLUMNS = {"setting": "option, parameter, property, key, name", "value": "", "unit": "units"}
 _SETTINGS = {
     "title": "",
     "source": "reference",
@@ -44,29 +52,42 @@ def law_name(kind: type[Law]) -> str:
 def is_setting(cells: list[str]) -> bool:
     """Whether a row gives a number for something that belongs in the settings table."""
     named = {_setting_named(Heading.of(cell)) for cell in cells if cell}
-    return any(map(is_number, cells)) and bool(named - {None, "title", "source", "note"})
+    return any(map(is_quantity, cells)) and bool(named - {None, "title", "source", "note"})
 
 
 class Settings:
     """The rows of a settings table, by what each one sets. The table may be absent."""
 
-    def __init__(self, table: Table | None) -> None:
+    def __init__(self, table: Table | None, faults: Faults) -> None:
         self._rows: dict[str, tuple[Heading, Row]] = {}
-        if table is None:
+        for row in table.rows if table else ():
+            with faults:
+                self._add(row)
+
+    def _add(self, row: Row) -> None:
+        heading = Heading.of(row.cell("setting"))
+        if row.has("unit") and not heading.unit:
+            heading = Heading.of(f"{heading.words} ({row.cell('unit')})")
+        if not row.has("value"):
             return
-        table.require("setting", "Setting")
-        table.require("value", "Value")
-        for row in table.rows:
-            heading = Heading.of(row.cell("setting"))
-            if row.has("unit") and not heading.unit:
-                heading = Heading.of(f"{heading.words} ({row.cell('unit')})")
-            if not row.has("value"):
-                continue
-            if (name := _setting_named(heading)) is None:
-                raise unknown("setting", heading.words.lower(), _SETTINGS, table.where(row.line))
-            if name in self._rows and name != "note":
-                raise row.error(f"the {name} is set twice. Remove one row.")
-            self._rows[name] = heading, row
+        if (name := _setting_named(heading)) is None:
+            raise unknown("setting", heading.words.lower(), _SETTINGS, row.table.where(row.line))
+        if name in self._rows and name != "note":
+            raise row.error(f"the {name} is set twice. Remove one row.")
+        unit = split_unit(row.cell("value"))[1] or heading.unit
+        self._rows[name] = heading._replace(unit=unit), row
+
+    def check(self, faults: Faults) -> None:
+        """Try each constant on its own, so that one fault does not hide the next."""
+        for name in ("viscosity", "gravity", "density", "specific weight"):
+            with faults:
+                _ = name in self._rows and self._positive(name)
+        for quantity in "flow", "pressure":
+            with faults:
+                self.unit(quantity)
+        for name in "_temperature", "_friction":
+            with faults:
+                getattr(self, name)
 
     def text(self, name: str) -> str:
         return self._rows[name][1].text("value") if name in self._rows else ""
@@ -75,8 +96,8 @@ class Settings:
         """The unit in which flows or pressures are to be shown, or ""."""
         text = self.text(f"{quantity} unit")
         unit = unit_named(text) or text
-        if unit and unit not in sizes(quantity):
-            raise self._error(f"{quantity} unit", f"give one of {', '.join(sizes(quantity))}.")
+        if unit and unit not in SIZES[quantity]:
+            raise self._error(f"{quantity} unit", f"give one of {', '.join(SIZES[quantity])}.")
         return unit
 
     @property
@@ -126,7 +147,8 @@ class Settings:
         if "temperature" not in self._rows:
             return 20.0
         heading, row = self._rows["temperature"]
-        celsius = (row.number("value") - 32 * (heading.unit == "°F")) * self._size("temperature")
+        degrees = row.number("value", with_unit=True)
+        celsius = (degrees - 32 * (heading.unit == "°F")) * self._size("temperature")
         if not 0 <= celsius <= 100:
             raise self._error("temperature", "give a temperature at which water is liquid.")
         return celsius
@@ -139,7 +161,7 @@ class Settings:
             raise self._error(given[0], "give both 'Law constant' and 'Diameter exponent'.")
         if (pair := head_and_flow_sizes(self._rows["law constant"][0].unit)) is None:
             raise self._error(
-                "law constant", "write 'Law constant (m, m3/s)' or 'Law constant (ft, cfs)'."
+                "law constant", "state its units of head and flow, such as (m, m3/s) or (ft, cfs)."
             )
         constant, power = (self._positive(name, has_unit=False) for name in given)
         if power > 6:
@@ -151,7 +173,7 @@ class Settings:
         return replace(law, **changes)
 
     def _positive(self, name: str, *, has_unit: bool = True) -> float:
-        value = self._rows[name][1].number("value")
+        value = self._rows[name][1].number("value", with_unit=has_unit)
         if value <= 0:
             raise self._error(name, f"the {name} is {value:g}. Give a number above zero.")
         return value * self._size(name) if has_unit else value
@@ -159,7 +181,7 @@ class Settings:
     def _size(self, name: str) -> float:
         heading, row = self._rows[name]
         if heading.unit not in sizes(name):
-            raise row.error(unit_remedy(heading, name, next(iter(sizes(name)))), "setting")
+            raise row.error(unit_remedy(heading, name), "setting")
         return sizes(name)[heading.unit]
 
     def _error(self, name: str, message: str) -> InputError:

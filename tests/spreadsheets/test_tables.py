@@ -143,14 +143,15 @@ def test_synonyms_and_a_row_of_units(read):
             r"pipes.csv, row 2, column 'Length \(m\)': '1,200' could be 1200 or 1.2",
         ),
         ("1200", "1,200", "pipes.csv, row 2: it has 8 cells, and the header 7"),
-        ("1200", "1200 m", r"row 2, column 'Length \(m\)': '1200 m' is not a number"),
+        ("1200", "1200 kg", r"row 2, column 'Length \(m\)': '1200 kg' is not a number"),
+        ("1200", "1200 L/s", "row 2, column 'Length.*'L/s' is no unit of length"),
         ("1200", "nan", "'nan' is not a number"),
         ("1200", "1e999", "too large"),
         ("1200", "", "pipes.csv, row 2: Pipe '1' has no length"),
         ("150", "-150", r"row 2, column 'Diameter \(mm\)': the diameter is -150"),
-        ("Length (m)", "Length", r"row 1, column 'Length': the unit is missing. Write 'Length \(m"),
+        ("Length (m)", "Length", r"row 1, column 'Length': the unit is missing"),
         ("Length (m)", "Length (kg)", "'kg' is no unit of length"),
-        ("Roughness (mm)", "Roughness", r"Write 'Roughness \(mm\)' for a height, 'C' for Hazen"),
+        ("Roughness (mm)", "Roughness", "For a height, add.*'C' for Hazen"),
         ("Minor loss", "Minor loss (m)", "give the coefficient K of V²/2g, with no unit"),
         ("Minor loss", "Speed (rpm)", "fraction of the pump's full speed"),
         ("150,0.06", "150,", "row 2: nothing sets this pipe's friction"),
@@ -202,10 +203,6 @@ def test_a_tank_is_its_floor_and_its_depth(read):
 
 
 def test_what_is_probably_a_mistake_warns(read):
-    with pytest.warns(hc.HydraulicWarning, match=r"'Demnad \(L/s\)' was not used"):
-        read(NODES.replace("Demand", "Demnad"))
-    with pytest.warns(hc.HydraulicWarning, match="'Sum of minor loss' was not used"):
-        read(pipes=PIPES.replace("Minor loss", "Sum of minor loss"))
     with pytest.warns(hc.HydraulicWarning, match="For a fixed pressure"):
         read(NODES.replace("Demand (L/s)", "Pressure (kPa)"))
     with pytest.warns(hc.HydraulicWarning, match="no elevation for 'NA'"):
@@ -226,10 +223,10 @@ def with_column(table, *added):
         ({"pipes": PIPES.replace("Roughness (mm)", "C")}, "unlikely Hazen-Williams C"),
         ({"pipes": PIPES.replace("Roughness (mm)", "f").replace("0.06", "0.005")}, "Fanning"),
         ({"pipes": PIPES.replace("Minor loss", "K").replace("2.5", "3098")}, r"K \(s2/m5\)"),
-        ({"pipes": with_column(PIPES, "K valve", 10, 0)}, "under 'K valve' were not used"),
-        ({"pipes": with_column(PIPES, "Valve", "open", "closed")}, "under 'Status'"),
+        ({"pipes": with_column(PIPES, "K valve", 10, 0)}, "'K valve' was not used"),
+        ({"pipes": with_column(PIPES, "Notes", "", "closed at night")}, "says 'closed at night'"),
         ({"pipes": "Viscosity (m2/s),1e-4\n" + PIPES}, "row 1 was not used"),
-        ({"nodes": with_column(NODES, "Fire flow (L/s)", "", 0, 30)}, "under 'Fire flow"),
+        ({"nodes": with_column(NODES, "Fire flow (L/s)", "", 0, 30)}, "column 'Fire flow"),
     ],
 )
 def test_a_doubt_is_raised_once_and_in_the_tables_own_terms(read, tables, message):
@@ -373,7 +370,7 @@ def test_settings(read):
     assert (net.density, net.units.pressure) == (pytest.approx(999.7, abs=0.01), "bar")
     for row, message in {
         "Viscosty (m2/s),1e-6": "Did you mean 'viscosity'",
-        "Viscosity,1e-6": r"Write 'Viscosity \(m²/s\)'",
+        "Viscosity,1e-6": "the unit is missing.*m²/s",
         "Friction,Moody": "'Moody' is none of",
         "Diameter exponent,4.87": "Darcy-Weisbach takes no diameter exponent",
         "Gravity (m/s2),0": "above zero",
@@ -389,7 +386,7 @@ def test_chases_tables_as_printed(read):
         return f"{title}\n\n{body}\n"
 
     nodes, pipes = table("Table 8 – Node Data"), table("Table 9 – Pipe Data")
-    with pytest.raises(hc.InputError, match=r"row 3, column 'Elevation'.*'Elevation \(ft\)'"):
+    with pytest.raises(hc.InputError, match=r"row 3, column 'Elevation': the unit is missing"):
         read(nodes, pipes)
     nodes = nodes.replace("Elevation", "Elevation (ft)")
     with pytest.raises(hc.InputError, match="add a column 'Pipe'"):
