@@ -2,11 +2,12 @@
 
 import argparse
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from hydrocourse.errors import InputError
-
-KEY = "answer-key.html"
+from hydrocourse.errors import InputError, listed
+from hydrocourse.files.output import make_folder, write_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, default=Path("sheets"), metavar="FOLDER", help="default: sheets"
     )
+    parser.add_argument(
+        "--key", type=Path, metavar="FILE", help="default: FOLDER-answer-key.html, beside FOLDER"
+    )
+    parser.add_argument(
+        "--number-column", metavar="HEADING", help="the roster's column of student numbers"
+    )
     parser.add_argument("--encoding", help="the roster's code page, if names come out wrong")
 
 
@@ -27,26 +34,65 @@ def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from hydrocourse.exercises import class_sheets
-    from hydrocourse.files.output import write_file
+    from hydrocourse.exercises.roster import read_roster
 
     names = _chosen(args.lessons, args.exercises)
-    students = class_sheets.read_roster(args.roster, encoding=args.encoding)
+    roster = read_roster(args.roster, encoding=args.encoding, number_column=args.number_column)
+    students, key = roster.students, args.key or _key_beside(args.out)
     files = [args.out / name for name in class_sheets.file_names(students)]
-    if args.out.exists() and not args.out.is_dir():
-        raise InputError(f"{args.out} is a file. Name a folder with --out.")
-    for file in args.out / KEY, *files:
+    _check_free(args.out, files, key)
+    print(
+        f"The student numbers are those under '{roster.number_column}', such as "
+        f"{students[0].number}. To take another column, give --number-column."
+    )
+    if roster.other_columns:
+        print(f"Columns not used: {listed(roster.other_columns)}.")
+    if roster.left_out:
+        print(f"Rows that are no student: {', '.join(roster.left_out)}.")
+
+    def pages() -> Iterator[str]:
+        for student in tqdm(students, unit="sheet", leave=False, disable=None):
+            yield class_sheets.problem_sheet(student, names)
+        yield class_sheets.answer_key(students, names)
+
+    _write_all([*files, key], pages())
+    print(f"Wrote {len(files)} sheet{'s' * (len(files) != 1)} in {args.out}.")
+    print(f"The answer key is {key}. Keep it from the class.")
+    return 0
+
+
+def _key_beside(folder: Path) -> Path:
+    """Outside the folder, so that sharing the sheets does not share their answers."""
+    folder = folder.resolve() if folder.name in ("", "..") else folder
+    return folder.parent / f"{folder.name}-answer-key.html"
+
+
+def _check_free(folder: Path, files: list[Path], key: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder with --out.")
+    for file in files:
         if file.exists():
             raise InputError(f"{file} exists already. Name another folder with --out.")
-    args.out.mkdir(parents=True, exist_ok=True)
-    progress = tqdm(students, unit="sheet", leave=False, disable=None)
-    for student, file in zip(progress, files, strict=True):
-        write_file(file, class_sheets.problem_sheet(student, names).encode("utf-8"))
-    write_file(args.out / KEY, class_sheets.answer_key(students, names).encode("utf-8"))
-    print(
-        f"Wrote {len(files)} sheet{'s' * (len(files) != 1)} and {KEY} in {args.out}. "
-        "Take the key out before you share the folder."
-    )
-    return 0
+    if key.exists():
+        raise InputError(f"{key} exists already. Name another file with --key.")
+
+
+def _write_all(files: list[Path], pages: Iterable[str]) -> None:
+    """All or none: half a class's sheets would stand in the way of the next try."""
+    folders = {folder for file in files for folder in file.parents if not folder.exists()}
+    written = []
+    try:
+        for folder in {file.parent for file in files}:
+            make_folder(folder)
+        for file, page in zip(files, pages, strict=True):
+            written.append(write_file(file, page.encode("utf-8")))
+    except BaseException:
+        with suppress(OSError):
+            for file in written:
+                file.unlink()
+            for folder in sorted(filter(Path.exists, folders), reverse=True):
+                folder.rmdir()
+        raise
 
 
 def _chosen(lessons: list[str], exercises: list[str]) -> list[str]:

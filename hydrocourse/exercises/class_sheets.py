@@ -5,23 +5,10 @@ import html
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from hydrocourse.errors import InputError, warn
 from hydrocourse.exercises.catalogue import Exercise
-from hydrocourse.exercises.variants import seed_text
-from hydrocourse.files.cells import Source, read_sheets
-from hydrocourse.files.headed_table import Row, Table, header_of, synonyms
+from hydrocourse.exercises.roster import Student
 
-_COLUMNS = synonyms(
-    {
-        "number": "student number, student no, student id, id, id number, roll number, "
-        "roll no, registration number, matriculation number, candidate number, seed",
-        "name": "student, student name, full name",
-        "first name": "given name, given names, forename, forenames",
-        "last name": "surname, family name",
-    }
-)
 _STYLE = """
 body { font: 10pt/1.4 system-ui, sans-serif; color: #111; background: white;
        max-width: 46em; margin: 2em auto; padding: 0 1em }
@@ -42,49 +29,6 @@ pre { white-space: pre-wrap; font-size: 9pt }
 @page { margin: 16mm }
 @media print { body { margin: 0; max-width: none } }
 """
-
-
-class Student(NamedTuple):
-    number: str
-    name: str
-
-
-def read_roster(source: Source, *, encoding: str | None = None) -> list[Student]:
-    """The students in a table with a student number and, if wanted, a name in one or two parts."""
-    sheets = read_sheets(source, encoding=encoding)
-    sheet, *others = sorted(sheets, key=lambda sheet: -header_of(sheet, _COLUMNS)[0])
-    for other in others:
-        if header_of(other, _COLUMNS)[0] > 1:
-            warn(f"{other.label} was not used. Put every student on '{sheet.name}'.")
-    table = Table(sheet, _COLUMNS, names=("number", "name", "first name", "last name"))
-    table.require("number", "Student number")
-    rows: dict[str, Row] = {}
-    for row in table.rows:
-        if not (row.has("number") and any(map(str.isalnum, row.text("number")))):
-            raise row.error("the student number is missing. It sets the student's data.", "number")
-        if re.fullmatch(r"\d[.,]\d+E\+\d+", row.text("number"), re.IGNORECASE):
-            raise row.error(
-                f"'{row.text('number')}' has been rounded by a spreadsheet. Format the column as "
-                "text, enter the numbers again, and save it.",
-                "number",
-            )
-        earlier = rows.setdefault(seed_text(row.text("number")), row)
-        if earlier is not row:
-            raise row.error(
-                f"'{row.text('number')}' is the same student number as '{earlier.text('number')}' "
-                f"in row {earlier.line}. Give each student their own.",
-                "number",
-            )
-    if not rows:
-        raise InputError(f"{sheet.label} has no students. Give a row for each, under the header.")
-    return [Student(row.text("number"), _name(row)) for row in rows.values()]
-
-
-def _name(row: Row) -> str:
-    given = row.text("name") or row.text("first name")
-    family = row.text("last name")
-    is_whole = family != given and family in given.split()
-    return given if is_whole else f"{given} {family}".strip()
 
 
 def file_names(students: Sequence[Student]) -> list[str]:
