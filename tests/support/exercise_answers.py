@@ -472,7 +472,7 @@ def sudden_closure(g):
 
 
 def momentum_equation(*_):
-    return "−A ∂p/∂x δx − τ_0 πD δx = ρA δx (∂V/∂t + V ∂V/∂x)"
+    return "−A ∂p/∂x δx − s_w πD δx = ρA δx (∂V/∂t + V ∂V/∂x)"
 
 
 def interior_point(_):

@@ -66,7 +66,7 @@ def sudden_closure(draw: Draw) -> Problem:
 
 def momentum_equation(draw: Draw) -> Problem:
     def balance(pressure: str = "−A ∂p/∂x", shear: str = "πD", rate: str = "") -> str:
-        return f"{pressure} δx − τ_0 {shear} δx = ρA δx {rate or '(∂V/∂t + V ∂V/∂x)'}"
+        return f"{pressure} δx − s_w {shear} δx = ρA δx {rate or '(∂V/∂t + V ∂V/∂x)'}"
 
     gradient = Mistake(
         "the wrong sign of the pressure force",
@@ -88,7 +88,7 @@ def momentum_equation(draw: Draw) -> Problem:
         "Deriving the momentum equation",
         [
             "Take a slice of water of length δx in a horizontal pipe of diameter D and area A. "
-            "The pressure is p on its upstream face, and the wall shear stress is τ_0 = ρ f V|V| / "
+            "The pressure is p on its upstream face, and the wall shear stress is s_w = ρ f V|V| / "
             "8. Without looking back, apply Newton's second law to it, and reduce the result to",
             Lines("∂V/∂t + V ∂V/∂x + (1/ρ) ∂p/∂x + f V|V| / (2D) = 0"),
         ],
@@ -101,7 +101,7 @@ def momentum_equation(draw: Draw) -> Problem:
             *(Line(((4.4, y), (3.6, y)), "force") for y in (0.1, 0.9)),
             note((2.4, 0.5), "p", "left"),
             note((5.6, 0.5), "p + (∂p/∂x) δx", "right"),
-            note((4, 1), "τ_0"),
+            note((4, 1), "s_w"),
             note((4, 0.32), "V →"),
             note((4, 0), "δx", "below"),
         ),
@@ -116,8 +116,8 @@ def momentum_equation(draw: Draw) -> Problem:
                 "(∂V/∂t) dt + (∂V/∂x) V dt. Force equals mass times acceleration:",
                 Lines(balance()),
                 "Divide by ρA δx, and use πD/A = 4/D:",
-                Lines("∂V/∂t + V ∂V/∂x + (1/ρ) ∂p/∂x + 4τ_0 / (ρD) = 0"),
-                "With τ_0 = ρ f V|V| / 8 the last term is f V|V| / (2D). Writing V|V| for V² keeps "
+                Lines("∂V/∂t + V ∂V/∂x + (1/ρ) ∂p/∂x + 4 s_w / (ρD) = 0"),
+                "With s_w = ρ f V|V| / 8 the last term is f V|V| / (2D). Writing V|V| for V² keeps "
                 "friction against the flow when the flow reverses.",
             ],
         ),
