@@ -163,7 +163,7 @@ def _not_students(table: Table) -> dict[int, str]:
             or (is_lone and _GROUP.match(number or name) and (named or " " in number))
             or (is_lone and named and is_words and re.match(r"[^\W\d]{3,}(\s|:|$)", number))
         ):
-            aside[row.line] = name or number
+            aside[row.line] = next(filter(None, row.cells))
     return aside
 
 

@@ -90,27 +90,29 @@ _LONGER = {
     "nodes": {
         "demand": "use, usage, drawoff, required demand",
         "head": "hydraulic head, hydraulic grade, piezometric head",
-        "elevation": "ground elev",
+        "elevation": "ground elev, base elevation, bottom elevation, floor elevation",
     },
     "pipes": {
         "diameter": "inner diameter, nominal diameter, internal dia",
         "C": "Hazen-Williams roughness, Hazen-Williams roughness coefficient, Hazen-Williams C "
         "factor, HW coefficient, C coefficient",
+        "friction factor": "Darcy-Weisbach friction factor",
         "Manning n": "Manning coefficient, Manning's coefficient, Manning roughness",
         "roughness": "equivalent roughness, wall roughness, surface roughness",
         "minor loss": "sum K, sum minor loss, sum minor losses, sum minor loss coefficients, total "
         "K, total minor loss coefficient, minor loss coeff, local loss coefficient",
         "status": "valve status, valve position, open closed",
         "check valve": f"check valve, {_CHECK_VALVE}",
-        "open": "open, in service",
+        "open": "open, in service, in use, active, enabled",
         "closed": "closed, shut",
     },
 }
 _PADDING = {
-    "nodes": "the of at node nodal junction reservoir tank source supply water flow rate",
+    "nodes": "the of at node nodal junction reservoir tank source supply water flow rate "
+    "above datum",
     "pipes": "the of pipe link is has value",
 }
-_NAMING = {"id", "no", "nr", "number", "name", "label", "ref", "code", "the", "of"}
+_NAMING = {"id", "no", "nr", "number", "name", "label", "identifier", "ref", "code", "the", "of"}
 _ELEMENTS = {"nodes": {"node", "junction"}, "pipes": {"pipe", "link"}, "pumps": {"pipe", "pump"}}
 KINDS = {"reservoir": "nodes", "tank": "nodes", "pump": "pipes", "valve": "pipes"}
 _ENDS = {
@@ -157,7 +159,14 @@ def _longer(heading: Heading, role: str) -> str | None:
         for column, marks in _ENDS.items() if role == "pipes" else ():
             if len(way := rest - {"node", "junction", "point"}) == 1 and way <= marks:
                 return f"{column}?" if words != way or not min(way).isdigit() else None
-    found = _BY_GIST[role].get(_gist(heading.words, role)) if role in _PADDING else None
+    if role not in _PADDING:
+        return None
+    gist = _gist(heading.words, role)
+    symbols = {word for word in gist if len(word) == 1}  # as in "Pipe length L"
+    found = _BY_GIST[role].get(gist - symbols)
+    if any(_SYNONYMS[role](Heading.of(symbol)) != found for symbol in symbols):
+        found = None
+    found = _BY_GIST[role].get(gist, found)
     return found and f"{found}?"
 
 

@@ -1,5 +1,6 @@
 """What a network's tables leave unsaid, and whether an unused column seems to be saying it."""
 
+import math
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -24,7 +25,10 @@ _NO_LEVEL = re.compile(
 _GROUND = re.compile(r"elev|ground|altitude|invert")
 _OF_LINK = re.compile(r"rough|loss|pump|valve|diam|length|status")
 _FITTINGS = re.compile(r"minor|fitting|bend|elbow|equivalentl|losscoef|^setting")
-_ONE_WAY = re.compile(r"checkvalve|nonreturn|oneway|reflux|^nrv")
+_ONE_WAY = re.compile(r"checkvalve|nonreturn|oneway|reflux|^nrv|^cv$")
+_SWITCH = re.compile(
+    r"revers|backflow|backward|opening|^(is)?open|onoff|operational|isolated|ofservice"
+)
 _NIL = BLANKS | {"no", "n", "false", "none", "nil", "open"}
 
 
@@ -71,8 +75,12 @@ class Gaps:
         links = [row for table in tables["pipes"] for row in table.rows]
         pumps = {loosely(row.cell("name")) for t in tables.get("pumps", []) for row in t.rows}
         self.names = {"nodes": _names(junctions + fixed), "pipes": _names(links)}
-        self.undrawn = _all_lack(junctions, "demand", "inflow")
-        self.flat = _all_lack(junctions, "elevation", "level")
+        flows = (row.cell(column) for row in junctions for column in ("demand", "inflow"))
+        self.undrawn = _names(junctions if all(map(_is_nil, flows)) else [])
+        is_flat = not any(row.has("elevation") or row.has("level") for row in junctions)
+        self.flat = _names(junctions if is_flat else [])
+        levelled = (row for row in fixed if not (row.has("head") or row.has("elevation")))
+        self.levels = {loosely(row.cell("name")): roughly(row.cell("level")) for row in levelled}
         dry = (row for row in fixed if not any(map(row.has, ("head", "level", "depth"))))
         self.dry = {loosely(row.cell("name")): row for row in dry}
         self.shut = _names(row for row in links if _says(row, "closed"))
@@ -97,14 +105,21 @@ class Gaps:
         if units & sizes("flow").keys() or (unknown and is_likely):
             raise column.error(
                 "and no junction has a demand. If it gives what leaves at each, head it 'Demand' "
-                "in the table of nodes, with the unit that it is in. If not, add such a column, "
-                "with zeros where nothing leaves."
+                "in the table of nodes, with the unit that it is in. If not, take it out."
             )
         if names := self._without_level(column):
             raise column.error(
                 f"so the head of {listed(names)} would be only its "
                 "elevation. Add a column 'Head' with the height of the water surface above the "
                 "datum, counting any depth of water or p/ρg."
+            )
+        is_floor = _GROUND.search(column.words) or re.search("floor|base|bottom", column.words)
+        if is_floor and any(
+            roughly(c) > self.levels.get(name, math.inf) for name, c in column.cells
+        ):
+            raise column.error(
+                "and is above a reservoir's level, which may then be a depth. Give the height of "
+                "the water surface above the datum, under 'Head'."
             )
         if column.units(self.flat) & sizes("head").keys() and _GROUND.search(column.words):
             raise column.error(
@@ -114,14 +129,16 @@ class Gaps:
 
     def _without_level(self, column: Column) -> list[str]:
         """The reservoirs that have only an elevation, and beside it what may be their level."""
-        if column.is_record or (_NO_LEVEL.search(column.words) and "above" not in column.words):
+        if _NO_LEVEL.search(column.words) and "above" not in column.words:
             return []
-        names = []
+        names, is_record = [], column.is_record
         for name, cell in column.cells:
             if name in self.dry and roughly(cell) != roughly(self.dry[name].cell("elevation")):
                 units = column._replace(cells=[(name, cell)]).units()
                 is_height = units & {"", *sizes("head"), *sizes("pressure")}
-                if is_height or (units and _LEVEL.search(column.words)):
+                is_height = is_height or (units and _LEVEL.search(column.words))
+                in_words = _LEVEL.search(cell.lower()) and re.search(r"\d", cell)
+                if in_words or (is_height and (not is_record or split_unit(cell)[1])):
                     names.append(self.dry[name].cell("name"))
         return names
 
@@ -134,6 +151,8 @@ class Gaps:
             remedy = "To close a pipe, write 'closed' under 'Status'"
         elif (two_way and _ONE_WAY.search(column.words)) or any(map(_ONE_WAY.match, two_way)):
             remedy = "For a pipe that flows one way only, write 'check valve' under 'Status'"
+        elif _SWITCH.search(column.words) and not column.is_record and _is_switch(column):
+            remedy = "Write 'open', 'closed' or 'check valve' under 'Status'"
         elif PUMP.search(column.words) and any(name in self.unpumped for name, _ in said):
             remedy = "Give each pump's head under 'Pump head', or its curve in a table of pumps"
         elif (is_k or _FITTINGS.search(column.words)) and column.units() and not column.is_record:
@@ -156,10 +175,10 @@ def _says(row: Row, state: str) -> bool:
     return state in said.values() or said.get(state) == "yes" or is_not_open
 
 
-def _all_lack(rows: Sequence[Row], *columns: str) -> dict[str, str]:
-    """The names of the rows, if none of them fills any of the columns."""
-    return {} if any(row.has(column) for row in rows for column in columns) else _names(rows)
+def _is_switch(column: Column) -> bool:
+    """Whether a column says no, or zero, for some links and not for others."""
+    return len({_is_nil(cell) for _, cell in column.cells}) > 1
 
 
 def _is_nil(cell: str) -> bool:
-    return cell.lower() in _NIL or not cell.strip("0.,")
+    return cell.lower() in _NIL or not split_unit(cell)[0].strip("0.,")

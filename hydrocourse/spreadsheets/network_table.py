@@ -29,6 +29,7 @@ _PURE_NUMBERS = {
     "speed": "the fraction of the pump's full speed",
 }
 _TOTALS = {"total", "totals", "subtotal", "sum", "average", "mean", "count", "overall"}
+_EXTREMES = {"max", "maximum", "min", "minimum"}
 _LABELS = {"note", "notes", "nb", "remark", "remarks", "comment", "comments"}
 _SUBHEADINGS = {"nodes", "junctions", "reservoirs", "tanks", "pipes", "pumps", "valves", "links"}
 # Merged over several rows, one of these might be meant for each or for all together.
@@ -52,6 +53,7 @@ class NetworkTable(Table):
         decimal: str | None = None,
     ) -> None:
         self.role, self.kind, self._mentioned = role, kind, mentioned
+        self._among_notes = False
         meaning = meanings(role)
         super().__init__(
             sheet,
@@ -118,18 +120,22 @@ class NetworkTable(Table):
         """Whether a row is a note, a total, a subheading or the header once more."""
         ties = NAMES[1:] if self.role == "pipes" else NAMES[:1]
         if any(loosely(row.cell(column)) in self._mentioned for column in ties):
+            self._among_notes = False
             return False
         name, label = row.cell("name"), next(filter(None, row.cells))
+        self._among_notes |= key(label) in _LABELS
         if is_total(label) or _LABELS.intersection(words_of(label)[:1]):
             return True
         if row.cells[: len(self.header_cells)] == self.header_cells:
             return True
-        if any(is_quantity(row.cell(column)) for column in self.places if column != "name"):
+        if any(is_quantity(row.cell(column)) for column in self.places if column not in TEXT):
             return not name and self._is_sum(row)
         if self.role in CHOICES and choice_of(row.cell("type"), self.role, "type"):
             return False
         is_sentence = len(label.split()) > 1 or re.search(r"^[*#(\[]|[:.]$", label)
-        return not name or bool(is_sentence) or key(label) in _SUBHEADINGS
+        is_apart = bool(self.rows) and row.line > self.rows[-1].line + 1 and label.isalpha()
+        is_note = is_sentence or is_apart or self._among_notes
+        return not name or bool(is_note) or key(label) in _SUBHEADINGS
 
     def _is_sum(self, row: Row) -> bool:
         """Whether a row with no label holds only the sums of its columns."""
@@ -173,7 +179,11 @@ class NetworkTable(Table):
 
 
 def is_total(label: str) -> bool:
-    return bool(_TOTALS.intersection(words_of(label)[:2])) or label[:1] in ("Σ", "∑")
+    return (
+        bool(_TOTALS.intersection(words_of(label)[:2]))
+        or label[:1] in ("Σ", "∑")
+        or key(label) in _EXTREMES
+    )
 
 
 def located(row: Row, error: Exception) -> InputError:

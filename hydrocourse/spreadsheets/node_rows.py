@@ -7,9 +7,10 @@ from functools import partial
 from hydrocourse.errors import listed, warn
 from hydrocourse.files.faults import Faults
 from hydrocourse.files.headed_table import NOT_APPLICABLE, Row
+from hydrocourse.files.headings import sizes
 from hydrocourse.network import Network
 from hydrocourse.spreadsheets.columns import choice_of
-from hydrocourse.spreadsheets.network_table import NetworkTable, check_cells, measure
+from hydrocourse.spreadsheets.network_table import NetworkTable, check_cells, measure, roughly
 
 
 def add_nodes(net: Network, tables: Sequence[NetworkTable], faults: Faults) -> dict[str, Row]:
@@ -77,10 +78,10 @@ def _add_node(net: Network, table: NetworkTable, name: str, row: Row) -> None:
 
 def _with_depth(row: Row, heights: dict[str, float], head: float) -> float:
     """A tank's surface is its floor and its depth, unless its head is given as well."""
-    surface = heights.get("elevation", math.nan) + measure(row, "depth")
     if list(heights) == ["elevation"]:
-        return surface
-    if not math.isclose(surface, head, abs_tol=0.01):
+        return head + measure(row, "depth")
+    depth = roughly(row.cell("depth")) * sizes("head").get(row.unit("depth"), math.nan)
+    if not math.isclose(heights.get("elevation", math.nan) + depth, head, abs_tol=0.01):
         warn(f"{row.table.where(row.line, 'depth')}: this was not used, as the head is given.")
     return head
 

@@ -174,15 +174,12 @@ def _sorted(sheets: list[Sheet], suggested: str, supplied: Supplied, title: str 
         if part is not sheet and not _title_of(part.name) and len(parts) > 1:
             named = named if _ROLES.get(named, named) == by_header else ""
         role = by_header or (suggested if len(parts) == 1 else "")
-        if role or named in COLUMNS or (named and any(map(_has_number, part.lines))):
+        is_of_nodes = _ROLES.get(named) == "nodes" and "name" in Found(part, "nodes", "").header[1]
+        if role or named in COLUMNS or is_of_nodes:
             role = role or _ROLES.get(named, named)
             supplied.tables.setdefault(role, []).append(Found(part, role, named))
         else:
             supplied.spare.append(part)
-
-
-def _has_number(line: Line) -> bool:
-    return any(map(is_quantity, line[1]))
 
 
 def _elements(table: Found, ends: set[str]) -> set[object]:
@@ -201,23 +198,24 @@ def _choose(role: str, supplied: Supplied) -> None:
     supplied.tables[role], taken = [first], _elements(first, ends) if others else set()
     for table in others:
         elements = _elements(table, ends)
-        is_new = not elements & taken
         shares_sheet = table.sheet.label == first.sheet.label
-        if is_new and (table.is_named or shares_sheet or (role == "nodes" and elements)):
-            pass
-        elif table.kind and (role == "pipes" or first.title != role):
-            pass  # its rows will be refused one by one, as repeats
+        if role == "nodes":  # beside a table of all nodes, another must be called for by a pipe
+            belongs = bool(elements) or shares_sheet or (table.is_named and first.title != role)
+        else:
+            belongs = table.is_named or shares_sheet
+        # The rows of such a table, if they repeat others, are refused one by one.
+        is_of_a_kind = table.kind and (role == "pipes" or first.title != role)
+        if is_of_a_kind or (belongs and not elements & taken):
+            supplied.tables[role].append(table)
+            taken |= elements
         elif first.is_named and first.title != table.title and not shares_sheet:
             supplied.spare.append(table.sheet)
-            continue
         else:
             labels = dict.fromkeys([first.sheet.label, table.sheet.label])
             raise InputError(
                 f"{' and '.join(labels)}: there are two tables of {role}. If both are needed, "
                 "join them into one. If one is a copy or holds results, take it out."
             )
-        supplied.tables[role].append(table)
-        taken |= elements
 
 
 def tables_in(folder: Path) -> list[Path]:

@@ -27,7 +27,7 @@ _WORKING = re.compile(
     r"^(a|v|q|re|h[fl]|ed|ksd|kd)$|^(flow|discharge)(rate)?q?$|velocity|reynolds|headloss|"
     r"relative|thickness"
 )
-_OF_TANK = re.compile(r"^(min|max)(imum)?(level|vol)|^(tank)?diameter$")
+_OF_TANK = re.compile(r"^(min|max)(imum)?(water)?(level|vol)|^(tank)?diameter$")
 # Words in a note, or in a column of notes, that may describe the network.
 _TELLING = re.compile(
     r"\b(closed|shut|isolated|out of service|pump\w*|valves?|cv|nrv|non-return|one-way|leak\w*|"
@@ -92,7 +92,7 @@ def _columns(
 
 def _unused_column(column: Column, table: NetworkTable, gaps: Gaps) -> Unused:
     cells, unit = [cell for _, cell in column.cells], column.heading.unit
-    telling = next((cell for cell in cells if not is_quantity(cell) and _is_telling(cell)), "")
+    telling = next((cell for cell in cells if _is_telling(cell)), "")
     is_harmless = column.is_record or unit in ("m/s", "ft/s")
     if table.role == "pipes":
         is_harmless |= bool(_WORKING.search(column.words))
@@ -201,5 +201,8 @@ def _unused_sheet(sheet: Sheet) -> Unused:
 
 
 def _is_our_results(sheet: Sheet) -> bool:
+    """Whether it is laid out as `write_results` does."""
     header = [Heading.of(cell).words for cell in sheet.lines[0][1][:3]]
+    if (sheet.name, header[0]) in (("Links", "Link"), ("Trials", "Trial")):
+        return not any(cell.startswith("Length") for cell in sheet.lines[0][1])
     return header in (["Element", "Name", "Head"], ["Node", "Head", "Pressure"])

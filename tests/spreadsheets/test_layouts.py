@@ -56,6 +56,10 @@ LAYOUTS = {
     "a note": (NODES + "\nAll demands are for the peak hour, in summer\n", PIPES),
     "notes": (NODES + "Notes:\n* surveyed\n", PIPES + "New pipes, clean, lined, a, b, c, d"),
     "totals": (NODES + "Total demand,,,,25\nAverage,,,23.5,\n", PIPES + ",,Total,1300,,\n"),
+    "numbered notes": (
+        NODES + "\nNotes\n1,Peak hour\nMax,,,26\n",
+        PIPES + "No. of pipes,2\n\nDraft",
+    ),
     "a bare total": (NODES + ",,,,25\n", PIPES + ",,,1300,,\n"),
     "subheadings": (NODES.replace("Mill,j", "Junctions\nMill,j"), PIPES),
     "a repeated header": (NODES, PIPES.replace("2,Mill", PIPES.split("\n")[0] + "\n2,Mill")),
@@ -114,6 +118,10 @@ def test_a_lone_table_named_for_reservoirs_may_hold_junctions(tmp_path):
         ((with_column(DRY, "TWL (m)", 72, "", ""), PIPES), "'TWL.*the head of 'Hill'"),
         ((with_column(DRY, "Zone HGL (m)", 72, "", ""), PIPES), "'Zone HGL.*head of 'Hill'"),
         ((with_column(DRY, "Pressure (kPa)", 300, "", ""), PIPES), "'Pressure.*head of 'Hill'"),
+        ((with_column(DRY, "Notes", "level 72", "", ""), PIPES), "'Notes'.*head of 'Hill'"),
+        ((with_column(DRY, "Notes", "72 m", "", ""), PIPES), "'Notes'.*head of 'Hill'"),
+        ((with_column(NODES.replace("Head", "Level"), "Floor (m)", 80, "", ""), PIPES), "a depth"),
+        ((NODES, with_column(PIPES, "Reverse flow", "yes", "no")), "'Reverse flow'.*'Status'"),
         ((NODES.replace("Elevation", "Invert"), PIPES), "'Invert.*no junction has an elevation"),
         ((NODES, with_column(PIPES, "Gate", "", "closed")), "'Gate'.*under 'Status'"),
         ((NODES, with_column(PIPES, "Check valve", "", "at Farm")), "'Check valve'.*one way"),
@@ -164,6 +172,15 @@ def test_the_other_files_of_a_folder(tmp_path):
         net = hc.read_tables(tmp_path)
     assert [str(w.message)[:8] for w in raised] == ["demands.", "more.ods"]
     assert net.density == 900
+
+
+def test_saved_results_and_a_catalogue_are_not_part_of_the_network(tmp_path):
+    folder_of(tmp_path, nodes=NODES, pipes=PIPES, tanks="Make,Colour\nAcme,red\n")
+    for name in "out.csv", "out.xlsx":
+        hc.write_results(hc.solve(hc.read_tables(tmp_path)), tmp_path / name)
+    net = hc.read_tables(tmp_path)
+    assert_plain(net)
+    assert all(name in net.notes[0] for name in ("out.csv", "out.xlsx", "tanks.csv"))
 
 
 def test_other_sheets(tmp_path):
