@@ -9,13 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from hydrocourse.exercises.slips import RARE, SIGN, USUAL, Slip, slips_in, slips_in_result
+from hydrocourse.exercises.slips import (
+    INCHES,
+    MILLIMETRES,
+    RARE,
+    SIGN,
+    USUAL,
+    Slip,
+    slips_in,
+    slips_in_result,
+)
 from hydrocourse.exercises.working import ANSWER, Mistake, Way, Working
 
 _MOST_CAUSES = 3
 # By a slip's rank, what rounding on the way may leave between its result and the student's.
 _CLOSE = 0.003, 0.002, 0.0005
-_RANK_COST, _SECOND_SLIP_COST, _MARGIN = 1.0, 1.5, 0.6
+_SECOND_SLIP_COST, _MARGIN = 1.5, 0.6  # a slip costs its rank, and up to 1 more for a poor fit
+_SWAMPING = MILLIMETRES, INCHES
 
 
 def last_place(value: float, figures: int = 3) -> float:
@@ -76,20 +86,27 @@ class Calculation:
             close = _CLOSE[rank] * abs(value) * min(1, 100 * tolerance) + last_place(value)
             for cost, mistake, results in self._candidates(rank, unit):
                 error = min((abs(value - size * result) for result in results), default=math.inf)
-                if error <= max(close, 0 if cost else tolerance * abs(value) / (1 - tolerance)):
-                    fits.append((cost + min(error / (close or 1), 2), mistake))
-            # Among a few stock sizes nearly any slip fits, and says nothing.
-            if not tolerance or any(cost + _MARGIN < (rank + 1) * _RANK_COST for cost, _ in fits):
+                if error <= (close if cost else 2 * close):
+                    fits.append((cost + error / (close or 1) / (1 if cost else 2.1), mistake))
+            # A unit left unconverted makes a term vanish, and so does many another slip.
+            sure = [cost for cost, mistake in fits if rank or mistake not in _SWAMPING]
+            # Among a few stock sizes nearly any slip fits, and says little.
+            if min(sure, default=math.inf) + _MARGIN < rank + 1 or (fits and not tolerance):
                 break
         fits.sort(key=lambda fit: round(fit[0], 1))
-        kept = {m.name: m for cost, m in fits if cost <= fits[0][0] + _MARGIN or cost < _RANK_COST}
+        best = next((cost for cost, mistake in fits if mistake not in _SWAMPING), 0)
+        kept = {m.name: m for cost, m in fits if cost <= best + _MARGIN or cost < 1}
         found = list(kept.values())
         # Of many that fit a stock size, the last is the one nearest the end, such as rounding down.
         return found[:_MOST_CAUSES] if tolerance else found[:2] + found[2:][-1:]
 
+    def datum_equal_to(self, value: float) -> str | None:
+        stated = self.way().stated.items()
+        return next((s for s, d in stated if (d.stated, d.unit) == (value, self.unit)), None)
+
     def _candidates(self, rank: int, unit: str) -> Iterator[tuple[float, Mistake, list[float]]]:
         """Each slip of this rank: alone, and with the result's sign or unit wrong as well."""
-        right, cost = self.results(), rank * _RANK_COST
+        right, cost = self.results(), float(rank)
         endings = list(slips_in_result(unit, self.symbol or next(reversed(self._steps), "")))
         seconds = [slip for slip in endings if slip.rank == USUAL]
         singles = [

@@ -77,8 +77,14 @@ class Calculate:
         elif stop := self._stopped(answer):
             named = [cause for cause in causes if not cause.kind and "together" not in cause.name]
             return self._right_so_far(stop, named)
+        elif not (causes or self.tolerance) and (sized := self.steps()[-2:-1]):
+            causes = list(sized[0].check(f"{value} {self.unit}").causes)  # and not rounded up
         elif causes and not self.tolerance:
             opening += " Many slips lead to one stock size, and the steps will tell them apart."
+        elif all(c.kind for c in causes) and (datum := self._calculation.datum_equal_to(value)):
+            causes = [
+                Mistake(f"the given {datum} taken for the answer", "That is one of the data.")
+            ]
         return wrong([f"{opening} {self._effect(value)}".strip()], causes, advice)
 
     def _stopped(self, answer: object) -> Step | None:
@@ -89,13 +95,13 @@ class Calculate:
                 value = read(answer, unit, right)
                 if isinstance(value, Verdict) or not value:
                     continue
-                if abs(value - right) <= 0.002 * abs(right) + last_place(value):
+                if abs(abs(value) - abs(right)) <= 0.002 * abs(right) + last_place(value):
                     return step
         return None
 
     def _right_so_far(self, step: Step, others: Sequence[Mistake] = ()) -> Verdict:
         about = step.ask[0].lower() + step.ask[1:]
-        opening = f"**Right so far, but not the answer.** That is the value of {about}. Go on."
+        opening = f"**Right so far, but not the answer.** That is the size of {about}. Go on."
         stopped = Mistake(f"stopping at {about}", "", "stopping at a value on the way")
         also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in others]
         return Verdict(opening, *also, causes=[stopped, *others])

@@ -115,7 +115,8 @@ def slips_in(way: Way) -> Iterator[Slip]:
             mistake = group[0].mistake
             if mistake.kind:
                 mistake = replace(mistake, name=f"{mistake.name}, and likewise in the others")
-            yield Slip(mistake, group[0].rank, formulas, data)
+            rank = USUAL if mistake == SQUARE_LAW else group[0].rank
+            yield Slip(mistake, rank, formulas, data)
     yield from map(Slip, way.passed)
 
 
@@ -199,7 +200,7 @@ def _within(formula: Formula, symbols: _Symbols) -> Iterator[Change]:
         yield from symbols.changes(formula)
     elif isinstance(formula, float):
         if formula in _SQUARE_LAW_POWERS:
-            yield _SQUARE_LAW_POWERS[formula], SQUARE_LAW, "", USUAL
+            yield _SQUARE_LAW_POWERS[formula], SQUARE_LAW, "", LIKELY
     elif isinstance(formula, tuple):
         yield from _OF_OPERATION.get(formula[0], _of_function)(*formula)
         for place, part in enumerate(formula[1:], 1):
@@ -213,6 +214,10 @@ def _of_sum(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
     rest = second if sign == "+" else ("minus", second)
     yield rest, f"{in_symbols(first)} left out", "a term left out", LIKELY
     yield (other, first, second), f"{in_symbols(second)} {did}", "a wrong sign", LIKELY
+    if isinstance(first, tuple) and isinstance(second, tuple) and first[0] == second[0] == "/":
+        wrong = "/", first[1], (sign, first[2], second[2])
+        if first[1] == second[1]:
+            yield wrong, "fractions added by their denominators", "brackets left out", LIKELY
     if len(_terms(first)) == 1:
         flipped = sign, ("minus", first), second
         yield flipped, f"{in_symbols(first)} with the wrong sign", "a wrong sign", LIKELY
@@ -221,6 +226,9 @@ def _of_sum(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
 def _of_product(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
     if (sign, first, second) == ("*", 2.0, "g"):
         yield "g", NO_HALF, "", USUAL
+    if sign == "*" and isinstance(first, tuple) and first[0] == "minus":
+        name = f"the factor {in_symbols(first[1])} left out"
+        yield ("minus", second), name, "a factor left out", LIKELY
     kept = [(first, second), (second if sign == "*" else ("/", 1.0, second), first)]
     for rest, dropped in kept:
         if isinstance(dropped, tuple) and dropped[0] == "sign":
@@ -232,10 +240,16 @@ def _of_product(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
     if sign == "*":
         name = f"dividing by {in_symbols(second)}, not multiplying"
         yield ("/", first, second), name, "a ratio upside down", LIKELY
+        if isinstance(first, float):
+            name = f"dividing by {in_symbols(first)}, not multiplying"
+            yield ("/", second, first), name, "a ratio upside down", LIKELY
     else:
         name = f"multiplying by {in_symbols(second)}, not dividing"
         yield ("*", first, second), name, "a ratio upside down", LIKELY
         yield ("/", second, first), "the ratio upside down", "a ratio upside down", LIKELY
+        if isinstance(first, tuple) and first[0] == "*":
+            name = f"{in_symbols(('/', first[2], second))} upside down"
+            yield ("/", ("*", first[1], second), first[2]), name, "a ratio upside down", LIKELY
     if isinstance(first, tuple) and first[0] in "+-":
         yield (first[0], first[1], (sign, first[2], second)), *_BRACKETS
     if isinstance(second, tuple) and second[0] in ("+-*" if sign == "/" else "+-"):

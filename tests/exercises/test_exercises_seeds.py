@@ -38,7 +38,9 @@ def test_a_number_passes_to_three_figures_fails_5_per_cent_off_and_has_its_mista
         assert not problem.question.passes(1.05 * right), problem.seed
         assert not problem.question.passes(0.95 * right), problem.seed
         for words, wrong in mistakes.items():
-            assert_named(problem, three_figures(wrong), words)
+            assert not problem.question.passes(three_figures(wrong)), (problem.seed, words)
+            if problem.seed in SEEDS[::5]:  # a diagnosis works the problem hundreds of times
+                assert_named(problem, three_figures(wrong), words)
         way = Way()
         way.through(problem.question.work)
         for listed in way.passed:

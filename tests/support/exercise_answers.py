@@ -56,7 +56,7 @@ def swamee_jain(reynolds, relative):
 
 
 def pipe_head_loss(g, friction=colebrook):
-    def h(q=g["Q"] / 1000, e=g["ε"] / 1000, k=g["ΣK"], share=1, section=pi / 4):
+    def h(q=g["Q"] / 1000, e=g["ε"] / 1000, k=g["ΣK"], share=1, section=pi / 4, friction=friction):
         d = g["D"] / 1000
         v = q / (section * d * d)
         return (share * friction(v * d / 1e-6, e / d) * g["L"] / d + k) * v * v / (2 * G)
@@ -70,6 +70,7 @@ def pipe_head_loss(g, friction=colebrook):
         "ln for": h(share=log10(np.e) ** 2),
         "2g": 2 * h(),
         "roughness": h(e=0),
+        "laminar": h(friction=lambda reynolds, _: 64 / reynolds),
     }
 
 
@@ -126,6 +127,7 @@ def three_reservoir_flow(g):
         "radius": q(1 / 16),
         "guess": q(head=(g["H1"] + g["H3"]) / 2),
         "first trial": 0,
+        "mean level": q(head=sum(three(g, "H")) / 3),
         "pipe 1": q(pipe=0),
         "pipe 3": q(pipe=2),
         "sign": -q(),
@@ -468,6 +470,7 @@ def sudden_closure(g):
         "sign": -rise(),
         "Q for V": rise() * pi / 4 * (g["D"] / 1000) ** 2,
         "slow closure": 8000 * g["L"] * g["Q"] / (pi * g["D"] ** 2 * G),
+        "rigid column": 4000 * g["L"] * g["Q"] / (pi * g["D"] ** 2 * G),
     }
 
 

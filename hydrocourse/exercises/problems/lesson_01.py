@@ -29,6 +29,7 @@ FLAT_CURVE = Mistake(
     "the shut-off head for the pump's head", "The pump gives its shut-off head only at zero flow."
 )
 SMOOTH = Mistake("the roughness left out", "f depends on ε/D as well as on Re.")
+LAMINAR = Mistake("the laminar formula", "f = 64/Re holds only below Re = 2000.")
 STOCK = 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600
 
 
@@ -45,7 +46,8 @@ def pipe_head_loss(draw: Draw) -> Problem:
         yield way.step("V = Q / A", "m/s", "the mean velocity")
         yield way.step("Re = V * D / ν", "", "the Reynolds number")
         f = friction_factor(way["Re"], way["ε"] / way["D"], way.friction)
-        f = way(f, {NATURAL_LOG: f / math.log(10) ** 2, SMOOTH: friction_factor(way["Re"], 0)})
+        others = {SMOOTH: friction_factor(way["Re"], 0), LAMINAR: 64 / way["Re"]}
+        f = way(f, {NATURAL_LOG: f / math.log(10) ** 2, **others})
         f = way.found("f", f, "", "the friction factor")
         yield (
             f"With ε/D = {fig(roughness / bore)}, Colebrook's formula gives f = {fig(f)}. The "

@@ -19,6 +19,7 @@ FIRST_TRIAL = Mistake(
 PIPE_1, PIPE_3 = (
     Mistake(f"the flow in pipe {pipe}", "The question asks for pipe 2's.") for pipe in "13"
 )
+MEAN = Mistake("the mean level taken for H_J", "H_J depends on the resistances too.")
 DEMAND_ADDED = Mistake(
     "the demand taken for an inflow", "The demand leaves the junction, so it counts as negative."
 )
@@ -117,6 +118,7 @@ def three_reservoir_flow(draw: Draw) -> Problem:
             yield from trials(resistances)
         head = usual.balanced_head(levels, resistances)
         slips = {FIRST_GUESS: (levels[0] + levels[2]) / 2, FIRST_TRIAL: levels[1]}
+        slips[MEAN] = sum(levels) / 3
         way.found("H_J", way(head, slips), "m", "the head at which ΣQ = 0", tolerance=0.003)
         yield usual.inflow_step(way, 2)
         flows = usual.inflows(head, levels, resistances)

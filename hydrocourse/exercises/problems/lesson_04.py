@@ -17,7 +17,7 @@ ROOT_KEPT = Mistake("the square root kept", "With h = RQ^n a flow has the size (
 
 
 def _conductances(head: float, levels: list[float], flows: list[float]) -> list[float]:
-    return [flow / (level - head) for flow, level in zip(flows, levels, strict=True)]
+    return [flow and flow / (level - head) for flow, level in zip(flows, levels, strict=True)]
 
 
 def nodal_correction(draw: Draw) -> Problem:

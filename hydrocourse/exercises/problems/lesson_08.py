@@ -15,6 +15,7 @@ NO_GRAVITY = Mistake("g left out", "a ΔV is a pressure divided by ρ. Divide by
 ONE_WAY = Mistake("L/a for 2L/a", "Relief comes when the wave has been to the reservoir and back.")
 FLOW_FOR_VELOCITY = Mistake("Q for V", "Joukowsky's rise needs the velocity, Q/A.")
 NOT_SLOW = Mistake("the formula for a slow closure", "2LV/(gT) holds only if T is more than 2L/a.")
+COLUMN = Mistake("a rigid column assumed", "LV/(gT) holds only if T is many times 2L/a.")
 JUST_SLOW = Mistake("2L/a taken to be safe", "A closure in 2L/a still gives the full rise.")
 NO_STATIC = Mistake("the steady head left out", "The surge adds to the head that is already there.")
 
@@ -43,7 +44,7 @@ def sudden_closure(draw: Draw) -> Problem:
         yield "The valve is shut before the reflection returns, so the full Joukowsky rise occurs."
         yield way.step("A = π * D**2 / 4", "m²", "the area of the pipe")
         yield way.step("V = Q / A", "m/s", "the velocity", {FLOW_FOR_VELOCITY: "Q"})
-        slips = {NO_GRAVITY: "a * V", NOT_SLOW: "2 * L * V / (g * T)"}
+        slips = {NO_GRAVITY: "a * V", NOT_SLOW: "2 * L * V / (g * T)", COLUMN: "L * V / (g * T)"}
         yield way.step("ΔH = a * V / g", "m", "the rise of head", slips)
         return way.result
 
