@@ -46,12 +46,20 @@ class Value:
         return _joined(Span(low, (low + high) / 2, high) for low, high in ends if low <= high)
 
     def __add__(self, other: "Value | float") -> "Value":
+        if isinstance(other, Value) and len(self.spans) == len(other.spans) == 1:  # for speed
+            (a,), (b,) = self.spans, other.spans
+            if math.isfinite(mid := a.mid + b.mid):
+                return Value((Span(a.low + b.low, mid, a.high + b.high),))
         return worked(lambda a, b: a + b, self, other)
 
     def __sub__(self, other: "Value | float") -> "Value":
         return worked(lambda a, b: a - b, self, other)
 
     def __mul__(self, other: "Value | float") -> "Value":
+        if other and not isinstance(other, Value) and len(self.spans) == 1:  # for speed
+            low, mid, high = (end * float(other) + 0.0 for end in self.spans[0])
+            if math.isfinite(mid):
+                return Value((Span(min(low, high), mid, max(low, high)),))
         return worked(lambda a, b: a * b if a and b else 0.0, self, other)
 
     def __truediv__(self, other: "Value") -> "Value":

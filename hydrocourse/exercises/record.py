@@ -11,7 +11,7 @@ import os
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
@@ -154,7 +154,7 @@ def _save(file: Path) -> None:
             except ValueError:
                 found = {}
                 _set_aside(file)
-            kept = {key: asdict(one) for key, one in _with_unsaved(file, found).items()}
+            kept = {key: vars(one) for key, one in _with_unsaved(file, found).items()}
             text = json.dumps({"version": VERSION, "entries": kept}, separators=(",", ":"))
             write_file(file, text.encode(), overwrite=True)
         _unsaved[file].clear()

@@ -34,8 +34,11 @@ class Frames:
     def redraw(self) -> None:
         self._canvas.restore_region(self._background)
         for artist in self._moving:
-            self.figure.draw_artist(artist)
+            self._draw(artist)
         size, pixels = self._canvas.get_width_height(), self._canvas.buffer_rgba()
         png = io.BytesIO()
         Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(png, "png", compress_level=1)
         self.image.value = png.getvalue()
+
+    def _draw(self, artist: Artist) -> None:
+        self.figure.draw_artist(artist)

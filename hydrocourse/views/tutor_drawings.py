@@ -1,9 +1,12 @@
 """The drawings beside the tutor's table. Each shows the student's numbers; NaN is one not given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.text import Text
 
 from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.methods.shared.loops import Loop
@@ -21,7 +24,37 @@ def _number(value: float, figures: int = 4) -> str:
     return f"{value:z.{figures}g}".replace("-", "−")
 
 
-class JunctionSketch(Frames):
+class _Sketch(Frames):
+    """Text is slow to draw, and a cell changes one label, so the others' pixels are kept."""
+
+    def __init__(self, figure: Picture, moving: Iterable[Artist]) -> None:
+        super().__init__(figure, moving)
+        self._scratch = RendererAgg(*self._canvas.get_width_height(), figure.dpi)
+        self._kept: dict[Artist, tuple[object, tuple[int, int, Any]]] = {}
+
+    def _draw(self, artist: Artist) -> None:
+        if not (isinstance(artist, Text) and artist.get_visible() and artist.get_text()):
+            super()._draw(artist)
+            return
+        look = artist.get_text(), tuple(getattr(artist, "xy", ()))
+        if artist not in self._kept or self._kept[artist][0] != look:
+            self._kept[artist] = look, self._pixels(artist)
+        renderer = self._canvas.get_renderer()
+        renderer.draw_image(renderer.new_gc(), *self._kept[artist][1])
+
+    def _pixels(self, label: Text) -> tuple[int, int, Any]:
+        """The label alone, from its bottom row up, and where its lower left corner stands."""
+        self._scratch.clear()
+        label.draw(self._scratch)
+        pixels = np.asarray(self._scratch.buffer_rgba())[::-1]
+        rows, columns = (
+            np.flatnonzero(pixels[..., 3].any(axis)).tolist() or [0] for axis in (1, 0)
+        )
+        patch = pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        return columns[0], rows[0], patch.copy()
+
+
+class JunctionSketch(_Sketch):
     """The reservoirs, with the grade lines to the head that is being tried."""
 
     @styled
@@ -44,7 +77,7 @@ class JunctionSketch(Frames):
         self.redraw()
 
 
-class LoopSketch(Frames):
+class LoopSketch(_Sketch):
     """The map, with each pipe's latest flow and a band on the loop in hand."""
 
     @styled
@@ -76,7 +109,7 @@ class LoopSketch(Frames):
         self.redraw()
 
 
-class LineSketch(Frames):
+class LineSketch(_Sketch):
     """The head at each point of a pipe, in one step and the step before."""
 
     @styled

@@ -194,8 +194,8 @@ class LoopSheet(SteadySheet):
         return LoopSketch(self.net, self.loops, self.flow.large / 10)
 
     def drawn(self, trials: int, converged: bool) -> tuple[dict[str, float], str]:
-        if converged:
-            last = max(t for t in range(1, trials + 1) if all(c.entry for c in self.closing(t)))
+        last = max((c.trial for c in self.cells.values() if c.is_open and c.entry), default=1)
+        if converged and all(cell.entry for cell in self.closing(last)):
             return dict(zip(self.names, self._corrected(last).tolist(), strict=True)), ""
         known = [i for i in range(len(self.names)) if not self.free or i not in self.firsts]
         flows = {self.names[i]: float(self.start[i]) for i in known}
