@@ -68,7 +68,7 @@ def typing_ms(net: hc.Network, method: str, options: dict[str, Any]) -> list[flo
 
 
 def measure(net: hc.Network, method: str, options: dict[str, Any]) -> list[float]:
-    """The median and the slowest cell, a change to trial 1, and the peer; each the best of a few."""
+    """The median and the slowest cell, a change to trial 1, and the peer."""
     runs = [typing_ms(net, method, options) for _ in range(REPEATS)]
     *last, first = map(min, zip(*runs, strict=True))
     times = [statistics.median(last), max(last), first]
@@ -85,9 +85,7 @@ def measure_all() -> None:
 
 
 def main() -> None:
-    print(
-        "| Table | Method | Median (ms) | Slowest (ms) | In trial 1 (ms) | `check_table` (ms) | Ratio |"
-    )
+    print("| Table | Method | Median (ms) | Slowest | In trial 1 | `check_table` | Ratio |")
     print("|---|---|--:|--:|--:|--:|--:|")
     (cell,) = lessons.run_cells(["import benchmarks.tutor; benchmarks.tutor.measure_all()"])
     for name, method, *times in lessons.reported(cell):

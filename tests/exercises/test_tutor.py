@@ -208,6 +208,27 @@ def test_a_wrong_resistance_never_converges():
     assert "Mend the slip in the earlier trials" in tutor.reply
 
 
+def test_a_pumps_head_may_be_for_the_flow_of_the_trial_before():
+    net = hc.reservoirs([50, 40, 30], resistances=400, pumps={"1": hc.PumpCurve(25, 200)})
+    tutor = hc.tutor(net, "trial_and_error", guesses=[45, 50], worked=1)
+    lift = 25 - 200 * 30 / 600  # in trial 1, 50 + 25 − 200 Q² − 45 = 400 Q²
+    assert tutor.enter(tutor.cell("h", "1"), f"{lift:.2f}").mark == "right"
+
+
+def test_a_loop_in_which_nothing_flows_takes_its_slopes_at_a_metre_a_second():
+    net = hc.reservoirs([50, 40], lengths=500, diameters=0.2, friction_factor=0.02)
+    tutor = hc.tutor(net, "hardy_cross", loops=[["1", "J", "2"]], initial_flows={"1": 0})
+    tutor.fill_trial()
+    slope = 2 * hc.resistance(net, "1") * np.pi * 0.1**2
+    assert tutor.cell("ΔQ").value == pytest.approx(10 / (2 * slope), rel=1e-3)
+
+
+def test_trials_that_swing_are_not_urged_on():
+    tutor = hc.tutor(hc.example("three-reservoirs"), "rhrm", pivot="3", alpha=0.6, worked=7)
+    tutor.fill_trial()
+    assert "is not falling" in tutor.reply
+
+
 def test_replies_to_what_is_typed():
     tutor = three(guesses=[90], given="R")
     flow = tutor.cell("Q", "3")  # −√(40 / 2233.7) = −0.1338

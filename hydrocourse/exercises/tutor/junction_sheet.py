@@ -45,7 +45,10 @@ class JunctionSheet(SteadySheet):
         start = [options.get(name, []) for name in ("guesses", "initial_head", "initial_flow")]
         self.starts = [float(value) for given in start for value in np.ravel(given)]
         self.facts += [self.starts, self.pivot, self.alpha]
-        if self.varies.any() and "R" not in self.given:
+        curved = any(curve.slope(self.flow.large) for curve in self.pumps.values())
+        changing = {"R"} if self.varies.any() else set()
+        changing |= {"Hp"} if curved else set()
+        if changing and changing.isdisjoint(self.given):
             timing, first_f = self.marker.reading["friction"]
             other = "exact" if timing == "previous" else "previous"
             self.readings = [{"friction": (when, first_f)} for when in (timing, other)]
@@ -64,7 +67,9 @@ class JunctionSheet(SteadySheet):
             self.question += f" The pivot is pipe {pivot}, with α = {self.alpha:.4g}."
         self.question += self.law()
         if self.readings[1:]:
-            self.question += " R may be for the flow of the trial before, or 1 m/s at first."
+            what = " and ".join(sorted(changing, reverse=True))
+            self.question += f" {what} may be for the flow of the trial before."
+            self.question += " With no flow yet, take R at 1 m/s." * ("R" in changing)
 
     def rows(self, trial: int) -> list[Row]:
         rows, pivot = [], self.pivot
@@ -137,8 +142,10 @@ class JunctionSheet(SteadySheet):
         flows = np.array([cell.value for cell in self._flows(trial)]) * self.branches.inward
         head, exact = self.cells["HJ", trial, "", ""].value, self.balanced.head
         found, true = (f"{h / self.head.size:z.2f} {self.head.unit}".strip() for h in (head, exact))
+        first = trial if self.method == "trial_and_error" else 1  # guesses cannot diverge
+        errors = [abs(self.cells["ΣQ", t, "", ""].own) for t in range(first, trial + 1)]
         result = f"Your head is {found}, and the exact one is {true}."
-        return self.judged("ΣQ", self.cells["ΣQ", trial, "", ""].own, flows, result)
+        return self.judged("ΣQ", errors, flows, result)
 
     def sketch(self) -> JunctionSketch:
         return JunctionSketch(self.branches, [self.balanced.head, *self.branches.still_heads])

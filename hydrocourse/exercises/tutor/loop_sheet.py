@@ -163,7 +163,18 @@ class LoopSheet(SteadySheet):
             start, end = (link.start, link.end)[:: -1 if flow < 0 else 1]
             size = f"{self.flow.written(abs(flow))} {self.flow.unit}".strip()
             return f"It is {size} from {start} to {end}, and negative if that is against the loop."
+        if cell.key[0] in ("h prime", "ΔQ") and self._is_idle(cell):
+            return "Nothing flows in this loop, so take each h′ at 1 m/s."
         return super().hint(cell)
+
+    def _is_idle(self, cell: Cell) -> bool:
+        _, trial, name, _ = cell.key
+        return not any(self.cells["Q", trial, name, pipe].value for pipe in self.loops[name].links)
+
+    def likeliest(self, cell: Cell, value: Value) -> float:
+        if cell.key[0] == "h prime" and self._is_idle(cell):
+            return max(span.mid for span in value.spans)
+        return value.mid
 
     def cause(self, cell: Cell) -> str:
         if not self._is_first(cell):
@@ -186,7 +197,7 @@ class LoopSheet(SteadySheet):
         return flows + [cell.own for cell in self.closing(trial)] @ self.signs
 
     def verdict(self, trial: int) -> tuple[bool, str]:
-        largest = max(abs(cell.own) for cell in self.closing(trial))
+        largest = [max(abs(cell.own) for cell in self.closing(t)) for t in range(1, trial + 1)]
         result = "The drawing has your corrected flows."
         return self.judged("The largest ΔQ", largest, self._corrected(trial), result)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrocourse.checker.entries import Entries, Key
 from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.values import Value
 from hydrocourse.errors import InputError, positive, unknown
 from hydrocourse.exercises.tutor.cells import Cell, Measure, Row
 from hydrocourse.methods.shared.equations import Equations
@@ -71,6 +72,10 @@ class Sheet:
 
     def heading(self, trial: int) -> str:
         return f"{self.word} {trial}"
+
+    def likeliest(self, cell: Cell, value: Value) -> float:
+        """Of the values that would pass, the one to fill in."""
+        return value.mid
 
     def hint(self, cell: Cell) -> str:
         """What to add to a cell's rule."""
@@ -193,20 +198,23 @@ class SteadySheet(Sheet):
         data += [f"{symbol} = {value:g}" for symbol, value in numbers.items() if value]
         return f"Here {', '.join(data)}." if data else ""
 
-    def judged(self, what: str, error: float, flows: Floats, result: str) -> tuple[bool, str]:
+    def judged(
+        self, what: str, errors: list[float], flows: Floats, result: str
+    ) -> tuple[bool, str]:
         """The student's own test, and then one against the answer, which a slip can keep off."""
         large = self.flow.large
-        share = abs(error) / max(np.abs(flows).max(), large / 10)
+        share = errors[-1] / max(np.abs(flows).max(), large / 10)
         opening = f"{what} is {_percent(share)} of the largest flow"
+        if share > self.within and len(errors) > 3 and min(errors[-3:]) > 0.9 * min(errors[:-3]):
+            return False, f"{opening}, and is not falling. The method may not converge here."
         if not share <= self.within:
             return False, f"{opening}. Add trials until it is within {_percent(self.within)}."
+        if backwards := self.equations.backward_flows(self.answer):
+            return False, " ".join([f"{opening}, but this is no answer.", *backwards])
         if (gap := np.abs(flows - self.answer).max() / large) > max(2 * self.within, _NEAR):
             slips = any(cell.mark == "slip" for cell in self.cells.values())
             remedy = "Mend the slip in the earlier trials." if slips else "Add a trial."
             return False, f"{opening}, but a flow is {_percent(gap)} from the answer. {remedy}"
-        warnings = self.equations.backward_flows(self.answer)
-        if warnings:
-            return False, " ".join([f"{opening}, but this is no answer.", *warnings])
         return True, f"Converged. {opening}. {result}"
 
 

@@ -169,7 +169,7 @@ class Work:
         for habits in sheet.readings:
             sheet.mark(trial, cells, self._states[trial - 1], habits)
             slips.append(len(sheet.marker.slips))
-            if not any(entry.quantity in ("f", "R", "Q") for entry in sheet.marker.slips):
+            if not slips[-1]:
                 break
         if (best := slips.index(min(slips))) != len(slips) - 1:
             sheet.mark(trial, cells, self._states[trial - 1], sheet.readings[best])
@@ -178,7 +178,8 @@ class Work:
         marker, measure = self.sheet.marker, cell.measure
         value, rule = marker.expected[cell.key].value, marker.expected[cell.key].rule
         guessed = cell.role == "guess"
-        cell.expected = value.mid / measure.size if value and not (waiting or guessed) else None
+        known = value and not (waiting or guessed)
+        cell.expected = self.sheet.likeliest(cell, value) / measure.size if known else None
         cell.rule = "a guess, which you choose" if guessed else rule
         if not cell.entry or not cell.is_open:
             return
@@ -189,7 +190,8 @@ class Work:
         elif waiting:
             cell.mark, cell.reply = "waiting", "It will be marked once the guess above it is made."
         elif not value:
-            cell.mark, cell.reply = "waiting", "It cannot be worked from the cells before it."
+            why = f"It cannot be worked from the cells before it. {self.sheet.hint(cell)}"
+            cell.mark, cell.reply = "waiting", why.strip()
         elif slip := marker.slips.get(cell.entry):
             stale = cell.mark in ("right", "filled") or cell.reply == STALE
             cell.mark, cell.reply = "slip", STALE if stale else self._cause(cell, slip.cause)
