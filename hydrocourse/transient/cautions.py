@@ -143,6 +143,6 @@ def assumptions(model: Model) -> Iterator[str]:
         "Regulating valves keep their steady opening unless moved": model.held_valves,
         "Constant-power pumps lose power below half their steady flow, or if tripped": pumps,
         "Rigid pipes": [name for name, division in model.grid.items() if not division.reaches],
-        "Cut off, and left out": model.steady.cut_off,
+        "Cut off, and left out": [name for name in model.net.nodes if name not in model.joint_of],
     }
     return (f"{remark}: {listed(names, most=5)}." for remark, names in remarks.items() if names)

@@ -18,6 +18,7 @@ try:
 except Exception:  # a broken numba fails in many ways: a missing DLL, a NumPy that is too new
     AVAILABLE = False
 
+_SOURCES = "boundaries", "compiler", "friction", "newton", "recording", "state"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Row = TypeVar("_Row")
 # The loop makes no arrays, and counting references to those it is given would triple its time.
@@ -38,9 +39,7 @@ def compiled_and_cached(function: _Function) -> _Function:
     if not AVAILABLE:
         return function
     # numba notices a change only in the loop's own file, so name the cache after the others too.
-    sources = [
-        Path(__file__).with_name(f"{n}.py") for n in ("boundaries", "compiler", "friction", "state")
-    ]
+    sources = [Path(__file__).with_name(f"{n}.py") for n in _SOURCES]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
     return cast(_Function, _Cached(function))

@@ -59,6 +59,7 @@ def set_regulator(part: Part, net: Network, valve: Valve, start: float, end: flo
     elif valve.kind == "PBV" and (start > end or part.opening == 0):
         part.forced_loss = setting / (net.density * net.gravity)
     elif valve.held_node and (part.flow == 0 or spare_head(net, valve, start, end) > -1e-6):
+        part.holds = True
         if valve.kind == "PRV":
             part.highest_end = held_head(net, valve)
         else:

@@ -18,7 +18,8 @@ PIECES = 13 * 32
 _UNIT_SPEED = 2.0**-7  # m/s
 _DROPPED_BITS = 47  # of a float, which leaves its exponent and five more: 32 pieces to a doubling
 _FIRST = 1023 * 32  # what is then left of 1.0
-_ENDS = ((np.arange(PIECES + 1, dtype=np.int64) + _FIRST) << _DROPPED_BITS).view(np.float64) - 1
+ENDS = ((np.arange(PIECES + 1, dtype=np.int64) + _FIRST) << _DROPPED_BITS).view(np.float64) - 1
+_TOP = float(ENDS[-2]) + 1  # the last piece serves for all greater flows
 
 
 def piece(size: Any, scale: Any) -> Any:
@@ -26,15 +27,15 @@ def piece(size: Any, scale: Any) -> Any:
 
     A float's leading bits rise with its logarithm, and cost nothing to read.
     """
-    bits = np.float64(size * scale + 1.0).view(np.int64)
-    return np.minimum(((bits >> _DROPPED_BITS) - _FIRST) & 0x1FFFF, PIECES - 1)  # even for a NaN
+    bits = np.float64(np.fmin(size * scale + 1.0, _TOP)).view(np.int64)
+    return (bits >> _DROPPED_BITS) - _FIRST
 
 
 def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Floats, Floats, Floats]:
     """Each pipe's scale, and its rows of r and R. They are exact at its `steady` flow."""
     losses = Losses(net, pipes)
     scale, each = 1 / (_UNIT_SPEED * losses.first_flows), np.arange(len(pipes))
-    flows = np.maximum(np.vstack([_ENDS[:, None] / scale, np.abs(steady)]), 1e-30)
+    flows = np.maximum(np.vstack([ENDS[:, None] / scale, np.abs(steady)]), 1e-30)
     friction = losses.without_pumps(flows)[0] / flows
     k = piece(flows[-1], scale)
     share = (flows[-1] - flows[k, each]) / (flows[k + 1, each] - flows[k, each])

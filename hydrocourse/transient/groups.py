@@ -34,7 +34,8 @@ def form_groups(joints: list[Joint], parts: list[Part]) -> tuple[list[Group], li
         part_order += [p for j in members for p in owned.get(j, ())]
         band = max((place[j] - place[k] for j in members for k in neighbours[j]), default=0)
         end = first if joints[owner].fixed else len(place)  # a part between two fixed heads
-        groups.append(Group(first, end, first_part, len(part_order), band))
+        lone = end == first + 1 and not any(parts[p].holds for p in part_order[first_part:])
+        groups.append(Group(first, end, first_part, len(part_order), band, lone))
     for joint in joints:
         joint.held = joint.fixed
     return groups, [*place, *(j for j in range(len(joints)) if j not in place)], part_order

@@ -1,31 +1,81 @@
-"""The method of characteristics: the one time loop.
+"""The method of characteristics: the time loop, which numba compiles.
 
-Along C⁺, from the point A upstream,   H = cp − bp Q,  cp = H_A + B Q_A − R Q_A|Q_A|,  bp = B.
-Along C⁻, from the point B downstream, H = cm + bm Q,  cm = H_B − B Q_B + R Q_B|Q_B|,  bm = B.
-R is that of the pipe's own law, at the flow that the point has.
+Along C⁺, from the point A upstream,   H = cp − B Q,  cp = H_A + B Q_A − R Q_A|Q_A|.
+Along C⁻, from the point B downstream, H = cm + B Q,  cm = H_B − B Q_B + R Q_B|Q_B|.
+A linear term r Q stands beside R Q|Q|, and each point takes both from its pipe's own law.
+
+The formulas come first. Without numba, `arrays` applies the same ones to all points at once.
 """
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from hydrocourse.physics import Floats
-from hydrocourse.transient import state
-from hydrocourse.transient.boundaries import (
-    begin_joint,
-    begin_step,
-    piece,
-    solve_group,
-    solve_junction,
-)
+from hydrocourse.transient.boundaries import begin_joint, begin_step, piece, solve_junction
 from hydrocourse.transient.compiler import compiled, compiled_and_cached
-from hydrocourse.transient.state import NONE, Curves, Group, Joint, Line, Part, Points, Probe
+from hydrocourse.transient.newton import solve_group
+from hydrocourse.transient.recording import note_envelope, note_extremes, reading
+from hydrocourse.transient.state import NONE, Curves, Group, Joint, Line, Part, Points, Probe, Rules
+
+HEAVY = 0.1  # the friction of one reach, as a share of B, beyond which it needs care
+
+
+@compiled
+def friction(flow: Any, r: Any, R: Any) -> Any:
+    """One reach's loss of head, over its flow."""
+    return r + R * abs(flow)
+
+
+@compiled
+def carried(flow: Any, B: Any, loss: Any) -> Any:
+    """B Q − R Q|Q|, which C⁺ adds to the head at its foot and C⁻ takes from it."""
+    return (B - loss) * flow
+
+
+@compiled
+def meet(cp: Any, cm: Any, half_admittance: Any) -> tuple[Any, Any]:
+    """The head and the flow where C⁺ and C⁻ cross. The last argument is 1 / 2B."""
+    return (cp + cm) * 0.5, (cp - cm) * half_admittance
+
+
+@compiled
+def characteristic(head: Any, flow: Any, B: Any, loss: Any) -> tuple[Any, Any]:
+    """c and b of H = c − b Q, from the head and the flow along the characteristic at its foot.
+
+    Friction acts on the old flow, as in a hand calculation, and then b is B. Heavy friction would
+    overshoot and grow, so its excess acts on the new flow, which is always stable.
+    """
+    on_old_flow = np.minimum(loss, HEAVY * B)
+    return head + carried(flow, B, on_old_flow), B + (loss - on_old_flow)
+
+
+@compiled
+def meet_at_cavity(
+    cp: Any, bp: Any, cm: Any, bm: Any, cavity: Any, vapour: Any, dt: float
+) -> tuple[Any, Any, Any, Any]:
+    """The discrete vapour cavity model: hold the head at vapour and let the two flows differ.
+
+    Returns the head, the flows that arrive and leave, and the cavity's new volume.
+    """
+    conductance = 1 / bp + 1 / bm
+    filling = (cp / bp + cm / bm - cavity / dt) / conductance  # the head that would just fill it
+    head = np.maximum(filling, vapour)
+    return head, (cp - head) / bp, (head - cm) / bm, (head - filling) * conductance * dt
+
+
+@compiled
+def remembered(memory: Any, decay: Any, gain: Any, change: Any) -> Any:
+    """Unsteady friction: each change of flow adds a loss, which then fades."""
+    return memory * decay + gain * change
 
 
 @compiled_and_cached
 def advance(
     first_step: int,
     end_step: int,
-    dt: float,
-    cavities: bool,
+    rules: Rules,
     points: Points,
     lines: Sequence[Line],
     joints: Sequence[Joint],
@@ -36,9 +86,9 @@ def advance(
     schedules: Floats,
     probes: Sequence[Probe],
     record: Floats,
-    every: int,
 ) -> tuple[int, int]:
     """Take some steps; step 0 only records. Returns the step and group that failed, or NONE."""
+    dt, cavities = rules.dt, rules.cavities
     for step in range(first_step, end_step):
         new = step % 2
         if step > 0:
@@ -47,10 +97,11 @@ def advance(
                 if joint.schedule != NONE:
                     joint.demand = schedules[step, joint.schedule]
             for line in lines:
-                look_up_friction(line, points, 1 - new, curves, cavities)
-                interior_points(line, points, new)
-                if cavities:
-                    interior_cavities(line, points, new, dt)
+                if (step - 1) % rules.look_up_every == 0:
+                    look_up_friction(line, points, 1 - new, curves)
+                interior_points(line, points, new, rules.unsteady)
+                if cavities or line.heavy:
+                    harder_points(line, points, new, rules)
                 reach_ends(line, points, 1 - new, joints)
             for joint in joints:
                 if not (joint.fixed or joint.grouped):
@@ -62,87 +113,93 @@ def advance(
             for g in range(len(groups)):
                 if not solve_group(groups[g], joints, parts, curves, ties, dt, cavities):
                     return step, g
-            for line in lines:
-                end_points(line, points, new, joints)
+            for k in range(len(lines)):
+                end_points(lines[k], points, new, joints)
+                if rules.unsteady:
+                    unsteady_friction(lines[k], points, new, curves.decay[k], curves.gain[k])
         for line in lines:
             note_envelope(line, points, step)
         for joint in joints:
             note_extremes(joint, step)
-        if step % every == 0:
+        if step % rules.record_every == 0:
             for k in range(len(probes)):
-                record[step // every, k] = reading(probes[k], points, new, joints, parts)
+                record[step // rules.record_every, k] = reading(
+                    probes[k], points, new, joints, parts
+                )
     return NONE, NONE
 
 
 @compiled
-def look_up_friction(line: Line, points: Points, old: int, curves: Curves, cavities: bool) -> None:
-    for p in range(line.first, line.last + 1):
-        size = abs(points.arriving[old, p])
-        k = line.law + piece(size, line.scale)
-        points.friction_in[p] = curves.linear[k] + curves.quadratic[k] * size
-        if cavities:
-            size = abs(points.leaving[old, p])
-            k = line.law + piece(size, line.scale)
-            points.friction_out[p] = curves.linear[k] + curves.quadratic[k] * size
+def look_up_friction(line: Line, points: Points, old: int, curves: Curves) -> None:
+    """Give each point the r and R of its pipe's law at its present flow."""
+    here, last = slice(line.first, line.last + 1), slice(line.law, None)
+    Q_in, Q_out, r, R = (
+        points.arriving[old, here],
+        points.leaving[old, here],
+        points.linear[here],
+        points.quadratic[here],
+    )
+    linear, quadratic, scale, most = curves.linear[last], curves.quadratic[last], line.scale, 0.0
+    for p in range(len(r)):
+        size = max(abs(Q_in[p]), abs(Q_out[p]))
+        k = np.uint64(piece(size, scale))
+        r[p], R[p] = linear[k], quadratic[k]
+        most = max(most, size)
+    k = np.uint64(piece(most, scale))
+    line.heavy = friction(most, linear[k], quadratic[k]) > HEAVY / 2 * line.impedance
 
 
 @compiled
-def interior_points(line: Line, points: Points, new: int) -> None:
+def interior_points(line: Line, points: Points, new: int, unsteady: bool) -> None:
     """Where C⁺ and C⁻ meet inside a pipe."""
     # Slices that start at zero let the compiler work on several points at once.
-    here = slice(line.first, line.last + 1)
-    H, arriving, leaving = points.head, points.arriving, points.leaving
-    H_old, Q_in, Q_out = H[1 - new, here], arriving[1 - new, here], leaving[1 - new, here]
-    H_new, Q_new = H[new, here], arriving[new, here]
-    B, F_in, F_out = line.impedance, points.friction_in[here], points.friction_out[here]
+    here, old = slice(line.first, line.last + 1), 1 - new
+    H, Q_in, Q_out = points.head[old, here], points.arriving[old, here], points.leaving[old, here]
+    r, R, drag = points.linear[here], points.quadratic[here], points.drag[here]
+    H_new, Q_new = points.head[new, here], points.arriving[new, here]
+    B, half_admittance = line.impedance, 0.5 / line.impedance
     for a in range(line.last - line.first - 1):
         p, b = a + 1, a + 2
-        cp, bp = characteristic(H_old[a], Q_out[a], B, F_out[a])
-        cm, bm = characteristic(H_old[b], -Q_in[b], B, F_in[b])
-        flow = (cp - cm) / (bp + bm)
-        H_new[p], Q_new[p] = cp - bp * flow, flow
+        cp = H[a] + carried(Q_out[a], B, friction(Q_out[a], r[a], R[a]))
+        cm = H[b] - carried(Q_in[b], B, friction(Q_in[b], r[b], R[b]))
+        if unsteady:
+            cp, cm = cp - drag[a], cm + drag[b]
+        H_new[p], Q_new[p] = meet(cp, cm, half_admittance)
 
 
 @compiled
-def characteristic(head: float, flow: float, B: float, friction: float) -> tuple[float, float]:
-    """A characteristic's two constants, from the head and the flow along it at its foot.
-
-    Friction acts on the old flow, as in a hand calculation. Much of that would overshoot and
-    grow, so whatever exceeds a tenth of B acts on the new flow, which is always stable.
-    """
-    on_old_flow = min(friction, B / 10)
-    return head + (B - on_old_flow) * flow, B + (friction - on_old_flow)
-
-
-@compiled
-def interior_cavities(line: Line, points: Points, new: int, dt: float) -> None:
-    """The discrete vapour cavity model: hold the head at vapour and let the two flows differ."""
-    H, arriving, leaving, old = points.head, points.arriving, points.leaving, 1 - new
-    B = line.impedance
+def harder_points(line: Line, points: Points, new: int, rules: Rules) -> None:
+    """Work again the points that have heavy friction or a cavity."""
+    H, arriving, leaving, cavity = points.head, points.arriving, points.leaving, points.cavity
     for p in range(line.first + 1, line.last):
         leaving[new, p] = arriving[new, p]
-        if points.cavity[p] == 0 and H[new, p] >= points.vapour[p]:
-            continue
-        cp, bp = characteristic(H[old, p - 1], leaving[old, p - 1], B, points.friction_out[p - 1])
-        cm, bm = characteristic(H[old, p + 1], -arriving[old, p + 1], B, points.friction_in[p + 1])
-        # The head that would just fill the cavity in this step.
-        filling = (cp / bp + cm / bm - points.cavity[p] / dt) / (1 / bp + 1 / bm)
-        head = max(filling, points.vapour[p])
-        H[new, p], arriving[new, p], leaving[new, p] = head, (cp - head) / bp, (head - cm) / bm
-        points.cavity[p] = (head - filling) * (1 / bp + 1 / bm) * dt
+        vapour = points.vapour[p] if rules.cavities else -np.inf
+        if line.heavy or cavity[p] > 0 or H[new, p] < vapour:
+            cp, bp = from_upstream(line, points, 1 - new, p - 1)
+            cm, bm = from_downstream(line, points, 1 - new, p + 1)
+            found = meet_at_cavity(cp, bp, cm, bm, cavity[p], vapour, rules.dt)
+            H[new, p], arriving[new, p], leaving[new, p], cavity[p] = found
+
+
+@compiled
+def from_upstream(line: Line, points: Points, old: int, a: int) -> tuple[float, float]:
+    flow = points.leaving[old, a]
+    loss = friction(flow, points.linear[a], points.quadratic[a])
+    return characteristic(points.head[old, a] - points.drag[a], flow, line.impedance, loss)
+
+
+@compiled
+def from_downstream(line: Line, points: Points, old: int, b: int) -> tuple[float, float]:
+    flow = points.arriving[old, b]
+    loss = friction(flow, points.linear[b], points.quadratic[b])
+    return characteristic(points.head[old, b] + points.drag[b], -flow, line.impedance, loss)
 
 
 @compiled
 def reach_ends(line: Line, points: Points, old: int, joints: Sequence[Joint]) -> None:
     """Carry C⁻ to the pipe's start and C⁺ to its end."""
-    B = line.impedance
-    a, b = line.last - 1, line.first + 1
-    line.cp, line.bp = characteristic(
-        points.head[old, a], points.leaving[old, a], B, points.friction_out[a]
-    )
-    line.cm, line.bm = characteristic(
-        points.head[old, b], -points.arriving[old, b], B, points.friction_in[b]
-    )
+    line.cp, line.bp = from_upstream(line, points, old, line.last - 1)
+    line.cm, line.bm = from_downstream(line, points, old, line.first + 1)
     start, end = joints[line.start], joints[line.end]
     start.supply += line.cm / line.bm
     start.conductance += 1 / line.bm
@@ -164,49 +221,15 @@ def set_point(points: Points, new: int, p: int, head: float, flow: float) -> Non
 
 
 @compiled
-def note_envelope(line: Line, points: Points, step: int) -> None:
-    """Keep each point's highest and lowest head, and when the pipe first reached vapour head."""
-    here = slice(line.first, line.last + 1)
-    H, vapour = points.head[step % 2, here], points.vapour[here]
-    highest, lowest = points.highest[here], points.lowest[here]
-    boiling = 0
-    for p in range(len(H)):
-        head = H[p]
-        highest[p], lowest[p] = max(highest[p], head), min(lowest[p], head)
-        boiling += head <= vapour[p]
-    if boiling and line.boiled_at == NONE:
-        line.boiled_at, line.boiled_point = step, 0
-        for p in range(len(H)):
-            if H[p] - vapour[p] < H[line.boiled_point] - vapour[line.boiled_point]:
-                line.boiled_point = p
-
-
-@compiled
-def note_extremes(joint: Joint, step: int) -> None:
-    # A later peak that is higher only by round-off does not move the time.
-    if joint.head > joint.highest + 1e-7:
-        joint.highest_at = step
-    if joint.head < joint.lowest - 1e-7:
-        joint.lowest_at = step
-    joint.highest, joint.lowest = max(joint.highest, joint.head), min(joint.lowest, joint.head)
-    if joint.head <= joint.vapour and joint.boiled_at == NONE:
-        joint.boiled_at = step
-
-
-@compiled
-def reading(
-    probe: Probe, points: Points, new: int, joints: Sequence[Joint], parts: Sequence[Part]
-) -> float:
-    if probe.quantity == state.HEAD:
-        return joints[probe.place].head
-    if probe.quantity == state.POINT_FLOW:
-        return points.arriving[new, probe.place]
-    if probe.quantity == state.POINT_HEAD:
-        return points.head[new, probe.place]
-    if probe.quantity == state.FLOW:
-        return parts[probe.place].flow
-    if probe.quantity == state.CAVITY:
-        return joints[probe.place].cavity
-    if probe.quantity == state.STORED:
-        return parts[probe.place].stored
-    return parts[probe.place].speed
+def unsteady_friction(line: Line, points: Points, new: int, decay: Floats, gain: Floats) -> None:
+    """The extra loss in each reach, as a sum of memories that fade at different rates."""
+    here, arriving, leaving = slice(line.first, line.last + 1), points.arriving, points.leaving
+    drag, change = points.drag[here], points.change[here]
+    for p in range(line.first, line.last + 1):
+        now, before = arriving[new, p] + leaving[new, p], arriving[1 - new, p] + leaving[1 - new, p]
+        points.drag[p], points.change[p] = 0.0, (now - before) / 2
+    for k in range(len(decay)):
+        memory, fading, share = points.memory[k, here], decay[k], gain[k]
+        for p in range(len(drag)):
+            memory[p] = remembered(memory[p], fading, share, change[p])
+            drag[p] += memory[p]

@@ -13,7 +13,7 @@ from hydrocourse.network.outlets import Outlet, outlets
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area, minor_resistance
-from hydrocourse.transient import element_laws, friction
+from hydrocourse.transient import element_laws, friction, unsteady
 from hydrocourse.transient.grid import Division
 from hydrocourse.transient.groups import form_groups, reached
 from hydrocourse.transient.route import end_levels
@@ -33,6 +33,7 @@ class Setting:
     cavities: bool
     orifice_demands: bool
     regulate: bool
+    unsteady: bool
 
     @cached_property
     def heads(self) -> dict[str, float]:
@@ -197,7 +198,21 @@ class Model:
                 self._add_column(pipe, part, among_waves=elastic)
         shares = 1 / np.maximum(reaches, 1)[:, None]
         flows, heads = self._points
-        return Curves(flows, heads, (linear * shares).ravel(), (quadratic * shares).ravel())
+        return Curves(
+            flows,
+            heads,
+            (linear * shares).ravel(),
+            (quadratic * shares).ravel(),
+            *self._memories(pipes),
+        )
+
+    def _memories(self, pipes: list[Pipe]) -> tuple[Floats, Floats]:
+        if not (self.setting.unsteady and self.lines):
+            return np.empty((len(self.lines), 0)), np.empty((len(self.lines), 0))
+        divisions = [self.grid[name] for name in self.line_of]
+        elastic = [pipe for pipe in pipes if pipe.name in self.line_of]
+        reaches = [division.length / division.reaches for division in divisions]
+        return unsteady.memories(self.net, elastic, self.flows, reaches, divisions[0].time_step)
 
     def _add_line(self, pipe: Pipe, part: Part, law: int, scale: float, loss: float) -> None:
         """An elastic pipe. Its pump or check valve, `part`, stands at its start."""

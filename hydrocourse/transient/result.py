@@ -43,13 +43,12 @@ class Transient(Report):
     @cached_property
     def heads(self) -> pd.DataFrame:
         """Head (m) at each node; NaN at one that is cut off."""
-        return self._history("head").reindex(columns=pd.Index(self._nodes, name="Node"))
+        return self._complete("head", self._nodes, self.steady.heads.index, np.nan)
 
     @cached_property
     def flows(self) -> pd.DataFrame:
         """Flow (m³/s) in each link, positive from start to end; in a pipe, at its start."""
-        links = pd.Index(self._links, name="Link")
-        return self._history("flow").reindex(columns=links, fill_value=0.0)
+        return self._complete("flow", self._links, self.steady.flows.index, 0.0)
 
     @property
     def pressures(self) -> pd.DataFrame:
@@ -165,11 +164,25 @@ class Transient(Report):
     def _times(self) -> pd.Index[float]:
         return pd.Index(self._clock.times(self._clock.every), name="Time (s)")
 
-    def _history(self, quantity: str) -> pd.DataFrame:
+    def _recorded(self, quantity: str) -> tuple[list[str], Floats]:
         found = {name: k for k, (kind, name) in enumerate(self._probes) if kind == quantity}
         first = min(found.values(), default=0)
-        values = self._outcome.record[:, first : first + len(found)]
-        return pd.DataFrame(values, self._times, list(found), copy=False)
+        return list(found), self._outcome.record[:, first : first + len(found)]
+
+    def _history(self, quantity: str) -> pd.DataFrame:
+        names, values = self._recorded(quantity)
+        return pd.DataFrame(values, self._times, names, copy=False)
+
+    def _complete(
+        self, quantity: str, names: list[str], every: pd.Index[str], idle: float
+    ) -> pd.DataFrame:
+        """A history with a column for each name, and `idle` for those that took no part."""
+        found, values = self._recorded(quantity)
+        if found == every.tolist():  # making an Index takes longer than a short run
+            return pd.DataFrame(values, self._times, every, copy=False)
+        return self._history(quantity).reindex(
+            columns=pd.Index(names, name=every.name), fill_value=idle
+        )
 
     def _at_nodes(self, field: str) -> pd.Series[float]:
         joints = self._outcome.joints

@@ -12,10 +12,11 @@ from hydrocourse.errors import ConvergenceError, InputError, listed
 from hydrocourse.physics import Floats
 from hydrocourse.status_line import StatusLine
 from hydrocourse.transient.model import Model
-from hydrocourse.transient.state import NONE, Group, Joint, Line, Part, Points, Probe
+from hydrocourse.transient.state import NONE, Group, Joint, Line, Part, Points, Probe, Rules
 
 MOST_VALUES = 50_000_000  # in the record: 400 MB
 _SPELL = 0.1  # s
+_FIRST_SPELL = 1_000_000  # grid-point updates
 _PATIENCE = 2.0  # s of waiting before progress is shown
 _COMPILING = "Compiling the water hammer solver. This takes about ten seconds, the first time only."
 
@@ -58,7 +59,7 @@ class Outcome:
 
 
 def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcome:
-    from hydrocourse.transient import compiler, loop  # here, because numba is slow to import
+    from hydrocourse.transient import arrays, compiler, loop  # here: numba is slow to import
 
     cavities = model.setting.cavities
     points = _first_points(model, cavities)
@@ -69,19 +70,25 @@ def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcom
     for k, values in enumerate(model.schedules):
         schedules[:, k] = values[: clock.steps + 1]
     record = np.empty((clock.steps // clock.every + 1, len(probes)))
-    system = points, lines, joints, parts, groups, model.curves, ties, schedules
-    recording = compiler.table(Probe, probes), record, clock.every
+    rules = Rules(
+        clock.time_step, cavities, model.setting.unsteady, _look_up_every(model), clock.every
+    )
+    system = rules, points, lines, joints, parts, groups, model.curves, ties, schedules
+    arguments = *system, compiler.table(Probe, probes), record
+    plain = None if compiler.AVAILABLE else arrays.Loop(*arguments)
 
     def advance(first: int, end: int) -> None:
-        step, group = loop.advance(first, end, clock.time_step, cavities, *system, *recording)
+        step, group = plain.advance(first, end) if plain else loop.advance(first, end, *arguments)
         if step != NONE:
             raise _failure(model, model.groups[group], joints, parts, step * clock.time_step)
 
+    work = len(points.vapour) + 40 * (len(joints) + len(parts))
+    spell = max(1, _FIRST_SPELL // work // (100 if plain else 1))
     with StatusLine() as status:
         with compiler.on_compiling(lambda: status.show(_COMPILING)):
-            advance(0, 1)
+            advance(0, done := min(spell, clock.steps + 1))
         status.show("")
-        started, done, spell = time.perf_counter(), 1, 1
+        started = time.perf_counter()
         while done <= clock.steps:
             before, end = time.perf_counter(), min(done + spell, clock.steps + 1)
             advance(done, end)
@@ -91,6 +98,12 @@ def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcom
                 status.show(_progress(done - 1, clock.steps, now - started))
     readable = compiler.readable
     return Outcome(points, readable(lines), readable(joints), readable(parts), record)
+
+
+def _look_up_every(model: Model) -> int:
+    """On a fine grid a point keeps its r and R for a few steps. The time shrinks with the step."""
+    most = max((line.last - line.first for line in model.lines), default=0)
+    return math.isqrt(most) // 3 if most >= 64 else 1
 
 
 def _progress(done: int, steps: int, elapsed: float) -> str:
@@ -111,17 +124,19 @@ def _first_points(model: Model, cavities: bool) -> Points:
     head = between_ends([model.joints[j].head for k in model.lines for j in (k.start, k.end)])
     level = between_ends([z for n in model.line_of for z in model.end_levels(model.net.links[n])])
     flows = np.array([np.repeat(np.array(model.flows, float), counts)] * 2)
-    friction = np.zeros(len(head))
     return Points(
         head=np.array([head, head]),
         arriving=flows,
         leaving=flows.copy() if cavities else flows,
-        friction_in=friction,
-        friction_out=friction.copy() if cavities else friction,
+        linear=np.zeros(len(head)),
+        quadratic=np.zeros(len(head)),
+        drag=np.zeros(len(head)),
+        memory=np.zeros((model.curves.decay.shape[1], len(head))),
+        change=np.zeros(len(head)),
         vapour=level + model.vapour_head,
         cavity=np.zeros(len(head)),
-        highest=head.copy(),
-        lowest=head.copy(),
+        highest=np.full(len(head), -np.inf),
+        lowest=np.full(len(head), np.inf),
     )
 
 

@@ -16,8 +16,11 @@ class Points(NamedTuple):
     head: Floats
     arriving: Floats  # the flow on a point's upstream side
     leaving: Floats  # and on its downstream side: the same array unless cavities may open
-    friction_in: Floats  # a reach's loss over its flow, at the arriving flow
-    friction_out: Floats  # and at the leaving flow
+    linear: Floats  # r and R: one reach loses (r + R|Q|) Q
+    quadratic: Floats
+    drag: Floats  # and this much more to unsteady friction, the sum of the rows of `memory`
+    memory: Floats
+    change: Floats  # of flow, in the last step
     vapour: Floats  # the head at which the water boils
     cavity: Floats
     highest: Floats
@@ -31,6 +34,16 @@ class Curves(NamedTuple):
     heads: Floats
     linear: Floats  # within each small range of flows, a pipe loses (linear + quadratic |Q|) Q
     quadratic: Floats
+    decay: Floats  # a row for each Line: the share of each memory that outlasts a step
+    gain: Floats  # and the head that it gains from a change of flow
+
+
+class Rules(NamedTuple):
+    dt: float
+    cavities: bool
+    unsteady: bool
+    look_up_every: int  # steps, for a point's r and R
+    record_every: int
 
 
 @dataclass(slots=True)
@@ -44,6 +57,7 @@ class Line:
     impedance: float  # B = a / gA
     law: int  # where one reach's friction starts in the Curves
     scale: float  # which, with the flow, picks the piece of that law
+    heavy: bool = False  # whether its friction may be too much to take at the old flow
     # The characteristics now reaching the ends: H = cp − bp Q at the end, cm + bm Q at the start.
     cp: float = 0.0
     bp: float = 0.0
@@ -108,8 +122,13 @@ class Part:
     lead: float = 1.5
     law: int = NONE
     scale: float = 0.0
+    linear: float = 0.0  # the piece of its law that was last used, and the flows that it spans
+    quadratic: float = 0.0
+    law_from: float = 0.0
+    law_to: float = 0.0
     # A regulating valve.
     most: float = math.inf  # an FCV's setting
+    holds: bool = False  # whether it is a PRV or a PSV that follows its setting
     highest_end: float = math.inf  # a PRV's, as a head
     lowest_start: float = -math.inf  # a PSV's
     forced_loss: float = 0.0  # a PBV's
@@ -153,6 +172,7 @@ class Group:
     first_part: int
     end_part: int
     band: int  # no Part joins two Joints further apart in the list than this
+    lone: bool  # whether it has just one Joint, and no PRV or PSV
 
 
 @dataclass(slots=True)

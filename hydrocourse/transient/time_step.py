@@ -204,16 +204,23 @@ def _abrupt(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -> I
             yield _in_a_sentence(model.scenario.devices[name].label)
     for item in problem.items:
         if isinstance(item, Event) and not _as_good_as_sudden(item, model):
-            if isinstance(item, DemandChange):
-                demands = model.scenario.demands[str(item.junction)]
-                sharpest, whole = float(np.abs(np.diff(demands)).max()), float(np.ptp(demands))
-            else:
-                part = outcome.parts[
-                    model.part_of[str(item.pump if isinstance(item, PumpTrip) else item.valve)]
-                ]
-                sharpest, whole = part.sharpest, part.highest_flow - part.lowest_flow
+            sharpest, whole = _sharpest_change(item, model, outcome, clock)
             if sharpest > max(_ABRUPT * whole, 1e-9):
                 yield _in_a_sentence(item.label)
+
+
+def _sharpest_change(
+    event: Event, model: Model, outcome: Outcome, clock: Clock
+) -> tuple[float, float]:
+    """The greatest change in one step of a demand, a pump's speed or a valve's flow; and in all."""
+    if isinstance(event, DemandChange):
+        demands = model.scenario.demands[str(event.junction)]
+        return float(np.abs(np.diff(demands)).max()), float(np.ptp(demands))
+    if isinstance(event, PumpTrip):
+        pump = model.parts[model.part_of[str(event.pump)]]
+        return (pump.speed_drag + pump.flow_drag * pump.flow) * clock.time_step, 1.0
+    valve = outcome.parts[model.part_of[str(event.valve)]]
+    return valve.sharpest, valve.highest_flow - valve.lowest_flow
 
 
 def _as_good_as_sudden(event: Event, model: Model) -> bool:

@@ -51,6 +51,7 @@ def water_hammer(
     time_step: float | None = None,
     wave_speed: float | Mapping[str, float],
     devices: Iterable[Device] | Device = (),
+    friction: str = "steady",
     cavities: bool = False,
     rigid: Iterable[str] | bool = False,
     orifice_demands: bool = False,
@@ -65,6 +66,7 @@ def water_hammer(
     events: `ValveMovement`, `DemandChange` and `PumpTrip`. devices: `SurgeTank` and `AirVessel`.
     time_step: in s. By default it is halved until the peaks settle: see `.time_step`.
     wave_speed: in m/s, for all pipes or by name. It is adjusted to fit `time_step`: see `.grid`.
+    friction: "steady" for each pipe's own law alone, or "unsteady" to add the damping of waves.
     cavities: let vapour cavities open and collapse. Otherwise vapour pressure only warns.
     rigid: pipes to treat as rigid columns, or True for all that are too short for the time step.
     orifice_demands: let demands vary as the root of the pressure, instead of staying fixed.
@@ -86,6 +88,7 @@ def water_hammer(
     recorded = _recorded(net, record)
     options = {"cavities": cavities, "orifice_demands": orifice_demands, "regulate": regulate}
     flags = {name: flag(_OWNER, name, value) for name, value in options.items()}
+    unsteady = _is_unsteady(friction)
     levels, vapour = checked_inlets(net, inlet_levels), _vapour_head(net, vapour_head)
     columns = len(recorded[0]) * (1 + flags["cavities"]) + len(recorded[1]) + len(items)
     if time_step is not None:
@@ -94,7 +97,7 @@ def water_hammer(
         clock.check_record(columns, "name the nodes and links to keep, with record=[…]")
 
     scenario = plan(net, items, clock.times())
-    setting = Setting(starting_state(net, scenario), levels, vapour, **flags)
+    setting = Setting(starting_state(net, scenario), levels, vapour, unsteady=unsteady, **flags)
     problem = Problem(net, setting, items, duration, speeds, named)
     notes = _Notes()
     notes.warn(filter(None, [odd_speeds(speeds)]))
@@ -203,6 +206,16 @@ def _recorded(net: Network, record: Iterable[str] | None) -> tuple[list[str], li
         return list(net.nodes), list(net.links)
     names = dict.fromkeys(names_among(record, {**net.nodes, **net.links}, "node or link", "record"))
     return [n for n in names if n in net.nodes], [n for n in names if n in net.links]
+
+
+def _is_unsteady(friction: object) -> bool:
+    kind = str(friction).strip().lower()
+    if kind not in ("steady", "unsteady"):
+        raise InputError(
+            f'{_OWNER}: friction is {friction!r}. Give "steady" or "unsteady". A pipe\'s friction '
+            "factor or roughness belongs to the network."
+        )
+    return kind == "unsteady"
 
 
 def _vapour_head(net: Network, given: float | None) -> float:

@@ -1,9 +1,6 @@
 """What water_hammer refuses, what it warns of, what it keeps, and where it runs."""
 
-import os
 import re
-import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -236,44 +233,8 @@ def test_a_long_run_shows_its_progress_and_an_interrupt_stops_it(monkeypatch):
     monkeypatch.setattr(simulation.StatusLine, "show", show)
     with pytest.raises(KeyboardInterrupt):
         run(duration=600, time_step=0.001)
-    assert re.match(r"Water hammer +0% .* left", shown[-2])
+    assert re.match(r"Water hammer +\d+% .* left", shown[-2])
     assert shown[-1] == ""
-
-
-SCRIPT = """
-import sys
-{prelude}
-import hydrocourse as hc
-net = hc.Network()
-net.add_reservoir("sump", 0)
-net.add_junction("J")
-net.add_junction("hill", elevation=35)
-net.add_reservoir("top", 40)
-net.add_pump("pump", "sump", "J", hc.PumpCurve(60, 1000))
-net.add_pipe("1", "J", "hill", 500, 0.3, 1e-4)
-net.add_pipe("2", "hill", "top", 300, 0.3, 1e-4)
-run = hc.water_hammer(
-    net, hc.PumpTrip("pump", 0.5, 1450), devices=hc.AirVessel("J", 0.02),
-    duration=15, time_step=0.05, wave_speed=1000, cavities=True,
-)
-print(*run.heads["J"], run.cavity_volumes["hill"].max())
-"""
-
-
-def in_a_new_process(prelude=""):
-    command = [sys.executable, "-c", SCRIPT.format(prelude=prelude)]
-    env = os.environ | {"PYTHONIOENCODING": "utf-8"}
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True, env=env)
-
-
-def test_without_numba_the_same_loop_gives_the_same_heads_and_with_it_the_code_is_cached():
-    pytest.importorskip("numba")
-    run()
-    compiled, plain = in_a_new_process(), in_a_new_process("sys.modules['numba'] = None")
-    assert compiled.stderr == plain.stderr == ""
-    values = [np.array(process.stdout.split(), float) for process in (compiled, plain)]
-    assert values[0][-1] > 0.001
-    np.testing.assert_allclose(*values, atol=1e-7)
 
 
 def test_an_event_that_outlasts_the_run_is_warned_of():

@@ -66,6 +66,16 @@ def random_system(seed):
     return net, events, devices
 
 
+def possible(net, events):
+    """All but the trips of pumps that give the water no power."""
+    flows = hc.solve(net).flows
+
+    def works(pump):
+        return flows[pump] > 1e-6 and net.link(pump).curve.head(flows[pump]) > 0
+
+    return [event for event in events if not isinstance(event, hc.PumpTrip) or works(event.pump)]
+
+
 def run(net, events=(), duration=60, **options):
     options = {"time_step": 0.02, "wave_speed": 1000, "rigid": True} | options
     return hc.water_hammer(net, events, duration=duration, **options)
@@ -97,14 +107,7 @@ def test_with_no_event_a_real_network_holds_its_heads_and_flows(name):
 @pytest.mark.parametrize("seed", [*range(12), 23, 30, 47, 49, 58, 133, 170])
 def test_with_cavities_no_head_is_below_vapour_or_absurdly_high(seed):
     net, events, devices = random_system(seed)
-    flows = hc.solve(net).flows
-
-    def possible(event):
-        if not isinstance(event, hc.PumpTrip):
-            return True
-        return flows[event.pump] > 1e-6 and net.link(event.pump).curve.head(flows[event.pump]) > 0
-
-    result = run(net, filter(possible, events), 10, devices=devices, cavities=True)
+    result = run(net, possible(net, events), 10, devices=devices, cavities=True)
     assert result.pressures.min().min() >= hc.vapour_pressure(20) - 101_325 - 1e-6
     assert result.highest.max() < 3000
 

@@ -1,0 +1,223 @@
+"""Newton's method for the nodes that valves, pumps, devices and rigid pipes tie together."""
+
+import math
+from collections.abc import Sequence
+
+from hydrocourse.physics import Floats
+from hydrocourse.transient.boundaries import end_step, set_error
+from hydrocourse.transient.compiler import compiled
+from hydrocourse.transient.state import Curves, Group, Joint, Part
+
+_MOST_TRIALS = 2000
+_POCKET = 1e-6  # m²/s: sets the search for a head where shut valves enclose a node
+_CLOSE = 1e-6  # m: one more correction leaves about the square of an error as small as this
+
+
+@compiled
+def solve_group(
+    group: Group,
+    joints: Sequence[Joint],
+    parts: Sequence[Part],
+    curves: Curves,
+    ties: Floats,
+    dt: float,
+    cavities: bool,
+) -> bool:
+    """Find the group's heads and flows, from those of the step before. False if that fails."""
+    if group.lone and solve_lone_joint(group, joints, parts, curves, dt, cavities):
+        return True
+    return solve_tied_joints(group, joints, parts, curves, ties, dt, cavities)
+
+
+@compiled
+def solve_lone_joint(
+    group: Group,
+    joints: Sequence[Joint],
+    parts: Sequence[Part],
+    curves: Curves,
+    dt: float,
+    cavities: bool,
+) -> bool:
+    """The usual case, with one unknown head. False if it needs the general method after all."""
+    j, own = group.first_joint, range(group.first_part, group.end_part)
+    joint = joints[j]
+    if joint.held or joint.conductance == 0:
+        return False
+    for _ in range(8):
+        conductance = joint.conductance
+        excess = joint.supply - joint.demand - conductance * joint.head
+        for p in own:
+            part = parts[p]
+            set_error(part, joints[part.start].head, joints[part.end].head, curves, dt)
+            flow = part.flow + part.conductance * part.error
+            excess += flow if part.end == j else -flow
+            conductance += part.conductance
+        change = excess / conductance
+        joint.head += change
+        settled = -_CLOSE < change < _CLOSE
+        for p in own:
+            part = parts[p]
+            drive = part.error - change if part.end == j else part.error + change
+            part.flow += part.conductance * drive
+            if not part.lower <= part.flow <= part.upper:
+                part.flow, settled = min(max(part.flow, part.lower), part.upper), False
+            settled = settled and -_CLOSE < drive < _CLOSE
+        if cavities and joint.head < joint.vapour:
+            return False
+        if settled:
+            for p in own:
+                end_step(parts[p], dt)
+            return True
+    return False
+
+
+@compiled
+def find_errors(
+    group: Group,
+    joints: Sequence[Joint],
+    parts: Sequence[Part],
+    curves: Curves,
+    dt: float,
+) -> bool:
+    """Set each part's error in energy and each joint's in continuity. True if all are nil."""
+    balanced = True
+    for j in range(group.first_joint, group.end_joint):
+        joint = joints[j]
+        outflow = joint.conductance * joint.head + joint.demand + joint.cavity / dt
+        joint.excess = joint.supply - outflow
+    for p in range(group.first_part, group.end_part):
+        part = parts[p]
+        start, end = joints[part.start], joints[part.end]
+        start.excess -= part.flow
+        end.excess += part.flow
+        set_error(part, start.head, end.head, curves, dt)
+        balanced &= abs(part.error) <= 1e-12 * (100 + abs(start.head) + abs(end.head))
+    for j in range(group.first_joint, group.end_joint):
+        joint = joints[j]
+        balanced &= joint.held or abs(joint.excess) <= 1e-11 * (1 + abs(joint.supply))
+    return balanced
+
+
+@compiled
+def assemble(group: Group, joints: Sequence[Joint], parts: Sequence[Part], ties: Floats) -> None:
+    """Newton's linear equations for the changes in head.
+
+    `ties[j, k]` is the conductance between joints j and j + k, and a joint's `grounding` its
+    conductance to heads that do not change.
+    """
+    for j in range(group.first_joint, group.end_joint):
+        joints[j].grounding, joints[j].change = joints[j].conductance, joints[j].excess
+        for k in range(1, group.band + 1):
+            ties[j, k] = 0.0
+    for p in range(group.first_part, group.end_part):
+        part = parts[p]
+        start, end = joints[part.start], joints[part.end]
+        start_moves, end_moves = (
+            part.feels_start and not start.held,
+            part.feels_end and not end.held,
+        )
+        if start_moves:
+            start.change -= part.conductance * part.error
+        if end_moves:
+            end.change += part.conductance * part.error
+        if not (start_moves and end_moves):
+            start.grounding += part.conductance * part.feels_start
+            end.grounding += part.conductance * part.feels_end
+        else:
+            ties[min(part.start, part.end), abs(part.start - part.end)] += part.conductance
+
+
+@compiled
+def eliminate(group: Group, joints: Sequence[Joint], ties: Floats) -> None:
+    """Gaussian elimination in the band. It only adds conductances, so none is lost to round-off."""
+    for j in range(group.first_joint, group.end_joint):
+        joint, band = joints[j], min(group.band, group.end_joint - 1 - j)
+        joint.pivot = joint.grounding
+        for k in range(1, band + 1):
+            joint.pivot += ties[j, k]
+        for k in range(1, band + 1):
+            if ties[j, k] > 0:
+                share = ties[j, k] / joint.pivot
+                joints[j + k].grounding += share * joint.grounding
+                joints[j + k].change += share * joint.change
+                for m in range(k + 1, band + 1):
+                    ties[j + k, m - k] += share * ties[j, m]
+    for j in range(group.end_joint - 1, group.first_joint - 1, -1):
+        joint = joints[j]
+        for k in range(1, min(group.band, group.end_joint - 1 - j) + 1):
+            joint.change += ties[j, k] * joints[j + k].change
+        if joint.held:
+            joint.change = 0.0
+        else:
+            joint.change /= joint.pivot if joint.pivot > 0 else _POCKET
+
+
+@compiled
+def solve_tied_joints(
+    group: Group,
+    joints: Sequence[Joint],
+    parts: Sequence[Part],
+    curves: Curves,
+    ties: Floats,
+    dt: float,
+    cavities: bool,
+) -> bool:
+    """Newton's method for any group, with cavities and pockets. False if it fails."""
+    pipeless = False
+    for j in range(group.first_joint, group.end_joint):
+        pipeless |= joints[j].conductance == 0
+    for trial in range(_MOST_TRIALS):
+        balanced = find_errors(group, joints, parts, curves, dt) and trial > 0
+        # A cavity that a trial opened wrongly may allow no balance, so do not wait long for one.
+        if (balanced or trial % 16 == 15) and close_cavities(group, joints):
+            balanced = False
+        if balanced and not pipeless:
+            end_group(group, joints, parts, dt)
+            return True
+        assemble(group, joints, parts, ties)
+        eliminate(group, joints, ties)
+        if balanced:
+            restore_pockets(group, joints)
+            pipeless = False
+            continue
+        # Full corrections can cycle about a corner of a curve; ever smaller ones cannot.
+        share = 1.0 if trial < 40 else 3 / math.sqrt(trial)
+        for p in range(group.first_part, group.end_part):
+            part = parts[p]
+            start, end = joints[part.start], joints[part.end]
+            drive = part.error + (start.change * part.feels_start - end.change * part.feels_end)
+            flow = part.flow + share * part.conductance * drive
+            part.flow = min(max(flow, part.lower), part.upper)
+        for j in range(group.first_joint, group.end_joint):
+            joint = joints[j]
+            joint.head += share * joint.change
+            if cavities and joint.head < joint.vapour:
+                joint.head, joint.held = joint.vapour, True
+    return False
+
+
+@compiled
+def restore_pockets(group: Group, joints: Sequence[Joint]) -> None:
+    """Water that shut valves enclose keeps its head, not the one that some trial left there."""
+    for j in range(group.first_joint, group.end_joint):
+        if joints[j].pivot == 0 and not joints[j].held:
+            joints[j].head = joints[j].last_head
+
+
+@compiled
+def close_cavities(group: Group, joints: Sequence[Joint]) -> bool:
+    """Free the head wherever more water arrives than the cavity can take. True if any is freed."""
+    closed = False
+    for j in range(group.first_joint, group.end_joint):
+        if joints[j].held and joints[j].excess > 1e-11:
+            joints[j].held, closed = False, True
+    return closed
+
+
+@compiled
+def end_group(group: Group, joints: Sequence[Joint], parts: Sequence[Part], dt: float) -> None:
+    """Bring the volumes of cavities, tanks and vessels up to date."""
+    for j in range(group.first_joint, group.end_joint):
+        joints[j].cavity = max(-joints[j].excess, 0.0) * dt if joints[j].held else 0.0
+    for p in range(group.first_part, group.end_part):
+        end_step(parts[p], dt)
