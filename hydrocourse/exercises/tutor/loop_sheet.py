@@ -46,9 +46,8 @@ class LoopSheet(SteadySheet):
             )
         self.together = flag("tutor", "simultaneous", simultaneous)
         self.free, self.start = initial_flows is None, equations.starting_flows(initial_flows)
-        answer = (
-            newton_loops(net).flows[[link.name for link in equations.links]].to_numpy(np.float64)
-        )
+        exact = newton_loops(net).flows
+        answer = np.array([exact[link.name] for link in equations.links], np.float64)
         self.describe(equations, answer, equations.losses.exponent, within)
         self.facts += [list(self.loops), [k.links for k in self.loops.values()], self.signs]
         self.facts += [self.together, None if self.free else self.start]
