@@ -24,7 +24,8 @@ def test_an_unexplained_answer_opens_the_steps_and_the_last_of_them_passes_it():
     one = card()
     one.box.value = "-70.3"
     assert "None of the usual" in one.reply.value
-    for box, text in zip(step_boxes(one), ["125", "6200", "7230", "80.7", "-56.4"], strict=True):
+    typed = ["125", "6200", "7230", "80.7", "0.136", "", "-56.4"]
+    for box, text in zip(step_boxes(one), typed, strict=True):
         box.value = text
     assert "Correct" in one.reply.value
     assert hc.progress().done == [NAME]
@@ -57,7 +58,7 @@ def test_a_card_comes_back_as_it_was_left_and_counts_nothing_twice():
     assert (second.box.value, second.reply.value) == ("12,5", first.reply.value)
     assert "Hint 2 of" in second._hints.value
     assert "Hint 3 of" not in second._hints.value
-    assert [box.value for box in step_boxes(second)] == ["", "100", "", "", ""]
+    assert [box.value for box in step_boxes(second)] == ["", "100", *[""] * 5]
     assert record.entries() == before
     assert before[f"exercise:{NAME}"].attempts == 1
 

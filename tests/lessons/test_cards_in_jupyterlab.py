@@ -31,7 +31,7 @@ def test_a_wrong_answer_is_led_to_its_step_and_the_work_is_there_next_day(
         page.keyboard.press("Tab")
         page.keyboard.type("1549\n")
         expect(card).to_contain_text("Could the cause be Fanning's", **WAIT)
-        for step, text in (2, "6197"), (4, "80.74"), (5, "−56.4"):
+        for step, text in (2, "6197"), (4, "80.74"), (7, "−56.4"):
             card.get_by_placeholder(f"Step {step}").fill(text)
             page.keyboard.press("Enter")
         expect(card).to_contain_text("Correct: −56.4 L/s", **WAIT)

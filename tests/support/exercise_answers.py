@@ -118,9 +118,9 @@ def middle_pipe_direction(g, _):
 
 
 def three_reservoir_flow(g):
-    def q(scale=1, head=None, pipe=1):
+    def q(scale=1, head=None):
         rs = [scale * darcy(g["f"], g[f"L{i}"], g[f"D{i}"] / 1000) for i in "123"]
-        return 1000 * into(head or junction_head(three(g, "H"), rs), three(g, "H"), rs)[pipe]
+        return 1000 * into(head or junction_head(three(g, "H"), rs), three(g, "H"), rs)[1]
 
     return q(), {
         "Fanning": q(1 / 4),
@@ -128,8 +128,6 @@ def three_reservoir_flow(g):
         "guess": q(head=(g["H1"] + g["H3"]) / 2),
         "first trial": 0,
         "mean level": q(head=sum(three(g, "H")) / 3),
-        "pipe 1": q(pipe=0),
-        "pipe 3": q(pipe=2),
         "sign": -q(),
         "L/s": q() / 1000,
     }

@@ -16,9 +16,6 @@ FIRST_GUESS = Mistake(
 FIRST_TRIAL = Mistake(
     "stopping at the first trial", "Pipe 2 is idle at H_J = H_2, but ΣQ is not zero there."
 )
-PIPE_1, PIPE_3 = (
-    Mistake(f"the flow in pipe {pipe}", "The question asks for pipe 2's.") for pipe in "13"
-)
 MEAN = Mistake("the mean level taken for H_J", "H_J depends on the resistances too.")
 DEMAND_ADDED = Mistake(
     "the demand taken for an inflow", "The demand leaves the junction, so it counts as negative."
@@ -120,9 +117,10 @@ def three_reservoir_flow(draw: Draw) -> Problem:
         slips = {FIRST_GUESS: (levels[0] + levels[2]) / 2, FIRST_TRIAL: levels[1]}
         slips[MEAN] = sum(levels) / 3
         way.found("H_J", way(head, slips), "m", "the head at which ΣQ = 0", tolerance=0.003)
+        usual.inflow_step(way, 1)
+        usual.inflow_step(way, 3)
         yield usual.inflow_step(way, 2)
-        flows = usual.inflows(head, levels, resistances)
-        return way(way.result, {PIPE_1: 1000 * flows[0], PIPE_3: 1000 * flows[2]})
+        return way.result
 
     def trials(resistances: list[float]) -> Iterator[Block]:
         guesses = _guesses(levels, resistances)
