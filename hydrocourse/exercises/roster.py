@@ -158,6 +158,7 @@ def _not_students(table: Table) -> dict[int, str]:
         if (
             key(number) in (key(table.heading("number").text) or "total", "total")
             or key(name) == "pointspossible"
+            or (key(name) in ("total", "average", "overallaverage") and not number)
             or (key(name) in _TEST_STUDENTS and (is_canvas or not number))
             or any(re.search(r"_previewuser$|^#?zzdemo", cell, re.I) for cell in row.cells[:6])
             or (is_lone and _GROUP.match(number or name) and (named or " " in number))

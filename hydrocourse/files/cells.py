@@ -106,6 +106,7 @@ def is_pasted(source: object) -> bool:
 
 def _text_cells(text: str, label: str) -> tuple[list[Line], str]:
     """The rows of a table in text, and what separates their cells."""
+    text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
     if "|" in text and any(map(_is_rule, text[:20_000].split("\n"))):
         return _filled(_markdown_lines(text), label), "|"
     if stated := re.match(r'"?sep=([^\n"])"?.*', text, re.IGNORECASE):

@@ -135,8 +135,8 @@ class Gaps:
         for name, cell in column.cells:
             if name in self.dry and roughly(cell) != roughly(self.dry[name].cell("elevation")):
                 units = column._replace(cells=[(name, cell)]).units()
-                is_height = units & {"", *sizes("head"), *sizes("pressure")}
-                is_height = is_height or (units and _LEVEL.search(column.words))
+                heights = units & {"", *sizes("head"), *sizes("pressure")}
+                is_height = heights or (units and _LEVEL.search(column.words))
                 in_words = _LEVEL.search(cell.lower()) and re.search(r"\d", cell)
                 if in_words or (is_height and (not is_record or split_unit(cell)[1])):
                     names.append(self.dry[name].cell("name"))

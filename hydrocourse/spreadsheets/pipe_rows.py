@@ -1,11 +1,13 @@
 """Pipes, pumps and valves from the rows of a pipe table."""
 
+import difflib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from hydrocourse.errors import InputError, listed, unknown, warn
+from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files.faults import Faults
 from hydrocourse.files.headed_table import Row
 from hydrocourse.files.headings import key
@@ -40,7 +42,7 @@ class _Names:
     def __init__(self, kind: str, names: Iterable[str]) -> None:
         self._kind, self._exact = kind, dict.fromkeys(names)
         self._alike: dict[str, list[str]] = {}
-        self._suggested: set[str] = set()
+        self._near: dict[str, list[str]] = {}
         for name in self._exact:
             self._alike.setdefault(loosely(name), []).append(name)
 
@@ -51,11 +53,25 @@ class _Names:
             raise row.error(f"the cell is empty. Give the name of a {self._kind}.", column)
         if len(alike := self._alike.get(loosely(name), [])) == 1:
             return alike[0]
-        where = row.table.where(row.line, column)
-        if where not in self._suggested and len(self._suggested) >= _MOST_SUGGESTIONS:
-            raise row.error(f"there is no {self._kind} named '{name}'.", column)
-        self._suggested.add(where)
-        raise unknown(self._kind, name, alike or self._exact, where)
+        near = alike or self._slip_for(name)
+        slip = (
+            f"If it is only a slip for {listed(near)}, correct it. If not, add" if near else "Add"
+        )
+        raise row.error(
+            f"there is no {self._kind} named '{name}'. {slip} it to the table of {self._kind}s.",
+            column,
+        )
+
+    def _slip_for(self, name: str) -> list[str]:
+        """The nearest name. J4 is no slip for J1: it is likelier that its row is missing."""
+        if name not in self._near and len(self._near) < _MOST_SUGGESTIONS:
+            same = (other for other in self._exact if _serial(other) == _serial(name))
+            self._near[name] = difflib.get_close_matches(name, list(same), n=1)
+        return self._near.get(name, [])
+
+
+def _serial(name: str) -> str:
+    return re.sub(r"\D", "", name).lstrip("0")
 
 
 def add_links(

@@ -96,6 +96,7 @@ FORMS = {
     "extra columns": each_line(lambda line: f"No,{line},Comment,"),
     "Windows line ends": lambda t: t.replace("\n", "\r\n"),
     "old Mac line ends": lambda t: t.replace("\n", "\r"),
+    "code fence": lambda t: f"```csv\n{t}```\n",
     "no last line end": str.rstrip,
 }
 
@@ -159,7 +160,8 @@ def test_synonyms_and_a_row_of_units(read):
         ("Minor loss", "L (ft)", "both give the length"),
         ("To", "Towards", "pipes.csv, row 1: there is no column 'To'"),
         ("01,NA", "01,NB", "row 3, column 'To': there is no node named 'NB'"),
-        ("01,NA", "1,NA", "there is no node named '1'. Did you mean '01'"),
+        ("01,NA", "1,NA", "there is no node named '1'. If it is only a slip for '01'"),
+        ("01,NA", "02,NA", "there is no node named '02'. Add it"),
         ("2,01", "1,01", "row 3, column 'Pipe': '1' is in row 2 too"),
         ("2,01", '"2,01', "pipes.csv, row 3: a cell does not end"),
         ("2,01,NA,300.5,100,0.06,0\n", "", "nodes.csv, row 4: no pipes join 'NA'"),
