@@ -35,16 +35,17 @@ def test_the_idle_pipe_changes_most_in_a_metre():
 def test_the_level_that_is_found_gives_the_flow():
     question = asked("level-for-a-flow")
     solution = hc.solve(NET.with_node("2", head=question.answer))
-    assert solution.flows["2"] == pytest.approx(0.040, rel=1e-3)
-    assert question.mark(99.7).ok
-    assert not question.mark(100).ok
+    assert solution.flows["2"] == pytest.approx(0.050, rel=1e-3)
+    assert question.mark(101.5).ok
+    assert not question.mark(100.8).ok
 
 
 def test_a_junction_on_a_ridge_changes_only_its_pressure():
     ridge = hc.solve(NET.with_node("J", elevation=95))
     assert list(ridge.flows) == pytest.approx(list(hc.solve(NET).flows))
     suction = -ridge.pressures["J"] / (NET.density * NET.gravity)
-    assert f"{suction:.1f} m of suction" in asked("junction-on-a-ridge").key()
+    assert f"−{suction:.1f} m" in asked("junction-on-a-ridge").reasons[0]
+    assert "as before" in asked("junction-on-a-ridge").key()
 
 
 def test_the_table_to_paste_has_one_slip():

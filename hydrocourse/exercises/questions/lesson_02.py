@@ -24,16 +24,16 @@ def _pipe_2_at_86(way: Way) -> Working:
 
 
 def _level_of_2(way: Way) -> Working:
-    way.given(Q_2=(40, "L/s"), R_2=1489.1)
+    way.given(Q_2=(50, "L/s"), R_2=1489.1)
     levels, resistances = [100, 50], [242.1, 2233.7]
     given = way(way["Q_2"], {AS_OUTFLOW: -way["Q_2"], LEFT_OUT: 0.0})
 
     def imbalance(head: float) -> float:
         return sum(usual.inflows(head, levels, resistances)) + given
 
-    heads = [95, 98, 97.5]
+    heads = [95, 99, 97.5, 97.8]
     first, third = zip(*(usual.inflows(head, levels, resistances) for head in heads), strict=True)
-    yield "Q_2 is the same in every trial, so ΣQ = Q_1 + 0.040 + Q_3. Bracket H_J, and close in."
+    yield "Q_2 is the same in every trial, so ΣQ = Q_1 + 0.050 + Q_3. Bracket H_J, and close in."
     sums = [round(imbalance(head), 4) for head in heads]
     yield Columns({"H_J (m)": heads, "Q_1 (m³/s)": first, "Q_3 (m³/s)": third, "ΣQ (m³/s)": sums})
     head = usual.root(imbalance, 50, 100)
@@ -95,7 +95,7 @@ QUESTIONS = {
     ),
     "level-for-a-flow": Calculate(
         "Reservoirs 1 and 3 are at 100 m and 50 m, and R_1, R_2 and R_3 are 242.1, 1489.1 and "
-        "2233.7 s²/m⁵. At what level, to 0.1 m, must reservoir 2 stand if it is to give 40 L/s?",
+        "2233.7 s²/m⁵. At what level, to 0.1 m, must reservoir 2 stand if it is to give 50 L/s?",
         "m",
         _level_of_2,
         tolerance=0.002,
@@ -103,7 +103,7 @@ QUESTIONS = {
     "junction-on-a-ridge": choice(
         "Our system has H_J = 89.2 m. The same three pipes are laid by another route, with J on "
         "a ridge at 95 m, and are filled with water. What then?",
-        "The flows are as before, with J under 5.8 m of suction.",
+        "The flows are as before, and J is under suction.",
         "The equations are unchanged, so H_J is still 89.2 m, and H_J − z = −5.8 m. The pipes "
         "work as a siphon for as long as air is kept out. With J at 105 m the pressure head "
         "would be −15.8 m, and they could not run full.",
