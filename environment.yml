@@ -24,4 +24,5 @@ dependencies:
   - pip:
       - epyt>=2.3
       - playwright
+      - qdldl>=0.1.7
       - -e .

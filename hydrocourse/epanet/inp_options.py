@@ -72,6 +72,7 @@ class Options:
                 self.multiplier = line.size(1, "the demand multiplier")
         times = _times(inp)
         self.schedule = Schedule(times, _patterns(inp, times.period(0)))
+        self.schedule.flow_rounding = self.dialect.rounding
         self.default_name = self._given["PATT"].words[-1] if "PATT" in self._given else "1"
         self.default = self.default_name if self.default_name in self.schedule.patterns else None
         self.curves: dict[str, list[Line]] = {}

@@ -31,7 +31,7 @@ class Comments:
             self._gather(section, source.options.inp.rows(section) if source else [])
 
     def _gather(self, section: str, rows: list[str]) -> None:
-        waiting = []
+        waiting: list[str] = []
         for place, row in enumerate(rows):
             text, _, comment = row.partition(";")
             if words := split_words(text):

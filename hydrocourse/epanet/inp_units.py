@@ -90,25 +90,25 @@ class Dialect:
     @property
     def pump_weight(self) -> float:
         """The ρ g behind H = 8.814 hp / Q. Specific gravity does not enter it."""
-        return (hp if self.us else 0.7457 * kW) / (8.814 * ft * cfs) * self._rounding
+        return (hp if self.us else 0.7457 * kW) / (8.814 * ft * cfs) * self.rounding
 
     @property
-    def _rounding(self) -> float:
+    def rounding(self) -> float:
         """The flow that EPANET works with, over the true one."""
         return cfs / (FLOW_UNITS[self.flow_unit][1] * self.flow)
 
     @property
     def law(self) -> Law:
         if self.formula == "D-W":
-            return DarcyWeisbach("swamee-jain", self.viscosity / self._rounding)
+            return DarcyWeisbach("swamee-jain", self.viscosity / self.rounding)
         if self.formula == "C-M":
             constant = (4 / (1.49 * math.pi)) ** 2 * 4**1.333
-            return Manning.from_us(constant * self._rounding**2, 5.333)
-        return HazenWilliams.from_us(4.727 * self._rounding**HazenWilliams.exponent, 4.871)
+            return Manning.from_us(constant * self.rounding**2, 5.333)
+        return HazenWilliams.from_us(4.727 * self.rounding**HazenWilliams.exponent, 4.871)
 
     @cached_property
     def gravity(self) -> float:
-        return (_GRAVITY if self.formula == "D-W" else _MINOR_LOSS_GRAVITY) / self._rounding**2
+        return (_GRAVITY if self.formula == "D-W" else _MINOR_LOSS_GRAVITY) / self.rounding**2
 
     @cached_property
     def minor_loss(self) -> float:

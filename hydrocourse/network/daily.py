@@ -142,7 +142,8 @@ class DailyCycle:
             value = seconds(owner, "at", at)
         else:
             value = rules.time_of_day(owner, clock) % DAY
-        self.schedule.switches += (Switch(element.name, order, when, value, node and node.name),)
+        tank = node.name if node else None
+        self.schedule.switches += (Switch(element.name, order, when, value, tank),)
         time_zero.start_links(net, [element.name])
 
     @checked_call
@@ -206,7 +207,7 @@ class DailyCycle:
         if peak_charge_per_kw is not None:
             charge = not_negative(owner, "peak_charge_per_kw", peak_charge_per_kw)
             self.schedule.peak_charge_per_kw = charge
-        key, energy = link and link.name, self.schedule.energy
+        key, energy = link.name if link else None, self.schedule.energy
         energy[key] = energy.get(key, Energy())._replace(**values)
 
     def _pattern(self, name: object, owner: str, *, speeds: bool = False) -> str | None:

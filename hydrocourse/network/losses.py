@@ -19,36 +19,41 @@ _LEAST_FLOW = 1e-30
 _FLOW_WITHOUT_DIAMETER = 0.1
 # A GPV whose curve starts above zero loss gets there over this flow (m³/s), not in a jump.
 CRACKING_FLOW = 1e-6
+_MANY = 50  # links: from here it is quicker to gather their sizes one quantity at a time
+_ANY_PIPE = Pipe("any", "a", "b", 1.0, 1.0, 1.0)
 
 
 class Losses:
     """h = R Q|Q|ⁿ⁻¹ + R_m Q|Q| − H_p(Q) for several links at once, Q positive from start to end."""
 
     def __init__(self, net: Network, links: Sequence[Link]) -> None:
-        self._law, self._gravity = net.law, net.gravity
-        self._weight = net.density * net.gravity
-        others = {i: k for i, k in enumerate(links) if not isinstance(k, Pipe) or k.pump}
+        self._gravity, self._weight = net.gravity, net.density * net.gravity
+        others = {i: k for i, k in enumerate(links) if type(k) is not Pipe or k.pump}
         self.pumps = {i: curve for i, link in others.items() if (curve := pump_curve(link))}
+        self._idle = {i: (curve.head(0.0), curve.slope(0.0)) for i, curve in self.pumps.items()}
         self.valves = {i: link for i, link in others.items() if isinstance(link, Valve)}
         self.shaped = {i: valve for i, valve in self.valves.items() if has_own_law(valve)}
-        columns = np.array([_columns(link) for link in links], float).reshape(-1, 7).T.copy()
-        length, diameter, roughness, minor, factor, stated, exponent = columns
+        length, diameter, roughness, minor, factor, stated, exponent = _table(links)
         self.area = area(diameter)  # NaN where a link has no diameter
-        self.minor = np.nan_to_num(minor_resistance(minor, diameter, net.gravity))
+        self.minor = np.fmax(minor_resistance(minor, diameter, net.gravity), 0)
         self.exponent = np.where(np.isnan(exponent), net.law.exponent, exponent)
         self.exponent[~np.isnan(factor)] = 2
         by_factor = minor_resistance(factor * length / diameter, diameter, net.gravity)
         self._resistance = np.where(np.isnan(stated), by_factor, stated)
-        self._by_law = np.flatnonzero(np.isnan(self._resistance))
-        self._geometry = length[self._by_law], diameter[self._by_law], roughness[self._by_law]
-        self._varies = True
-        self._resistance = self._friction(self.first_flows)[0]
-        self._varies = isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str)
+        self._by_law = np.isnan(self._resistance).nonzero()[0]
+        sizes = length[self._by_law], diameter[self._by_law], roughness[self._by_law], net.gravity
+        self._powers, self._varying = self.exponent - 1, None
+        if not len(self._by_law):
+            return
+        if isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str):
+            self._varying = net.law.for_pipes(*sizes)
+        else:  # R is the same at any flow
+            self._resistance[self._by_law] = net.law.resistance(np.ones(1), *sizes)[0]
 
     def change(self, i: int, link: Link) -> None:
         """Take a pump's new speed or a valve's new setting."""
         if curve := pump_curve(link):
-            self.pumps[i] = curve
+            self.pumps[i], self._idle[i] = curve, (curve.head(0.0), curve.slope(0.0))
         if isinstance(link, Valve):
             self.valves[i] = link
             self.minor[i] = minor_resistance(link.coefficient, link.diameter, self._gravity)
@@ -63,16 +68,26 @@ class Losses:
         """The net loss h (m), less any pump's head, and its slope dh/dQ, which is not negative."""
         loss, slope = self.without_pumps(flows)
         for i, curve in self.pumps.items():
-            flow = float(flows[i])
-            loss[i] -= curve.head(flow)
-            slope[i] += abs(curve.slope(flow))  # a curve that rises must not reverse a step
+            flow = flows.item(i)
+            head, rise = (curve.head(flow), curve.slope(flow)) if flow else self._idle[i]
+            loss[i] = loss.item(i) - head
+            slope[i] = slope.item(i) + abs(rise)  # a curve that rises must not reverse a step
         return loss, slope
+
+    def at_rest(self) -> Floats:
+        """The net loss when nothing flows."""
+        if self.shaped:
+            return self.at(np.zeros(len(self.area)))[0]
+        loss = np.zeros(len(self.area))
+        for i, (head, _) in self._idle.items():
+            loss[i] = -head
+        return loss
 
     def without_pumps(self, flows: Floats) -> tuple[Floats, Floats]:
         """The loss to friction and fittings, and its slope."""
         size = np.maximum(np.abs(flows), _LEAST_FLOW)
         resistance, local_exponent = self._friction(size)
-        friction, fittings = resistance * size ** (self.exponent - 1), self.minor * size
+        friction, fittings = resistance * size**self._powers, self.minor * size
         loss, slope = (friction + fittings) * flows, local_exponent * friction + 2 * fittings
         for i, valve in self.shaped.items():
             if valve.curve:
@@ -139,14 +154,13 @@ class Losses:
             high = low
         return float(brentq(excess, low, high, xtol=1e-14 * peak))
 
-    def _friction(self, size: Floats) -> tuple[Floats, Floats]:
-        if not self._varies:
+    def _friction(self, size: Floats) -> tuple[Floats, Floats | float]:
+        if not self._varying:
             return self._resistance, self.exponent
-        rows = np.zeros(size.shape)  # water hammer asks for many rows of flows at once
-        resistance, local_exponent = rows + self._resistance, rows + self.exponent
-        resistance[..., self._by_law], local_exponent[..., self._by_law] = self._law.resistance(
-            size[..., self._by_law], *self._geometry, self._gravity
-        )
+        if len(self._by_law) == len(size):
+            return self._varying(size)
+        resistance, local_exponent = self._resistance.copy(), self.exponent.copy()
+        resistance[self._by_law], local_exponent[self._by_law] = self._varying(size[self._by_law])
         return resistance, local_exponent
 
 
@@ -162,6 +176,23 @@ def _curve_loss(curve: Points, flow: float) -> tuple[float, float]:
     if abs(flow) < CRACKING_FLOW:
         return loss / CRACKING_FLOW * flow, loss / CRACKING_FLOW
     return loss if flow > 0 else -loss, max(slope, 0.0)
+
+
+def _table(links: Sequence[Link]) -> Floats:
+    """A row for each of `_columns`."""
+    if len(links) < _MANY:
+        return np.array([_columns(link) for link in links], float).reshape(-1, 7).T.copy()
+    table = np.full((7, len(links)), np.nan)
+    # Nearly all are pipes with a roughness, and None is slow to convert.
+    usual = [k if type(k) is Pipe and k.roughness is not None else _ANY_PIPE for k in links]
+    table[0] = np.fromiter([pipe.length for pipe in usual], float)
+    table[1] = np.fromiter([pipe.diameter for pipe in usual], float)
+    table[2] = np.fromiter([pipe.roughness for pipe in usual], float)
+    table[3] = np.fromiter([pipe.minor_loss for pipe in usual], float)
+    others = {i: links[i] for i, pipe in enumerate(usual) if pipe is _ANY_PIPE}
+    rest = np.array([_columns(link) for link in others.values()], float)
+    table[:, list(others)] = rest.reshape(-1, 7).T
+    return table
 
 
 def _columns(link: Link) -> tuple[float | None, ...]:

@@ -25,15 +25,14 @@ class Outlet(NamedTuple):
 
 
 def outlets(net: Network) -> Iterator[Outlet]:
-    weight, junctions = net.density * net.gravity, net.junctions
+    weight, nodes = net.density * net.gravity, net.nodes
     exponent, low = net.emitter_exponent, -math.inf if net.emitter_backflow else 0.0
-    for name, node in junctions.items():
-        if node.emitter:
-            coefficient = node.emitter * weight**exponent
-            yield Outlet("emitter", name, node.elevation, coefficient, exponent, low)
+    for node in [node for node in nodes.values() if type(node) is Junction and node.emitter]:
+        coefficient = node.emitter * weight**exponent
+        yield Outlet("emitter", node.name, node.elevation, coefficient, exponent, low)
     if rule := net.pressure_demand:
         full = ((rule.required - rule.minimum) / weight) ** rule.exponent
-        for name, node in junctions.items():
+        for name, node in net.junctions.items():
             if node.demand > 0:
                 base = node.elevation + rule.minimum / weight
                 yield Outlet(
@@ -42,14 +41,14 @@ def outlets(net: Network) -> Iterator[Outlet]:
     orifice = _DISCHARGE_COEFFICIENT * math.sqrt(2 * net.gravity)
     for (name, exponent), size in _cracks(net).items():
         if size:
-            yield Outlet("leak", name, junctions[name].elevation, orifice * size, exponent)
+            yield Outlet("leak", name, nodes[name].elevation, orifice * size, exponent)
 
 
 def _cracks(net: Network) -> dict[tuple[str, float], float]:
     """q = C_d √(2gh) (A + m h): A and m by junction. A pipe's junctions share its cracks."""
     sizes: dict[tuple[str, float], float] = defaultdict(float)
     for pipe in net.links.values():
-        if isinstance(pipe, Pipe) and (pipe.leak_area or pipe.leak_expansion):
+        if type(pipe) is Pipe and (pipe.leak_area or pipe.leak_expansion):
             ends = [end for end in (pipe.start, pipe.end) if isinstance(net.nodes[end], Junction)]
             for end in ends:
                 sizes[end, 0.5] += pipe.leak_area / len(ends)

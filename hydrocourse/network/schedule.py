@@ -62,6 +62,8 @@ class Schedule:
     # By pump, and under None for all pumps.
     energy: dict[str | None, Energy] = field(default_factory=dict)
     peak_charge_per_kw: float = 0.0
+    # EPANET rounds its flow units, and so fills a tank by this multiple of a file's true flow.
+    flow_rounding: float = 1.0
     # For a link that is switched at time zero: its state as given, and as switched.
     started: dict[str, tuple[Mapping[str, Any], Mapping[str, Any]]] = field(default_factory=dict)
     # What is wrong in a file but has no bearing on time zero, so that it stops only a day.

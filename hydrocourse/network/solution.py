@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,6 +43,24 @@ class NetworkReport(Report, ABC):
         return parts
 
 
+class _WhenRead:
+    """A table that may be given as a function, since making it takes longer than solving."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, solution: object, owner: type) -> pd.DataFrame:
+        if solution is None:  # to a dataclass, this says that there is no default
+            raise AttributeError(self._name)
+        fields = vars(solution)
+        if callable(fields[self._name]):
+            fields[self._name] = fields[self._name]()
+        return fields[self._name]
+
+    def __set__(self, solution: object, value: pd.DataFrame | Callable[[], pd.DataFrame]) -> None:
+        vars(solution)[self._name] = value
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(NetworkReport):
     """Heads (m), flows (m³/s, positive from a link's start to its end), and how they were found.
@@ -54,9 +73,9 @@ class Solution(NetworkReport):
     heads: pd.Series[float]
     flows: pd.Series[float]
     converged: bool
-    trials: pd.DataFrame
-    head_history: pd.DataFrame
-    flow_history: pd.DataFrame
+    trials: _WhenRead = _WhenRead()
+    head_history: _WhenRead = _WhenRead()
+    flow_history: _WhenRead = _WhenRead()
     notes: tuple[str, ...] = ()
     # What only some methods have, such as RHRM's α or Hardy Cross's loops.
     details: dict[str, object] = field(default_factory=dict)

@@ -14,6 +14,7 @@ from hydrocourse.errors import listed
 from hydrocourse.network.elements import Junction, Link, Reservoir, Tank
 from hydrocourse.network.rules import Order, Switch, changes, resolved, state
 from hydrocourse.network.schedule import DAY, Demand, Schedule, hours_and_minutes
+from hydrocourse.network.validation import changed
 
 if TYPE_CHECKING:
     from hydrocourse.network.model import Network
@@ -54,13 +55,13 @@ def instant(net: "Network") -> "Network":
 
 def set_demands(net: "Network", name: str, demands: tuple[Demand, ...]) -> None:
     first = net.schedule.first_demand(demands)
-    net._nodes[name] = replace(net.nodes[name], demand=first)  # type: ignore[call-arg]
+    net._nodes[name] = changed(net.nodes[name], {"demand": first})
     net.schedule.demands[name] = demands
 
 
 def set_head(net: "Network", name: str, base: float, pattern: str | None) -> None:
     head = base * net.schedule.factor(pattern)
-    net._nodes[name] = replace(net.nodes[name], head=head)  # type: ignore[call-arg]
+    net._nodes[name] = changed(net.nodes[name], {"head": head})
     net.schedule.heads.pop(name, None)
     if pattern is not None:
         net.schedule.heads[name] = base, pattern

@@ -5,7 +5,9 @@ loss is that exponent times h/Q. The two exponents differ only where f changes w
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -53,11 +55,22 @@ class DarcyWeisbach:
     def resistance(
         self, flow: Floats, length: Floats, diameter: Floats, roughness: Floats, gravity: float
     ) -> tuple[Floats, Floats | float]:
+        return self.for_pipes(length, diameter, roughness, gravity)(np.abs(flow))
+
+    def for_pipes(
+        self, length: Floats, diameter: Floats, roughness: Floats, gravity: float
+    ) -> Callable[[Floats], tuple[Floats, Floats | float]]:
+        """`resistance` as a function of |Q| alone, for a solver that asks at every trial."""
         per_unit_f = minor_resistance(length / diameter, diameter, gravity)
+        per_unit_flow = diameter / (area(diameter) * self.viscosity)
+        return partial(self._at_flow, per_unit_f, per_unit_flow, roughness / diameter)
+
+    def _at_flow(
+        self, per_unit_f: Floats, per_unit_flow: Floats, relative_roughness: Floats, flow: Floats
+    ) -> tuple[Floats, Floats | float]:
         if not isinstance(self.friction, str):
             return self.friction * per_unit_f, self.exponent
-        reynolds = np.abs(flow) * diameter / (area(diameter) * self.viscosity)
-        f, slope = friction_and_slope(reynolds, roughness / diameter, self.friction)
+        f, slope = friction_and_slope(flow * per_unit_flow, relative_roughness, self.friction)
         return f * per_unit_f, self.exponent + slope / f
 
 

@@ -6,29 +6,30 @@ the flows can be taken as constant.
 
 import time as _clock
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
 from hydrocourse.errors import ConvergenceError, InputError, checked_call, listed
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
-from hydrocourse.network.elements import Junction, Reservoir
+from hydrocourse.network.elements import Junction, Reservoir, Tank
 from hydrocourse.network.schedule import DAY, Times, hours_and_minutes
 from hydrocourse.network.time_zero import as_given, demands_of, head_of
+from hydrocourse.network.validation import changed
 from hydrocourse.solver.day_log import Log
 from hydrocourse.solver.day_result import Day
 from hydrocourse.solver.energy import Meters
 from hydrocourse.solver.findings import Findings, stall_note
 from hydrocourse.solver.gradient import Solver
+from hydrocourse.solver.head_matrix import HeadMatrix
 from hydrocourse.solver.operation import Operation
 from hydrocourse.solver.report import OUT_OF_RANGE
 from hydrocourse.solver.still_water import with_still_water
 from hydrocourse.solver.system import System
-from hydrocourse.solver.tanks import Tanks
+from hydrocourse.solver.tanks import Store
 from hydrocourse.status_line import StatusLine
 
-_TOLERANCE, _MOST_TRIALS = 1e-7, 500
+_TOLERANCE, _MOST_TRIALS = 1e-6, 500
 _PATIENCE, _REFRESH = 2.0, 0.5  # s before progress is shown, and between its updates
 _MOST_VALUES = 100_000_000
 
@@ -130,7 +131,7 @@ def _system(net: Network) -> System:
     for name in net.schedule.started:
         twin._links[name] = as_given(net, net.links[name])
     for name in net.schedule.demands if net.pressure_demand else ():
-        twin._nodes[name] = replace(net.nodes[name], demand=1.0)  # type: ignore[call-arg]
+        twin._nodes[name] = changed(net.nodes[name], {"demand": 1.0})
     return System(twin)
 
 
@@ -138,9 +139,10 @@ class _Run:
     def __init__(self, net: Network) -> None:
         self.times, self.time, self.duration = net.times, 0, net.times.duration or 0
         self.system = system = _system(net)
-        self.solver = Solver(system, _TOLERANCE, _MOST_TRIALS, warm=True)
-        self.loads, self.tanks, self.meters = _Loads(net, system), Tanks(system), Meters(system)
-        self.operation = Operation(system, self.tanks)
+        self.solver = Solver(system, HeadMatrix(system), _TOLERANCE, _MOST_TRIALS, warm=True)
+        self.loads, self.meters = _Loads(net, system), Meters(system)
+        self.tanks = [Store(node, i) for i, node in system.fixed.items() if isinstance(node, Tank)]
+        self.operation = Operation(system, {tank.tank.name: tank for tank in self.tanks})
         self.log = Log(net, system, self.tanks, self.meters)
         if self.loads.rescaled:
             self.log.notes.append(
@@ -167,7 +169,10 @@ class _Run:
     def _solve(self) -> None:
         system, operation, log, time = self.system, self.operation, self.log, self.time
         self.loads.apply(time)
-        self.tanks.hold()
+        for tank in self.tanks:
+            system.first_heads[tank.place] = tank.tank.elevation + tank.level
+        system.full = [tank.place for tank in self.tanks if tank.full and not tank.tank.overflow]
+        system.empty = [tank.place for tank in self.tanks if tank.empty]
         operation.before_solution(time)
         system.prepare()
         last, statuses = self.solver.settle()[-1], self.solver.statuses
@@ -179,7 +184,8 @@ class _Run:
         log.remark(time, remarks | dict(self.meters.read(last.flows)))
         # What leaves the network at each node: to a demand or outlet, or into a tank.
         outflows = system.imbalance(last.flows * system.real) + system.demands
-        self.tanks.inflows = outflows[self.tanks.places]
+        for tank in self.tanks:
+            tank.inflow = outflows.item(tank.place) * system.net.schedule.flow_rounding
         operation.heads = with_still_water(system, statuses.cut_off, last.heads)
         operation.flows, operation.outflows = last.flows, outflows
         operation.switched = findings.switched
@@ -195,7 +201,7 @@ class _Run:
             # As in EPANET, the pattern start is not taken off.
             (times.period(start) + 1) * times.pattern_step - start,
             times.report_step - start % times.report_step,
-            self.tanks.time_to_limit(),
+            *(tank.time_to_limit() for tank in self.tanks),
             self.operation.time_to_control(start),
         ]
         end = start + int(min(waits))
@@ -203,7 +209,9 @@ class _Run:
         while self.time < end:
             since = self.time
             self.time = min(end, since + rule_step - since % rule_step) if rule_step else end
-            self.log.overdrawn(start, self.tanks.advance(self.time - since))
+            for tank in self.tanks:
+                tank.advance(self.time - since)
             if rule_step and self.operation.test_rules(self.time, since):
                 break
+        self.log.overdrawn(start)
         self.meters.run(start, min(self.time, self.duration) - start)

@@ -14,25 +14,25 @@ from hydrocourse.solver.energy import Meters
 from hydrocourse.solver.operation import Operation
 from hydrocourse.solver.pressure_controls import Act
 from hydrocourse.solver.system import System
-from hydrocourse.solver.tanks import Tanks
+from hydrocourse.solver.tanks import Store
 
 _MOST_REMARKS = 20
 
 
 class Log:
-    def __init__(self, net: Network, system: System, tanks: Tanks, meters: Meters) -> None:
+    def __init__(self, net: Network, system: System, tanks: list[Store], meters: Meters) -> None:
         self._net, self._system, self._tanks, self._meters = net, system, tanks, meters
         self.notes = list(net.notes)
         self._remarks: dict[object, tuple[int, int, str]] = {}
         self._events: list[Event] = []
         self._rows: list[Row] = []
-        self._steps: list[tuple[int, Floats]] = []
+        self._steps: list[tuple[int, list[float]]] = []
         self._links = list(system.links)
-        self._limits = np.zeros(len(tanks.tanks), int)
+        self._limits = [""] * len(tanks)
         count = len(system.nodes)
         self._elevations = np.array([node.elevation for node in system.nodes], float)
         self._lowest, self._when = np.full(count, np.inf), np.zeros(count, np.int64)
-        self._lacking, self._lacking_from = np.zeros(len(tanks.tanks)), {}  # type: ignore[var-annotated]
+        self._lacking_from: dict[Store, int] = {}
         self._duration = net.times.duration or 0
 
     def remark(self, time: int, remarks: Mapping[object, str]) -> None:
@@ -41,24 +41,20 @@ class Log:
             first, _, text = self._remarks.get(topic, (time, time, text))
             self._remarks[topic] = first, time, text
 
-    def overdrawn(self, time: int, lacking: Floats) -> None:
-        for k in lacking.nonzero()[0].tolist():
-            self._lacking[k] += lacking[k]
-            if self._lacking[k] > 2 * abs(self._tanks.inflows[k]):
-                self._lacking_from.setdefault(k, time)
+    def overdrawn(self, time: int) -> None:
+        for tank in self._tanks:
+            if tank.lacking:
+                self._lacking_from.setdefault(tank, time)
 
     def switches(self, time: int, operation: Operation, acted: list[Act]) -> None:
         """Record the links that differ from the last solution's, and tanks that reach a limit."""
-        tanks, units = self._tanks, self._net.units
-        limits = tanks.full.astype(int) - tanks.empty
-        for k in (limits != self._limits).nonzero()[0].tolist():
-            if limits[k]:
-                tank = tanks.tanks[k]
-                full = "overflows" if tank.overflow else "is full"
-                self._events.append(
-                    Event(time, tank.name, full if limits[k] > 0 else "is empty", "")
-                )
-        self._limits = limits
+        units = self._net.units
+        for k, tank in enumerate(self._tanks):
+            full = "overflows" if tank.tank.overflow else "is full"
+            limit = full if tank.full else "is empty" * tank.empty
+            if limit and limit != self._limits[k]:
+                self._events.append(Event(time, tank.tank.name, limit, ""))
+            self._limits[k] = limit
         for act in acted:
             if control := act.control:
                 pressure = f"{control.pressure / units.size('pressure'):.6g} {units.pressure}"
@@ -93,7 +89,7 @@ class Log:
         system, times, count = self._system, self._net.times, len(self._system.nodes)
         heads = heads[:count]
         if time <= self._duration:
-            self._steps.append((time, self._tanks.levels))
+            self._steps.append((time, [tank.level for tank in self._tanks]))
             lower = ~(heads >= self._lowest) & ~np.isnan(self._lowest)  # cut off is lowest of all
             self._lowest[lower], self._when[lower] = heads[lower], time
             if (starved := (heads < self._elevations - 1e-6) & (system.demands[:count] > 0)).any():
@@ -119,11 +115,11 @@ class Log:
     def _timed_notes(self) -> Iterator[str]:
         if not self._duration:
             yield "The duration is zero, so this is one instant. Give, say, duration=24 * hour."
-        for k, time in self._lacking_from.items():
+        for tank, time in self._lacking_from.items():
             yield (
-                f"At {hours_and_minutes(time)}: {self._tanks.tanks[k].label} is less than a second "
+                f"At {hours_and_minutes(time)}: {tank.tank.label} is less than a second "
                 "from empty. As in EPANET, it then supplies a whole step more, and in all gives "
-                f"{self._lacking[k]:.3g} m³ that it does not hold. Shorter steps lessen this."
+                f"{tank.lacking:.3g} m³ that it does not hold. Shorter steps lessen this."
             )
         # A tank that is full is no fault, and is among the events.
         remarks = [

@@ -55,7 +55,7 @@ class Day(Report):
         self,
         net: Network,
         rows: list[Row],
-        steps: list[tuple[int, Floats]],
+        steps: list[tuple[int, list[float]]],
         events: list[Event],
         lowest: tuple[Floats, NDArray[np.int64]],
         meters: Meters,

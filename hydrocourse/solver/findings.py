@@ -21,18 +21,16 @@ _TRICKLE = 1e-8  # m³/s: round-off can send this much through a lossless valve
 class Findings:
     def __init__(self, statuses: Statuses, last: Trial) -> None:
         self._statuses, self._system, self._last = statuses, statuses.system, last
-        self._loss, slope = self._system.at(last.flows)
-        self._unmet = statuses.wanted(last.heads, last.flows, self._loss) != last.states
-        self.switched = self._switched(slope)
+        self._unmet = statuses.unmet
+        self.switched = self._switched(last.slope)
 
     def _switched(self, slope: Floats) -> dict[str, str]:
         """The links that are not simply open."""
         system, last, cut_off = self._system, self._last, self._statuses.cut_off
         switched = {}
-        idle = cut_off[system.start] & cut_off[system.end] & system.unclosed
-        for i in (
-            (system.real & ~idle & ((last.states != FREE) | self._unmet)).nonzero()[0].tolist()
-        ):
+        for i in ((last.states != FREE) | self._unmet)[: len(system.links)].nonzero()[0].tolist():
+            if system.unclosed[i] and cut_off[system.start[i]] and cut_off[system.end[i]]:
+                continue  # it is only idle
             if last.states[i] == HOLDING or (last.states[i] == HIGH and system.high[i] > 0):
                 switched[system.links[i].name] = "active"
             elif abs(last.flows[i]) <= _TRICKLE:
@@ -43,7 +41,7 @@ class Findings:
         return switched
 
     def notes(self) -> dict[object, str]:
-        narrow = too_narrow(self._system, np.abs(self._loss) > HIGHEST_LIFT)
+        narrow = too_narrow(self._system, np.abs(self._last.loss) > HIGHEST_LIFT)
         remarks = [("narrow", note) for note in narrow]
         return dict([*remarks, *self._closures(), *self._overruled(), *self._off_curves()])
 

@@ -7,6 +7,7 @@ It is Newton's method on heads and flows together. Along each link, with e = H_s
 and putting that into continuity leaves one sparse linear system for the ΔH.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -18,10 +19,10 @@ from hydrocourse.network import Network
 from hydrocourse.network.datum import anchored
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.solver.head_matrix import HeadMatrix
+from hydrocourse.solver.head_matrix import HeadMatrix, matrix_for
 from hydrocourse.solver.pressure_controls import Act, controlled, stalled
 from hydrocourse.solver.report import METHOD, OUT_OF_RANGE, failure, solution
-from hydrocourse.solver.safeguards import Switch, restarted, restrained
+from hydrocourse.solver.safeguards import SETTLED, Switch, restarted, restrained
 from hydrocourse.solver.statuses import FREE, HOLDING, Statuses, Trial
 from hydrocourse.solver.system import System
 
@@ -58,8 +59,10 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
     most = whole(METHOD, "max_trials", max_trials)
     try:
         with np.errstate(all="ignore"):
-            solver = Solver(System(net.copy()), tolerance, most)
-            taken = solver.settle()
+            system = System(net.copy())
+            with matrix_for(system) as matrix:
+                solver = Solver(system, matrix, tolerance, most)
+                taken = solver.settle()
             return solution(solver.statuses, taken, solver.acted)
     except ArithmeticError:
         raise ConvergenceError(OUT_OF_RANGE) from None
@@ -70,11 +73,11 @@ class Solver:
 
     statuses: Statuses
 
-    def __init__(self, system: System, tolerance: float, most: int, *, warm: bool = False) -> None:
+    def __init__(
+        self, system: System, matrix: HeadMatrix, tolerance: float, most: int, *, warm: bool = False
+    ) -> None:
         """If `warm`, each solution starts from the one before."""
-        if not system.links or system.unreached(system.real).any():
-            system.net.check()
-        self.system, self._matrix = system, HeadMatrix(system)
+        self.system, self._matrix = system, matrix
         self._tolerance, self._most, self._warm = tolerance, most, warm
         self._last: Trial | None = None
         self.acted: list[Act] = []
@@ -125,32 +128,48 @@ def _trials(
     system, switch = statuses.system, Switch(statuses)
     heads, flows, loss, slope = _resume(statuses, last) if last else _start(statuses)
     # An outlet that is all that fixes a zone's head must not vanish from the matrix.
-    steepest = np.inf
+    steepest = None
     if system.outlets:
         steepest = np.where(system.concave, 1e3 * system.at(system.typical)[1], np.inf)
+    drops = system.drops(heads)
     while True:
         states, before = statuses.states, flows
+        slope = slope if steepest is None else np.minimum(slope, steepest)
         for least in _LEAST_SLOPES:
-            bounded = np.maximum(np.minimum(slope, steepest), least)
-            stepped = _newton_step(statuses, matrix, heads, flows, loss, bounded)
-            if np.isfinite(stepped[0]).all():
+            bounded = np.maximum(slope, least)
+            stepped = _newton_step(statuses, matrix, heads, flows, drops, loss, bounded)
+            if math.isfinite(stepped[0].sum()):
                 break
         heads, flows = stepped[0], restrained(system, states, flows, *stepped, switch.steady_for)
-        loss, slope = system.at(flows)
-        errors = np.where(states == FREE, np.abs(system.drops(heads) - loss), 0)
-        imbalance = np.abs(system.imbalance(flows)[system.unknown]).max(initial=0)
-        round_off = _ROUND_OFF * (np.abs(heads[system.start]) + np.abs(heads[system.end]))
-        error = max((errors - round_off).max(), imbalance)
-        agreed = switch.review(heads, flows, loss, error, error <= tolerance)
+        (loss, slope), drops = system.at(flows), system.drops(heads)
+        errors = np.abs(drops - loss)
+        if not statuses.plain:
+            errors[states != FREE] = 0
+        worst = int(errors.argmax())
+        error = _error(system, heads, flows, errors, worst, max(tolerance, SETTLED))
+        final = switch.review(heads, flows, loss, error, error <= tolerance) and error <= tolerance
         # In very wide pipes every loss is tiny, and a small error in energy proves little.
-        at_rest = np.abs(flows - before).max() <= 1e-3 * np.abs(flows).max()
-        final = agreed and error <= (tolerance if at_rest else tolerance / 1000)
-        yield Trial(heads, flows, states, errors.max(), int(errors.argmax()), imbalance, final)
-        if (statuses.states != states).any():
+        if final and error > tolerance / 1000:
+            final = bool(np.abs(flows - before).max() <= 1e-3 * np.abs(flows).max())
+        yield Trial(heads, flows, loss, slope, states, errors.item(worst), worst, final)
+        if statuses.states is not states:
             flows = restarted(system, statuses, states, heads, flows)
             loss, slope = system.at(flows)
             if np.abs(flows).max() > _FLOOD:
                 heads, flows, loss, slope = _start(statuses)
+                drops = system.drops(heads)
+
+
+def _error(
+    system: System, heads: Floats, flows: Floats, errors: Floats, worst: int, small: float
+) -> float:
+    """The largest error in continuity, or in energy beyond round-off. It is rough unless small."""
+    ends = abs(heads.item(system.start.item(worst))) + abs(heads.item(system.end.item(worst)))
+    if (error := errors.item(worst) - _ROUND_OFF * ends) > small:
+        return error
+    round_off = _ROUND_OFF * (np.abs(heads[system.start]) + np.abs(heads[system.end]))
+    imbalance = np.abs(system.imbalance(flows)[system.unknown]).max(initial=0)
+    return max((errors - round_off).max(), imbalance)
 
 
 def _resume(statuses: Statuses, last: Trial) -> tuple[Floats, Floats, Floats, Floats]:
@@ -166,9 +185,12 @@ def _start(statuses: Statuses) -> tuple[Floats, Floats, Floats, Floats]:
     system = statuses.system
     flows = np.where(system.real, 0.0, system.typical)
     pumps = list(system.losses.pumps)
-    flows[pumps] = system.typical[pumps]
-    flows = statuses.limited(statuses.states, flows)
-    return system.first_heads, flows, system.at(flows)[0], system.at(system.typical)[1]
+    if not statuses.plain:
+        flows[pumps] = system.typical[pumps]
+        flows = statuses.limited(statuses.states, flows)
+    # Every link that moves at all has its typical flow, unless it stands at a limit.
+    loss, slope = system.at(system.typical)
+    return system.first_heads, flows, np.where(flows, loss, system.at_rest), slope
 
 
 def _newton_step(
@@ -176,24 +198,31 @@ def _newton_step(
     matrix: HeadMatrix,
     heads: Floats,
     flows: Floats,
+    drops: Floats,
     loss: Floats,
     slope: Floats,
 ) -> tuple[Floats, Floats]:
     """Where a valve holds a head, the unknown at that node is the valve's flow instead."""
-    system = statuses.system
-    holding = np.flatnonzero(statuses.states == HOLDING)
-    held, reduces = system.held[holding], system.reduces[holding]
-    heads = heads.copy()
-    heads[held] = system.target[holding]
-    error = system.drops(heads) - loss
+    system, states = statuses.system, statuses.states
+    holding = [i for i, *_ in system.regulators if states.item(i) == HOLDING]
+    if held := [system.held.item(i) for i in holding]:
+        heads = heads.copy()
+        heads[held] = system.target[holding]
+        drops = system.drops(heads)
+    error = drops - loss
     # No link's own error may multiply its flow many times over in one step.
     least = np.abs(error) / (30 * (np.abs(flows) + system.typical))
-    conductance = np.where(statuses.states == FREE, 1 / np.maximum(slope, least), 0)
-    moves = np.ones(system.size)
-    moves[held] = 0
-    at_start, at_end = conductance * moves[system.start], conductance * moves[system.end]
-    at_start[holding], at_end[holding] = ~reduces, reduces
+    at_start = at_end = conductance = 1 / np.maximum(slope, least)
+    if not statuses.plain:
+        conductance[states != FREE] = 0
+    if held:
+        moves, reduces = np.ones(system.size), system.reduces[holding]
+        moves[held] = 0
+        at_start, at_end = conductance * moves[system.start], conductance * moves[system.end]
+        at_start[holding], at_end[holding] = ~reduces, reduces
     flows = flows + conductance * error
-    change = matrix.solve(at_start, at_end, statuses.cut_off.astype(float), system.imbalance(flows))
+    change = matrix.solve(at_start, at_end, statuses.cut_off, system.imbalance(flows), held)
     flows += at_start * change[system.start] - at_end * change[system.end]
-    return heads + moves * change, flows
+    if held:
+        change[held] = 0
+    return heads + change, flows

@@ -1,11 +1,13 @@
 """Which nodes are joined to which."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import NDArray
 
 Indices = NDArray[np.intp]
 
-_MOST_DENSE = 100  # nodes: up to here a full matrix is quick enough, and needs no SciPy
+FEW_STEPS = 600  # up to here plain Python is the quicker, and needs no SciPy
 
 
 def strong_parts(size: int, sources: Indices, targets: Indices) -> Indices:
@@ -14,14 +16,47 @@ def strong_parts(size: int, sources: Indices, targets: Indices) -> Indices:
     >>> strong_parts(3, np.array([0, 1, 1]), np.array([1, 0, 2])).tolist()
     [0, 0, 2]
     """
-    if size > _MOST_DENSE:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
+    if len(sources) > FEW_STEPS:
+        return _by_scipy(size, sources, targets, "strong")
+    labels = np.arange(size)
+    found = _kosaraju(sources.tolist(), targets.tolist())
+    labels[list(found)] = list(found.values())
+    return labels
 
-        steps = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
-        return connected_components(steps, connection="strong")[1].astype(np.intp)
-    reach = np.eye(size, dtype=np.float32)
-    reach[sources, targets] = 1
-    for _ in range((size - 1).bit_length()):  # each squaring doubles the length of the paths
-        reach = np.sign(reach @ reach)
-    return (reach * reach.T).argmax(axis=1)
+
+def joined_parts(size: int, starts: Indices, ends: Indices) -> Indices:
+    """A label for each node, shared by nodes that these links join. It is for large networks."""
+    return _by_scipy(size, starts, ends, "weak")
+
+
+def _by_scipy(
+    size: int, sources: Indices, targets: Indices, how: Literal["weak", "strong"]
+) -> Indices:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    steps = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+    return connected_components(steps, connection=how)[1].astype(np.intp)
+
+
+def _kosaraju(sources: list[int], targets: list[int]) -> dict[int, int]:
+    """Walk forwards, noting the order in which nodes are finished; then walk back from the last."""
+    onward: dict[int, list[int]] = {node: [] for node in sources + targets}
+    back: dict[int, list[int]] = {node: [] for node in onward}
+    for source, target in zip(sources, targets, strict=True):
+        onward[source].append(target)
+        back[target].append(source)
+    finished, waiting = [], list(onward)[::-1]
+    while waiting:
+        if (node := waiting.pop()) < 0:
+            finished.append(~node)
+        elif node in onward:
+            waiting += [~node, *onward.pop(node)]
+    labels = {}
+    for root in reversed(finished):
+        waiting = [root]
+        while waiting:
+            if (node := waiting.pop()) in back:
+                labels[node] = root
+                waiting += back.pop(node)
+    return labels

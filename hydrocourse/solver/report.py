@@ -1,12 +1,12 @@
 """What `solve` tells its caller: the Solution with its notes, or why there is none."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import listed
-from hydrocourse.network import Network
 from hydrocourse.network.rules import state
 from hydrocourse.network.solution import Solution
 from hydrocourse.network.time_zero import start_notes
@@ -17,7 +17,7 @@ from hydrocourse.solver.findings import Findings, drawn, stall_note, too_narrow
 from hydrocourse.solver.pressure_controls import Act
 from hydrocourse.solver.statuses import Statuses, Trial
 from hydrocourse.solver.system import System
-from hydrocourse.units import mm
+from hydrocourse.units import Units, mm
 
 METHOD = "The gradient method"
 OUT_OF_RANGE = "hc.solve met numbers too large to work with. Check the values and their units."
@@ -28,40 +28,49 @@ def solution(statuses: Statuses, taken: list[Trial], acted: list[Act]) -> Soluti
     net, last = system.net, taken[-1]
     for act in acted:
         net = net.with_link(act.after.name, **state(act.after))
-    nodes, links = pd.Index(list(net.nodes), name="Node"), pd.Index(list(net.links), name="Link")
-    heads = np.array([trial.heads[: len(nodes)] for trial in taken])
-    flows = np.array([trial.flows[: len(links)] for trial in taken])
-    index = pd.RangeIndex(1, len(taken) + 1, name="Trial")
-    table = _table(net, taken, flows).set_axis(index)
-    heads[:, statuses.cut_off[: len(nodes)]] = np.nan
+    nodes, links = _names("Node", tuple(net.nodes)).view(), _names("Link", tuple(net.links)).view()
+    heads = [trial.heads for trial in taken]
+    if statuses.cut_off.any():
+        heads = [np.where(statuses.cut_off, np.nan, row) for row in heads]
     findings = Findings(statuses, last)
     notes = [*net.notes, *start_notes(system.net), *_changes(acted), *findings.notes().values()]
     return Solution(
         network=net,
         method=METHOD,
-        heads=pd.Series(heads[-1], nodes, name="head"),
-        flows=pd.Series(flows[-1], links, name="flow"),
+        heads=pd.Series(heads[-1][: len(nodes)].copy(), nodes, name="head", copy=False),
+        flows=pd.Series(last.flows[: len(links)].copy(), links, name="flow", copy=False),
         converged=True,
-        trials=table,
-        head_history=pd.DataFrame(heads, index, nodes, copy=False),
-        flow_history=pd.DataFrame(flows, index, links, copy=False),
+        trials=partial(_table, net.units, taken, len(links)),
+        head_history=partial(_history, heads, nodes),
+        flow_history=partial(_history, [trial.flows for trial in taken], links),
         notes=tuple(notes),
         _switched=findings.switched,
         _drawn=drawn(statuses, last.flows),
     )
 
 
-def _table(net: Network, taken: Sequence[Trial], flows: Floats) -> pd.DataFrame:
-    units = net.units.by_hand
+@lru_cache(maxsize=4)
+def _names(kind: str, names: tuple[str, ...]) -> "pd.Index[str]":
+    """A slider solves the same elements again and again."""
+    return pd.Index(names, name=kind)
+
+
+def _history(rows: list[Floats], names: "pd.Index[str]") -> pd.DataFrame:
+    trials = pd.RangeIndex(1, len(rows) + 1, name="Trial")
+    return pd.DataFrame(np.array(rows)[:, : len(names)], trials, names, copy=False)
+
+
+def _table(units: Units, taken: Sequence[Trial], links: int) -> pd.DataFrame:
+    units, flows = units.by_hand, np.array([trial.flows[:links] for trial in taken])
     corrections = np.abs(np.diff(flows, axis=0, prepend=0)).max(axis=1)
     errors = np.array([trial.energy_error for trial in taken])
-    held_back = [np.count_nonzero(trial.states[: flows.shape[1]]) for trial in taken]
     return pd.DataFrame(
         {
             units.heading("Largest ΔQ", "flow"): corrections / units.size("flow"),
             units.heading("Largest energy error", "head"): errors / units.size("head"),
-            "Links closed or active": held_back,
-        }
+            "Links closed or active": [np.count_nonzero(trial.states[:links]) for trial in taken],
+        },
+        pd.RangeIndex(1, len(taken) + 1, name="Trial"),
     )
 
 

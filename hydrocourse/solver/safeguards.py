@@ -1,5 +1,7 @@
 """What keeps the gradient method on course where curves have corners and links switch."""
 
+from functools import cached_property
+
 import numpy as np
 
 from hydrocourse.network.losses import CRACKING_FLOW
@@ -10,7 +12,7 @@ from hydrocourse.solver.system import System
 
 _EAGER_TRIALS = 12
 _PATIENCE = 25  # trials
-_NEARLY_SETTLED, _SETTLED = 0.3, 1e-6  # m
+_NEARLY_SETTLED, SETTLED = 0.3, 1e-6  # m
 
 
 class Switch:
@@ -25,19 +27,25 @@ class Switch:
         self._trials = self.steady_for = 0
         self._cycling = False
         self._seen: set[bytes] = set()
-        self._random = np.random.default_rng(0)
+
+    @cached_property
+    def _random(self) -> "np.random.Generator":
+        return np.random.default_rng(0)
 
     def review(self, heads: Floats, flows: Floats, loss: Floats, error: float, exact: bool) -> bool:
         """Whether the statuses have been found right as they are."""
         self._trials += 1
         self.steady_for += 1
+        if self._statuses.plain:
+            return True
         wary = self._trials > _EAGER_TRIALS
-        settled = exact or error <= (_SETTLED if self._cycling else _NEARLY_SETTLED)
+        settled = exact or error <= (SETTLED if self._cycling else _NEARLY_SETTLED)
         if wary and not settled and self.steady_for % _PATIENCE:  # wrong ones may never settle
             return False
         statuses, states = self._statuses, self._statuses.states
         wanted = statuses.wanted(heads, flows, loss)
-        wrong = np.flatnonzero(wanted != states)
+        statuses.unmet = wanted != states
+        wrong = statuses.unmet.nonzero()[0]
         if not len(wrong):
             return True
         choices = [wrong]
@@ -62,18 +70,19 @@ def restrained(
     system: System, states: States, old: Floats, heads: Floats, new: Floats, steady_for: int
 ) -> Floats:
     """Newton's flows, held back where a curve's shape makes the full step overshoot."""
-    most = 3 * np.maximum(np.abs(old), system.typical)
     for i, curve in system.losses.pumps.items():
-        if states[i] == FREE:
-            new[i] = min(new[i], most[i])
-            if isinstance(curve, ConstantPower) and old[i] > curve.flow_at(HIGHEST_LIFT):
+        if states.item(i) == FREE:
+            if (flow := new.item(i)) > 3 * system.typical.item(i):
+                new[i] = min(flow, 3 * max(abs(old.item(i)), system.typical.item(i)))
+            if type(curve) is ConstantPower and old[i] > curve.flow_at(HIGHEST_LIFT):
                 new[i] = max(new[i], old[i] / 4)
     if steady_for > 15 and steady_for % 2:  # steps may be cycling about a corner of a curve
         new = (old + new) / 2
     for i, valve in system.losses.shaped.items():
         if valve.curve and old[i] * new[i] < 0 and abs(old[i]) > CRACKING_FLOW:
             new[i] = 0
-    if system.concave.any():
+    if system.outlets and system.concave.any():
+        most = 3 * np.maximum(np.abs(old), system.typical)
         by_head = system.concave & (states == FREE)
         new = np.where(by_head, np.clip(system.drawn(heads), -most, most), new)
     return new
@@ -84,6 +93,8 @@ def restarted(
 ) -> Floats:
     """The flows from which to go on after a change of status."""
     released = (statuses.states == FREE) & (before != FREE) & (flows == 0)
+    if not released.any():
+        return statuses.limited(statuses.states, flows)
     fresh = np.where(system.high > 0, system.typical, -system.typical)
     fresh = np.where(system.real, fresh, np.minimum(system.drawn(heads), 3 * system.typical))
     flows = np.where(released, np.clip(fresh, system.low, system.high), flows)

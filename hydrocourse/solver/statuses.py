@@ -19,10 +19,11 @@ _FLOW_MARGIN, _HEAD_MARGIN = 1e-10, 1e-7
 class Trial(NamedTuple):
     heads: Floats
     flows: Floats
+    loss: Floats
+    slope: Floats
     states: States
     energy_error: float
     worst_link: int
-    imbalance: float
     final: bool
 
 
@@ -31,9 +32,11 @@ class Statuses:
 
     def __init__(self, system: System, last: "Statuses | None" = None) -> None:
         """With the `last` solution's, each link whose limits are alike starts as it was."""
-        self.system = system
+        self.system, self._held = system, system.held
         self.shut: Flags = system.low == system.high
         self.cut_off: Flags = np.zeros(system.size, bool)
+        # The links that ask for another state, but cannot have it.
+        self.unmet: Flags = np.zeros(len(self.shut), bool)
         self._bounds = np.isfinite(system.low), np.isfinite(system.high)
         self.states: States = np.where(system.held < 0, FREE, HOLDING).astype(np.int8)
         self.states[~system.real & self._bounds[1]] = HIGH
@@ -44,17 +47,31 @@ class Statuses:
         self.states[self.shut] = LOW
         # With no limits, no status can change.
         self.plain = not self._limits.any()
-        if (unreached := system.unreached(system.real & ~self.shut)).any():
-            self._cut(unreached, self.states)
+        # The matrix has found that the links join every junction, unless some are shut.
+        self._first_shut: bytes = self.shut.tobytes()
+        self._unreached: Flags = self.cut_off.copy()
+        if last and last._first_shut == self._first_shut:
+            self._unreached = last._unreached
+        elif not self.plain and self.shut.any():
+            self._unreached = system.unreached(system.real & ~self.shut)
+        if not self.plain and self._unreached.any():
+            self._cut(self._unreached, self.states)
         if system.net.pressure_demand:  # fixed demands there would be found by `feasible`
             self._cut(system.dry(), self.states)
-        if not self.plain:
+        if not self.plain and not (last and self._as_before(last)):
             self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
 
+    def _as_before(self, last: "Statuses") -> bool:
+        """Whether all is as it was when the last solution ended, and every head was fixed."""
+        pairs = (self.states, last.states), (self.cut_off, last.cut_off), (self._held, last._held)
+        return all(now.tobytes() == then.tobytes() for now, then in pairs)
+
     @cached_property
-    def _losses_at_limits(self) -> list[Floats]:
-        limits = zip(self._bounds, (self.system.low, self.system.high), strict=True)
-        return [self.system.at(np.where(bounded, limit, 0))[0] for bounded, limit in limits]
+    def _losses_at_limits(self) -> tuple[Floats, Floats]:
+        """Every low limit is zero, and so is every high one but an FCV's and a demand's."""
+        system = self.system
+        highs = np.where(self._bounds[1], system.high, 0)
+        return system.at_rest, system.at(highs)[0] if highs.any() else system.at_rest
 
     def limited(self, states: States, flows: Floats) -> Floats:
         """The flows, with each link that stands at a limit set to it."""
@@ -67,32 +84,34 @@ class Statuses:
         wanted = states.copy()
         if self.plain:
             return wanted
-        spare = self._spare_head(heads)
-        moves = self._urge(states, heads, loss) > _HEAD_MARGIN
-        wanted[moves] = FREE
-        # A regulator that opens must throttle if its far end is beyond the setting.
-        far = np.where(system.reduces, heads[system.start], heads[system.end]) - system.target
-        beyond = (system.reduces & (far > 0)) | (system.sustains & (far < 0))
-        wanted[moves & beyond & (states == LOW)] = HOLDING
-        wanted[(states == FREE) & (spare < -_HEAD_MARGIN)] = HOLDING
+        if states.any():  # some link is not running freely
+            wanted[self._urge(states, heads, loss) > _HEAD_MARGIN] = FREE
+        for i, held, far, sense, target in system.regulators:
+            # A regulator that opens must throttle if its far end is beyond the setting.
+            opens = (states[i], wanted[i]) == (LOW, FREE) and sense * (heads[far] - target) > 0
+            if opens or (states[i] == FREE and sense * (heads[held] - target) > _HEAD_MARGIN):
+                wanted[i] = HOLDING
         wanted[flows < system.low - _FLOW_MARGIN] = LOW
         wanted[flows > system.high + _FLOW_MARGIN] = HIGH
         return wanted
 
     def _spare_head(self, heads: Floats) -> Floats:
         """How far the held head is on the allowed side of a regulator's setting."""
-        system = self.system
-        above = heads[system.held] - system.target
-        return np.where(system.reduces, -above, np.where(system.sustains, above, np.inf))
+        spare = np.full(len(self.states), np.inf)
+        for i, held, _, sense, target in self.system.regulators:
+            spare[i] = sense * (target - heads[held])
+        return spare
 
     def _urge(self, states: States, heads: Floats, loss: Floats) -> Floats:
         """The head (m) that presses each link to run freely. Below zero it stays as it is."""
-        drops, (at_low, at_high) = self.system.drops(heads), self._losses_at_limits
-        opening = np.minimum(drops - at_low, self._spare_head(heads))
-        urge = np.where(states == HOLDING, loss, at_high) - drops
-        return np.where(
-            self.shut | (states == FREE), -np.inf, np.where(states == LOW, opening, urge)
-        )
+        urge = np.full(len(states), -np.inf)
+        if len(links := ((states != FREE) & ~self.shut).nonzero()[0]):
+            system, (at_low, at_high), states = self.system, self._losses_at_limits, states[links]
+            drops = heads[system.start[links]] - heads[system.end[links]]
+            opening = np.minimum(drops - at_low[links], self._spare_head(heads)[links])
+            easing = np.where(states == HOLDING, loss[links], at_high[links]) - drops
+            urge[links] = np.where(states == LOW, opening, easing)
+        return urge
 
     def feasible(self, wanted: States, heads: Floats, flows: Floats) -> States:
         """The nearest states to `wanted` that fix every head, and none of them twice."""

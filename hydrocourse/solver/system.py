@@ -6,7 +6,6 @@ outlet is one more link, after the real ones, to a fixed node of its own.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +15,13 @@ from hydrocourse.network.elements import Junction, Link, Pipe, Tank
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.outlets import outlets
 from hydrocourse.physics import Floats
-from hydrocourse.solver.graph import strong_parts
+from hydrocourse.solver.graph import FEW_STEPS, joined_parts, strong_parts
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 _TYPICAL_VELOCITY = 0.3  # m/s
 _TYPICAL_PRESSURE = 30.0  # m
-_MOST_REMEMBERED = 64
 
 
 class System:
@@ -37,17 +35,17 @@ class System:
         self.size = len(place) + len(self.outlets)
         starts = [place[k.start] for k in self.links] + [place[o.junction] for o in self.outlets]
         ends = [place[link.end] for link in self.links] + list(range(len(place), self.size))
-        self.start, self.end = np.array(starts, np.intp), np.array(ends, np.intp)
+        self.start, self.end = np.fromiter(starts, np.intp), np.fromiter(ends, np.intp)
         self.real = np.arange(len(starts)) < len(self.links)
         self.losses = Losses(net, self.links)
-        self._parts: dict[Any, Indices] = {}
+        self._at_rest: Floats | None = None
         self._set_nodes()
         self._set_links()
         self.prepare()
 
     def _set_nodes(self) -> None:
-        demands = [node.demand if isinstance(node, Junction) else np.nan for node in self.nodes]
-        self.asked = np.array(demands + [np.nan] * len(self.outlets), float)
+        demands = [node.demand if type(node) is Junction else np.nan for node in self.nodes]
+        self.asked = np.fromiter(demands + [np.nan] * len(self.outlets), float)
         fixed = np.isnan(self.asked).nonzero()[0]
         self.unknown: Flags = ~np.isnan(self.asked)
         self.asked[fixed] = 0
@@ -104,6 +102,7 @@ class System:
         self.links[i] = link
         self.losses.change(i, link)
         self._set_link(i, link)
+        self._at_rest = None
 
     def prepare(self) -> None:
         """Set the limits and demands of the next solution, which may go on to narrow them."""
@@ -120,6 +119,12 @@ class System:
             self.low[self.start == i] = self.high[self.end == i] = 0
         self.reduces: Flags = self.held == self.end
         self.sustains: Flags = self.held == self.start
+        self.regulators = [self._regulator(i) for i in self.losses.valves if self.held.item(i) >= 0]
+
+    def _regulator(self, i: int) -> tuple[int, int, int, int, float]:
+        """Its place, its held and far nodes, +1 for a PRV or −1 for a PSV, and its target."""
+        start, end, target = self.start.item(i), self.end.item(i), self.target.item(i)
+        return (i, end, start, 1, target) if self.reduces[i] else (i, start, end, -1, target)
 
     def _prepare_outlets(self) -> None:
         links = len(self.links) + self._driven
@@ -131,7 +136,7 @@ class System:
 
     @cached_property
     def link_place(self) -> dict[str, int]:
-        return {link.name: i for i, link in enumerate(self.links)}
+        return dict(zip(self.net.links, range(len(self.links)), strict=True))
 
     @property
     def drains(self) -> Flags:
@@ -158,12 +163,36 @@ class System:
 
     def parts(self, sources: Indices, targets: Indices) -> Indices:
         """A label for each node, shared by nodes that these one-way steps join in both ways."""
-        key = sources.tobytes(), targets.tobytes()  # a day meets the same ones again and again
-        if key not in self._parts:
-            if len(self._parts) >= _MOST_REMEMBERED:
-                self._parts.clear()
-            self._parts[key] = strong_parts(self.size, sources, targets)
-        return self._parts[key]
+        if len(sources) <= FEW_STEPS:
+            return strong_parts(self.size, sources, targets)
+        block = self._blocks
+        sources, targets = block[sources], block[targets]
+        between = sources != targets
+        return strong_parts(self.size, sources[between], targets[between])[block]
+
+    @cached_property
+    def _blocks(self) -> Indices:
+        """A label for each junction, shared by those that pipes join whatever switches."""
+        net, schedule = self.net, self.net.schedule
+        ordered = [*net.controls, *schedule.switches]
+        actions = [action for rule in schedule.rules for action in (*rule.then, *rule.otherwise)]
+        inner = self.unknown.copy()
+        valves = list(self.losses.valves)
+        inner[self.start[valves]] = inner[self.end[valves]] = False
+        always = inner[self.start] & inner[self.end] & (self._low < 0)
+        if names := {
+            each.link for each in (*ordered, *actions) if type(net.links[each.link]) is Pipe
+        }:
+            always[[self.link_place[name] for name in names]] = False
+        return joined_parts(self.size, self.start[always], self.end[always])
+
+    @property
+    def at_rest(self) -> Floats:
+        """Each link's net loss when nothing flows."""
+        if self._at_rest is None:
+            self._at_rest = np.zeros(len(self.start))
+            self._at_rest[: len(self.links)] = self.losses.at_rest()
+        return self._at_rest
 
     def unreached(self, links: Flags) -> Flags:
         """The junctions that these links do not join to any fixed head."""

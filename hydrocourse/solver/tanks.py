@@ -1,4 +1,4 @@
-"""The tanks through a day, as arrays. They fill and drain by Euler's method, as in EPANET."""
+"""A tank through the day. It fills and drains by Euler's method, as in EPANET."""
 
 import math
 from itertools import pairwise
@@ -7,89 +7,67 @@ import numpy as np
 
 from hydrocourse.errors import InputError
 from hydrocourse.network.elements import Tank
-from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
-from hydrocourse.solver.system import System
 from hydrocourse.units import cfs
 
 STILL = 1e-6 * cfs  # a tank with less inflow than this is taken to stand still
 
 
-class Tanks:
-    """`volumes` (m³) and `levels` (m) are the present ones; `inflows` are the last solution's."""
+class Store:
+    """The water in the tank at node `place`. Its `inflow` is that of the last solution."""
 
-    def __init__(self, system: System) -> None:
-        self._system = system
-        found = {i: node for i, node in system.fixed.items() if isinstance(node, Tank)}
-        self.tanks, self.places = list(found.values()), np.array(list(found), np.intp)
-        self.number = {tank.name: k for k, tank in enumerate(self.tanks)}
-        for tank in self.tanks:
-            _check_shape(tank)
-        self._curves = {
-            k: np.array(tank.volume_curve).T
-            for k, tank in enumerate(self.tanks)
-            if tank.volume_curve is not None
-        }
-        sizes = [(t.elevation, t.level, t.min_level, _top(t), t.diameter or 1) for t in self.tanks]
-        columns = np.array(sizes, float).reshape(-1, 5).T
-        self.floors, self.levels, self._lowest, self._highest, diameters = columns
-        self._areas = area(diameters)
-        self._spills = np.array([tank.overflow for tank in self.tanks], bool)
-        self.volumes, self.least, self.most = (
-            np.array([self.volume_at(k, level) for k, level in enumerate(levels.tolist())], float)
-            for levels in (self.levels, self._lowest, self._highest)
-        )
-        self.inflows = np.zeros(len(self.tanks))
+    def __init__(self, tank: Tank, place: int) -> None:
+        self.tank, self.place, self.level, self.inflow = tank, place, tank.level, 0.0
+        curve = tank.volume_curve
+        self.top = curve[-1][0] if curve else math.inf
+        self.top = self.top if tank.max_level is None else tank.max_level
+        _check_shape(tank, self.top)
+        self._curve = np.array(curve).T if curve else None
+        self._area = float(area(tank.diameter or 0))
+        levels = tank.level, tank.min_level, self.top
+        self.volume, self.least, self.most = map(self.volume_at, levels)
+        self.lacking = 0.0  # m³ that it has given but did not hold
 
-    def volume_at(self, k: int, level: float) -> float:
-        if k in self._curves:
-            return float(np.interp(level, self._curves[k][0], self._curves[k][1]))
-        return float(self._areas[k] * level)
+    def volume_at(self, level: float) -> float:
+        if self._curve is None:
+            return self._area * level
+        return float(np.interp(level, self._curve[0], self._curve[1]))
 
     @property
-    def full(self) -> Floats:
-        return self.levels >= self._highest
+    def full(self) -> bool:
+        return self.level >= self.top
 
     @property
-    def empty(self) -> Floats:
-        return self.levels <= self._lowest
+    def empty(self) -> bool:
+        return self.level <= self.tank.min_level
 
-    def hold(self) -> None:
-        """Give the system the present levels as its fixed heads."""
-        system = self._system
-        system.first_heads[self.places] = self.floors + self.levels
-        system.full = self.places[self.full & ~self._spills].tolist()
-        system.empty = self.places[self.empty].tolist()
+    def time_to(self, volume: float) -> float:
+        """The whole seconds until it holds a volume. Infinite unless they are above zero."""
+        if abs(self.inflow) <= STILL or math.isinf(volume):
+            return math.inf
+        seconds = math.floor((volume - self.volume) / self.inflow + 0.5)
+        return seconds if seconds > 0 else math.inf
 
     def time_to_limit(self) -> float:
-        """The whole seconds until a tank is full or empty, of those that are above zero."""
-        limits = np.where(self.inflows > 0, self.most, self.least)
-        seconds = np.floor((limits - self.volumes) / self.inflows + 0.5)
-        return float(seconds[(np.abs(self.inflows) > STILL) & (seconds > 0)].min(initial=math.inf))
+        return self.time_to(self.most if self.inflow > 0 else self.least)
 
-    def advance(self, seconds: int) -> Floats:
-        """Fill and drain for a time. Returns the water (m³) that each gave but did not have."""
-        volumes = self.volumes + self.inflows * seconds
-        lacking = np.maximum(self.least - volumes, 0)
+    def advance(self, seconds: int) -> None:
+        volume = self.volume + self.inflow * seconds
         # EPANET's slack of one second's flow. For a draining tank it has the wrong sign.
-        full = volumes + self.inflows >= self.most
-        empty = ~full & (volumes - self.inflows <= self.least)
-        lacking[~empty] = 0
-        self.volumes = np.where(full, self.most, np.where(empty, self.least, volumes))
-        levels = self.volumes / self._areas
-        for k, (heights, contents) in self._curves.items():
-            levels[k] = np.interp(self.volumes[k], contents, heights)
-        self.levels = np.where(full, self._highest, np.where(empty, self._lowest, levels))
-        return lacking
+        if volume + self.inflow >= self.most:
+            self.volume, self.level = self.most, self.top
+        elif volume - self.inflow <= self.least:
+            if self.least - volume > 2 * abs(self.inflow) > 2 * STILL:
+                self.lacking += self.least - volume
+            self.volume, self.level = self.least, self.tank.min_level
+        elif self._curve is None:
+            self.volume, self.level = volume, volume / self._area
+        else:
+            level = float(np.interp(volume, self._curve[1], self._curve[0]))
+            self.volume, self.level = volume, level
 
 
-def _top(tank: Tank) -> float:
-    if tank.max_level is not None:
-        return tank.max_level
-    return tank.volume_curve[-1][0] if tank.volume_curve else math.inf
-
-
-def _check_shape(tank: Tank) -> None:
+def _check_shape(tank: Tank, top: float) -> None:
     if (curve := tank.volume_curve) is None:
         if tank.diameter is None:
             raise InputError(
@@ -97,16 +75,13 @@ def _check_shape(tank: Tank) -> None:
                 "or a volume_curve. If its level never changes, make it a reservoir."
             )
         return
-    if (
-        len(curve) < 2
-        or any(b[1] < a[1] for a, b in pairwise(curve))
-        or curve[0][1] == curve[-1][1]
-    ):
+    volumes = [volume for _, volume in curve]
+    if len(set(volumes)) < 2 or any(after < before for before, after in pairwise(volumes)):
         raise InputError(
             f"{tank.label}: give a volume curve of two or more (level, volume) points, in which "
             "the volume rises with the level."
         )
-    top = max(_top(tank), tank.level)
+    top = max(top, tank.level)
     if tank.min_level < curve[0][0] - 1e-9 or top > curve[-1][0] + 1e-9:
         raise InputError(
             f"{tank.label}: its volume curve runs from a level of {curve[0][0]:g} m to "
