@@ -1,9 +1,10 @@
-"""Water hammer beside rthym-moc: grid-point updates a second, and the time to compile.
+"""Water hammer beside rthym-moc: short runs and long, the loop without numba, and compiling.
 
-Each time is that of a whole call, the best of five taken in turn. Ours includes the steady state,
-which rthym-moc is given. Both keep the history of every node and pipe, with steady friction.
+Each time is that of a whole call, the best of several taken in turn. Ours includes the steady
+state, which rthym-moc is given. Both keep every node's and pipe's history, with steady friction.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -124,7 +126,7 @@ def seconds(call: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def row(title: str, net: hc.Network, time_step: float, steps: int) -> str:
+def row(title: str, net: hc.Network, time_step: float, steps: int, repeats: int = 7) -> str:
     """Shut the valve, or else cut the largest demand by a tenth, in half a second."""
     solver, duration = peer_model(net), steps * time_step
     if "V" in net.links:
@@ -150,14 +152,66 @@ def row(title: str, net: hc.Network, time_step: float, steps: int) -> str:
     run = ours()[0]
     points = int((run.grid["Reaches"] + 1).sum())
     rise = run.highest[watched] - run.steady.heads[watched]
-    times = [(seconds(ours), seconds(theirs) if solver else 0) for _ in range(5)]
+    times = [(seconds(ours), seconds(theirs) if solver else 0) for _ in range(repeats)]
     our_time, their_time = map(min, zip(*times, strict=True))
-    cells = [title, f"{points:,}", f"{steps:,}", f"{points * steps / our_time / 1e6:.0f}"]
+    cells = [title, f"{points:,}", f"{steps:,}", f"{1000 * our_time:.1f}"]
     if not solver:
         return f"| {' | '.join(cells)} | not installed | | {rise:.1f} |"
     their_rise = theirs()["node_head"][peer_watched].max() * ft - run.steady.heads[watched]
-    cells += [f"{points * steps / their_time / 1e6:.0f}", f"{their_time / our_time:.1f}"]
+    cells += [f"{1000 * their_time:.1f}", f"{their_time / our_time:.2f}"]
     return f"| {' | '.join(cells)} | {rise:.1f} / {their_rise:.1f} |"
+
+
+def lesson_times() -> dict[str, float]:
+    """Seconds for the longest run behind each surge slider, and for lesson 10's slowest surge."""
+    line = hc.Network()
+    line.add_reservoir("R", 150)
+    line.add_junction("J")
+    line.add_reservoir("out", 0)
+    line.add_pipe("P", "R", "J", 600, 0.5, friction_factor=0.018)
+    line.add_valve("V", "J", "out", 0.5, 2921)
+    tunnel = hc.Network()
+    tunnel.add_reservoir("lake", 100)
+    tunnel.add_junction("J", 70, 25)
+    tunnel.add_pipe("P", "lake", "J", 1000, 2.5, friction_factor=0.01)
+    main = hc.Network()
+    main.add_reservoir("sump", 0)
+    main.add_junction("J", -2)
+    main.add_junction("hill", 40)
+    main.add_reservoir("top", 60)
+    main.add_pump("pump", "sump", "J", hc.PumpCurve.fit([(0.12, 63)]))
+    main.add_pipe("1", "J", "hill", 1000, 0.4, 1e-4)
+    main.add_pipe("2", "hill", "top", 500, 0.4, 1e-4)
+    town = hc.epanet_example("Net3")
+    usual = town.nodes["141"].demand
+    closure = [hc.ValveMovement("V", [(0, 1), (10, 0)])]
+    tank = [hc.DemandChange("J", [(0, 25), (5, 0)]), hc.SurgeTank("J", 4, orifice_diameter=1.5)]
+    vessel = [hc.PumpTrip("pump", 1, 1450), hc.AirVessel("J", 0.2)]
+    hydrant = [hc.DemandChange("141", [(1, usual + 500 * gpm), (3, usual)])]
+    cases = {
+        "Valve closure": (line, closure, 12, 0.0107, 1400, {}),
+        "Surge tank": (tunnel, tank, 300, 0.1, 1000, {}),
+        "Air vessel, with cavities": (main, vessel, 60, 0.025, 1000, {"cavities": True}),
+        "Net3, fixed demands": (town, hydrant, 40, 0.02, 1000, {}),
+        "Net3, orifice demands": (town, hydrant, 40, 0.02, 1000, {"orifice_demands": True}),
+        "Net3, unsteady friction": (town, hydrant, 40, 0.02, 1000, {"friction": "unsteady"}),
+    }
+    times = {}
+    for title, (net, events, duration, step, speed, options) in cases.items():
+        grid = {"duration": duration, "time_step": step, "wave_speed": speed, "rigid": True}
+        call = partial(hc.water_hammer, net, events, **grid, **options)
+        with warnings.catch_warnings(action="ignore", category=hc.HydraulicWarning):
+            times[title] = min(seconds(call) for _ in range(2 if net is town else 15))
+    return times
+
+
+def without_numba() -> dict[str, float]:
+    script = "import json, benchmarks.water_hammer as b; print(json.dumps(b.lesson_times()))"
+    env, root = os.environ | {"NUMBA_DISABLE_JIT": "1"}, Path(__file__).parents[1]
+    command = [sys.executable, "-c", script]
+    return json.loads(
+        subprocess.run(command, env=env, cwd=root, capture_output=True, check=True).stdout
+    )
 
 
 def first_use() -> list[float]:
@@ -172,16 +226,22 @@ def first_use() -> list[float]:
 
 def main() -> None:
     print(
-        "| System | Grid points | Steps | Ours (million updates/s) | rthym-moc | Ratio "
+        "| System | Grid points | Steps | Ours (ms) | rthym-moc (ms) | Our speed over theirs "
         "| Peak rise (m), ours / theirs |\n|---|---|---|---|---|---|---|"
     )
     with warnings.catch_warnings(action="ignore", category=hc.HydraulicWarning):
+        print(row("One pipe, 100 reaches", one_pipe(), 0.01, 2000, repeats=200))
+        print(row("With a valve, 100 reaches", valve_line(), 0.01, 2000, repeats=200))
         for reaches in 100, 1000:
             steps = 20_000_000 // reaches
             print(row(f"One pipe, {reaches:,} reaches", one_pipe(), 1 / reaches, steps))
             print(row(f"With a valve, {reaches:,} reaches", valve_line(), 1 / reaches, steps))
         print(row("Net3", real_network("Net3"), 0.01, 6000))
         print(row("ky4", real_network("ky4"), 0.01, 2000))
+    print("\n| A lesson's run | Compiled (ms) | Without numba (ms) |\n|---|---|---|")
+    plain = without_numba()
+    for title, compiled in lesson_times().items():
+        print(f"| {title} | {1000 * compiled:.0f} | {1000 * plain[title]:.0f} |")
     cold, warm = first_use()
     print(f"\nFirst result: {cold:.1f} s with compiling, and {warm:.1f} s in later sessions.")
 

@@ -1,10 +1,11 @@
 """Compile the time loop with numba, or leave it as plain Python where numba will not import."""
 
 import hashlib
+from collections import namedtuple
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import fields, replace
-from functools import update_wrapper
+from functools import cache, update_wrapper
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -24,6 +25,7 @@ _Row = TypeVar("_Row")
 # The loop makes no arrays, and counting references to those it is given would triple its time.
 # numba does not document these options, so pyproject.toml bounds its version.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS["fastmath"] = {"contract"}  # a multiplication and an addition may be one instruction
 
 
 def compiled(function: _Function) -> _Function:
@@ -50,11 +52,14 @@ class _Cached:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function, self._ready = function, None
+        self.notify: Callable[[], None] = lambda: None  # called if it must be compiled
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
         if self._ready is None:
-            self._ready = self._compile(tuple(map(numba.typeof, arguments)))
+            types = tuple(map(numba.typeof, arguments))
+            with _listening(self.notify):
+                self._ready = self._compile(types)
         return self._ready(*arguments)
 
     def _compile(self, types: tuple[Any, ...]) -> Any:
@@ -70,10 +75,12 @@ class _Cached:
         return numba.njit(**_OPTIONS)(self._function)
 
 
-def on_compiling(notify: Callable[[], None]) -> Any:
-    """A context in which `notify` is called whenever numba starts to compile."""
-    if not AVAILABLE:
-        return nullcontext()
+def on_compiling(function: Any, notify: Callable[[], None]) -> None:
+    """Have `notify` called if a cached function turns out to need compiling."""
+    function.notify = notify
+
+
+def _listening(notify: Callable[[], None]) -> Any:
     from numba.core import event
 
     class Listener(event.Listener):
@@ -90,12 +97,23 @@ def table(kind: type[_Row], rows: Sequence[_Row]) -> Sequence[_Row]:
     """A copy of some dataclass objects, in the form that the loop reads as `rows[i].field`."""
     if not AVAILABLE:
         return [replace(cast(Any, row)) for row in rows]
-    columns = [(field.name, field.type) for field in fields(cast(Any, kind))]
-    values = attrgetter(*(name for name, _ in columns))
-    array = np.array([values(row) for row in rows], np.dtype(columns, align=True))
-    return cast(Sequence[_Row], array)
+    layout, values = _layout(cast(Any, kind))
+    return cast(Sequence[_Row], np.array([values(row) for row in rows], layout))
 
 
 def readable(rows: Any) -> Any:
     """A `table` whose rows Python, too, can read as `rows[i].field`."""
-    return rows.view(np.recarray) if isinstance(rows, np.ndarray) else rows
+    if not isinstance(rows, np.ndarray):
+        return rows
+    return list(map(_row_type(rows.dtype.names)._make, rows.tolist()))
+
+
+@cache
+def _row_type(names: tuple[str, ...]) -> Any:
+    return namedtuple("Row", names)
+
+
+@cache
+def _layout(kind: Any) -> tuple[np.dtype[Any], Callable[[Any], Any]]:
+    columns = [(field.name, field.type) for field in fields(kind)]
+    return np.dtype(columns, align=True), attrgetter(*(name for name, _ in columns))

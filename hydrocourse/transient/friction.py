@@ -35,13 +35,14 @@ def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Float
     """Each pipe's scale, and its rows of r and R. They are exact at its `steady` flow."""
     losses = Losses(net, pipes)
     scale, each = 1 / (_UNIT_SPEED * losses.first_flows), np.arange(len(pipes))
-    flows = np.maximum(np.vstack([ENDS[:, None] / scale, np.abs(steady)]), 1e-30)
+    flows = np.maximum(np.concatenate([ENDS[:, None] / scale, [abs(steady)]]), 1e-30)
     friction = losses.without_pumps(flows)[0] / flows
-    k = piece(flows[-1], scale)
-    share = (flows[-1] - flows[k, each]) / (flows[k + 1, each] - flows[k, each])
-    gap = friction[-1] - (1 - share) * friction[k, each] - share * friction[k + 1, each]
-    friction[k, each] += gap
-    friction[k + 1, each] += gap
+    below = (k := piece(flows[-1], scale)), each
+    above = k + 1, each
+    share = (flows[-1] - flows[below]) / (flows[above] - flows[below])
+    gap = friction[-1] - (1 - share) * friction[below] - share * friction[above]
+    friction[below] += gap
+    friction[above] += gap
     flows, friction = flows[:-1].T, friction[:-1].T
-    quadratic = np.diff(friction) / np.diff(flows)
+    quadratic = (friction[:, 1:] - friction[:, :-1]) / (flows[:, 1:] - flows[:, :-1])
     return scale, friction[:, :-1] - quadratic * flows[:, :-1], quadratic

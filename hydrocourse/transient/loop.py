@@ -15,6 +15,7 @@ import numpy as np
 from hydrocourse.physics import Floats
 from hydrocourse.transient.boundaries import begin_joint, begin_step, piece, solve_junction
 from hydrocourse.transient.compiler import compiled, compiled_and_cached
+from hydrocourse.transient.friction import ENDS
 from hydrocourse.transient.newton import solve_group
 from hydrocourse.transient.recording import note_envelope, note_extremes, reading
 from hydrocourse.transient.state import NONE, Curves, Group, Joint, Line, Part, Points, Probe, Rules
@@ -139,14 +140,20 @@ def look_up_friction(line: Line, points: Points, old: int, curves: Curves) -> No
         points.linear[here],
         points.quadratic[here],
     )
-    linear, quadratic, scale, most = curves.linear[last], curves.quadratic[last], line.scale, 0.0
+    linear, quadratic, scale, top = (
+        curves.linear[last],
+        curves.quadratic[last],
+        line.scale,
+        np.uint32(0),
+    )
+    pieces = points.piece[here]
+    for p in range(len(r)):  # apart from the next loop, so that it can take several points at once
+        pieces[p] = piece(max(abs(Q_in[p]), abs(Q_out[p])), scale)
     for p in range(len(r)):
-        size = max(abs(Q_in[p]), abs(Q_out[p]))
-        k = np.uint64(piece(size, scale))
-        r[p], R[p] = linear[k], quadratic[k]
-        most = max(most, size)
-    k = np.uint64(piece(most, scale))
-    line.heavy = friction(most, linear[k], quadratic[k]) > HEAVY / 2 * line.impedance
+        k = pieces[p]
+        r[p], R[p], top = linear[k], quadratic[k], max(top, k)
+    most = ENDS[top] / scale
+    line.heavy = friction(most, linear[top], quadratic[top]) > HEAVY / 2 * line.impedance
 
 
 @compiled

@@ -35,7 +35,7 @@ class Clock:
 
     def times(self, every: int = 1) -> Floats:
         """Rounded, so that 3 × 0.1 is 0.3 and can be looked up."""
-        return np.round(np.arange(0, self.steps + 1, every) * self.time_step, 12)
+        return (np.arange(0.0, self.steps + 1, every) * self.time_step).round(12)
 
     def check_record(self, columns: int, remedy: str) -> None:
         values = (self.steps // self.every + 1) * columns
@@ -85,8 +85,8 @@ def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcom
     work = len(points.vapour) + 40 * (len(joints) + len(parts))
     spell = max(1, _FIRST_SPELL // work // (100 if plain else 1))
     with StatusLine() as status:
-        with compiler.on_compiling(lambda: status.show(_COMPILING)):
-            advance(0, done := min(spell, clock.steps + 1))
+        compiler.on_compiling(loop.advance, lambda: status.show(_COMPILING))
+        advance(0, done := min(spell, clock.steps + 1))
         status.show("")
         started = time.perf_counter()
         while done <= clock.steps:
@@ -103,7 +103,8 @@ def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcom
 def _look_up_every(model: Model) -> int:
     """On a fine grid a point keeps its r and R for a few steps. The time shrinks with the step."""
     most = max((line.last - line.first for line in model.lines), default=0)
-    return math.isqrt(most) // 3 if most >= 64 else 1
+    # An even number, as odd and even steps carry two separate sets of waves.
+    return 2 * (math.isqrt(most) // 4) if most >= 64 else 1
 
 
 def _progress(done: int, steps: int, elapsed: float) -> str:
@@ -116,10 +117,11 @@ def _progress(done: int, steps: int, elapsed: float) -> str:
 def _first_points(model: Model, cavities: bool) -> Points:
     """Steady flow: in each pipe one flow, and a head that falls in a straight line."""
     counts = [line.last - line.first + 1 for line in model.lines]
+    indices = np.arange(sum(counts), dtype=float)
     ends = [point for line in model.lines for point in (line.first, line.last)]
 
     def between_ends(values: list[float]) -> Floats:
-        return np.interp(np.arange(sum(counts)), ends, values) if ends else np.empty(0)
+        return np.interp(indices, ends, values) if ends else np.empty(0)
 
     head = between_ends([model.joints[j].head for k in model.lines for j in (k.start, k.end)])
     level = between_ends([z for n in model.line_of for z in model.end_levels(model.net.links[n])])
@@ -128,6 +130,7 @@ def _first_points(model: Model, cavities: bool) -> Points:
         head=np.array([head, head]),
         arriving=flows,
         leaving=flows.copy() if cavities else flows,
+        piece=np.zeros(len(head), np.uint32),
         linear=np.zeros(len(head)),
         quadratic=np.zeros(len(head)),
         drag=np.zeros(len(head)),

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hydrocourse.physics import Floats
 
 NONE = -1  # in place of an index or a step
@@ -16,7 +19,8 @@ class Points(NamedTuple):
     head: Floats
     arriving: Floats  # the flow on a point's upstream side
     leaving: Floats  # and on its downstream side: the same array unless cavities may open
-    linear: Floats  # r and R: one reach loses (r + R|Q|) Q
+    piece: NDArray[np.uint32]  # of the friction law
+    linear: Floats  # its r and R: one reach loses (r + R|Q|) Q
     quadratic: Floats
     drag: Floats  # and this much more to unsteady friction, the sum of the rows of `memory`
     memory: Floats

@@ -19,7 +19,7 @@ from hydrocourse.transient.events import (
 )
 from hydrocourse.transient.grid import divide
 from hydrocourse.transient.model import Model, Setting
-from hydrocourse.transient.scenario import plan
+from hydrocourse.transient.scenario import Scenario, plan
 from hydrocourse.transient.simulation import Clock, Outcome, simulate
 
 _AGREED = 0.004  # of the surge, between one step and about half of it
@@ -45,9 +45,9 @@ class Problem:
     def pipes(self) -> list[Pipe]:
         return [link for link in self.setting.links if isinstance(link, Pipe)]
 
-    def model(self, clock: Clock) -> Model:
+    def model(self, clock: Clock, scenario: Scenario | None = None) -> Model:
         grid = divide(self.pipes, self.speeds, clock.time_step, self.rigid)
-        return Model(self.setting, grid, plan(self.net, self.items, clock.times()))
+        return Model(self.setting, grid, scenario or plan(self.net, self.items, clock.times()))
 
     def travel_times(self) -> Floats:
         elastic = [pipe for pipe in self.pipes if pipe.name not in self.rigid]
@@ -135,7 +135,7 @@ def _difference(coarse: Floats, fine: Floats) -> float:
 def missed_changes(problem: Problem, model: Model, clock: Clock) -> Iterator[str]:
     """Schedules that go up and come back, or the reverse, between two steps."""
     for item in problem.items:
-        if not isinstance(item, ValveMovement | DemandChange):
+        if isinstance(item, PumpTrip | Device) or _one_way(schedule_of(item)):
             continue
         sampled, times = model.scenario.values(item), clock.times()
         assert sampled is not None
@@ -151,6 +151,12 @@ def missed_changes(problem: Problem, model: Model, clock: Clock) -> Iterator[str
                 f"{item.label}: its value of {values[k]:.3g} at t = {at[k]:.4g} s falls between "
                 f"two steps of {clock.time_step:.3g} s, and is missed. Give a shorter time_step."
             )
+
+
+def _one_way(schedule: object) -> bool:
+    """Whether it is a table that only rises or only falls."""
+    values = [value for _, value in schedule] if isinstance(schedule, tuple) else []
+    return bool(values) and sorted(values) in (values, values[::-1])
 
 
 def stopped_columns(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -> list[str]:
@@ -231,12 +237,12 @@ def _as_good_as_sudden(event: Event, model: Model) -> bool:
         return event.inertia == 0
     values = model.scenario.values(event)
     assert values is not None
-    changes = np.diff(values)
-    moving = np.flatnonzero(changes)
+    moving = np.flatnonzero(values[1:] != values[:-1])
     if not moving.size:
         return True
+    changes = values[moving + 1] - values[moving]
     shortest = min(line.last - line.first for line in model.lines)
-    return bool(np.ptp(moving) < 2 * shortest and changes.max() * changes.min() >= 0)
+    return bool(moving[-1] - moving[0] < 2 * shortest and changes.max() * changes.min() >= 0)
 
 
 def _in_a_sentence(label: str) -> str:

@@ -104,7 +104,7 @@ def water_hammer(
     while True:
         if time_step is None:
             clock = _chosen_clock(problem, record_every, columns, notes)
-        model = problem.model(clock)
+        model = problem.model(clock, None if time_step is None else scenario)
         if time_step is not None:
             notes.warn(misfits(model.grid, accepted or named))
         if setting.cavities:

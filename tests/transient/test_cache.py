@@ -23,8 +23,9 @@ def session(tmp_path, monkeypatch):
         spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
         monkeypatch.setitem(sys.modules, "doubling", module)
         compilations = []
-        with compiler.on_compiling(lambda: compilations.append(1)):
-            assert compiler.compiled_and_cached(module.twice)(21) == 42
+        twice = compiler.compiled_and_cached(module.twice)
+        compiler.on_compiling(twice, lambda: compilations.append(1))
+        assert twice(21) == 42
         return bool(compilations)
 
     return load
