@@ -84,7 +84,7 @@ class Losses:
         return loss
 
     def without_pumps(self, flows: Floats) -> tuple[Floats, Floats]:
-        """The loss to friction and fittings, and its slope."""
+        """The loss to friction and fittings, and its slope. Pipes may be given rows of flows."""
         size = np.maximum(np.abs(flows), _LEAST_FLOW)
         resistance, local_exponent = self._friction(size)
         friction, fittings = resistance * size**self._powers, self.minor * size
@@ -157,10 +157,11 @@ class Losses:
     def _friction(self, size: Floats) -> tuple[Floats, Floats | float]:
         if not self._varying:
             return self._resistance, self.exponent
-        if len(self._by_law) == len(size):
+        if len(self._by_law) == size.shape[-1]:
             return self._varying(size)
-        resistance, local_exponent = self._resistance.copy(), self.exponent.copy()
-        resistance[self._by_law], local_exponent[self._by_law] = self._varying(size[self._by_law])
+        rows, by_law = np.zeros(size.shape), (..., self._by_law)
+        resistance, local_exponent = rows + self._resistance, rows + self.exponent
+        resistance[by_law], local_exponent[by_law] = self._varying(size[by_law])
         return resistance, local_exponent
 
 
