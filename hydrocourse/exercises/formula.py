@@ -83,7 +83,8 @@ def written(formula: Formula, values: Mapping[str, float] | None = None) -> str:
     if not isinstance(formula, tuple):
         if isinstance(formula, str) and (values is None or formula == "π"):
             return formula
-        text = fig(worked(formula, values or {}), 4 if isinstance(formula, str) else 6)
+        value = worked(formula, values or {})
+        text = fig(value, 6 if value == float(f"{value:.6g}") else 4)  # data are given in full
         return re.sub(r"(\.\d*[1-9])0+$", r"\1", text)
     operation, *parts = formula
 

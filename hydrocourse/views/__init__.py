@@ -14,7 +14,7 @@ from hydrocourse.views.network_sliders import (
     explore_initial_flows,
     explore_newton_heads,
 )
-from hydrocourse.views.pipeline import draw_pipeline, explore_duty_point, plot_moody
+from hydrocourse.views.pipeline import draw_pipeline, explore_duty_point, explore_pumps, plot_moody
 from hydrocourse.views.profile import plot_profile
 from hydrocourse.views.reservoir_sliders import explore_guess, explore_nodal, explore_rhrm
 from hydrocourse.views.reservoirs import draw_reservoirs

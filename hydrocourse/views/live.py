@@ -36,6 +36,7 @@ body:not(:has(.jp-OutputArea)) .hc-still {{display: none !important}}
 .hc-live table {{border-collapse: collapse; margin: 0.4em 0}}
 .hc-live .dataframe :is(td, th) {{padding: 1px 10px; text-align: right}}
 .hc-live .dataframe thead {{border-bottom: 1px solid #888}}
+.hc-live .widget-slider [disabled] .noUi-handle {{background: #888 !important}}
 .hc-live button:focus-visible {{outline: 2px solid #0072B2; outline-offset: -2px}}
 """
 

@@ -59,6 +59,10 @@ PINNED = {
     "fire-flow": "90ae53f9",
     "pressure-driven-demand": "b63ceae0",
     "calibration": "7bf87b3e",
+    "two-pumps-power": "765539da",
+    "highest-pump": "5a33594b",
+    "siphon-summit": "86834be0",
+    "turbine-power": "6f7be79e",
 }
 
 
@@ -109,7 +113,7 @@ def test_an_unknown_name_or_lesson_is_refused_with_a_remedy():
         hc.list_exercises(99)
 
 
-@pytest.mark.parametrize("lesson", range(1, 11))
+@pytest.mark.parametrize("lesson", sorted(set(TABLE["Lesson"])))
 def test_each_lesson_has_three_kinds(lesson):
     table = hc.list_exercises(lesson)
     assert set(table["Lesson"]) == {lesson}

@@ -608,3 +608,38 @@ def calibration(g, _):
 
     assert gap(g["night"]) < 0.5 < 3 < gap(g["fire"])
     return "Almost nothing about C"
+
+
+def two_pumps_power(g):
+    def power(curve=lambda q: g["H0"] - g["c"] * (q / 2) ** 2, share=0.5, factor=100 / g["η"]):
+        q = bisect(lambda q: curve(q) - g["lift"] - g["R"] * q * q, 0, 2)
+        return G * share * q * curve(q) * factor
+
+    return power(), {
+        "both pumps": power(share=1),
+        "alone": power(lambda q: g["H0"] - g["c"] * q * q, share=1),
+        "efficiency": power(factor=g["η"] / 100),
+    }
+
+
+def highest_pump(g):
+    velocity = g["Q"] / 1000 / (pi / 4 * (g["D"] / 1000) ** 2)
+    loss = (0.02 * g["L"] / (g["D"] / 1000) + g["ΣK"]) * velocity**2 / (2 * G)
+    right = (g["air"] - g["vapour"]) / G - loss - g["NPSH"]
+    return right, {"vapour": right + g["vapour"] / G, "loss": right + loss}
+
+
+def siphon_summit(g):
+    def pressure(own=1, jet=1):
+        friction = g["f"] / (g["D"] / 1000)
+        velocity_head = g["fall"] / (jet + 0.5 + friction * g["L"])
+        return -g["rise"] - (own + 0.5 + friction * g["Ls"]) * velocity_head
+
+    return pressure(), {"summit's velocity": pressure(own=0), "jet": pressure(jet=0)}
+
+
+def turbine_power(_):
+    def power(q, gross, r, efficiency, loss=1, exponent=1):
+        return G * q * (gross - loss * r * q * q) * efficiency**exponent
+
+    return power, {"gross": partial(power, loss=0), "efficiency": partial(power, exponent=-1)}

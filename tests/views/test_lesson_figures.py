@@ -271,6 +271,7 @@ SERVICE = {"pressure_range": (30 * psi, 110 * psi)}
     ("system", "explore"),
     [
         (pumped, views.explore_duty_point),
+        (pumped, views.explore_pumps),
         (pipeline, views.explore_closure),
         (pipeline, lambda net: views.explore_wave(slam(net), "P")),
         ("three-reservoirs", views.explore_guess),
