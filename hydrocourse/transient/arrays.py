@@ -132,7 +132,7 @@ class Loop:
         record: Floats,
     ) -> None:
         self.rules, self.points, self.lines, self.joints = rules, points, lines, joints
-        self.parts, self.groups, self.ties, self.schedules = parts, groups, ties, schedules
+        self.parts, self.groups, self.ties, self.schedules = parts, groups, ties.tolist(), schedules
         self.probes, self.record = probes, record
         self.pipes = Pipes(rules, points, lines, curves)
         lists: Any = {"flows": curves.flows.tolist(), "heads": curves.heads.tolist()}
@@ -151,7 +151,7 @@ class Loop:
         self.usual_conductance = self._by_node(self.pipes.admittance)
         self.usual_terms = self._terms(self.usual_conductance)
         # What only Python's objects hold is read at every recorded step, and the rest later.
-        self.read = {
+        self.read: dict[int, tuple[Part | Joint, str]] = {
             k: (parts[p.place], _OF_PARTS[p.quantity])
             for k, p in enumerate(probes)
             if p.quantity in _OF_PARTS

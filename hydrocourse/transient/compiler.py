@@ -4,7 +4,7 @@ import hashlib
 from collections import namedtuple
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import cache, update_wrapper
 from operator import attrgetter
 from pathlib import Path
@@ -95,10 +95,11 @@ def _listening(notify: Callable[[], None]) -> Any:
 
 def table(kind: type[_Row], rows: Sequence[_Row]) -> Sequence[_Row]:
     """A copy of some dataclass objects, in the form that the loop reads as `rows[i].field`."""
-    if not AVAILABLE:
-        return [replace(cast(Any, row)) for row in rows]
     layout, values = _layout(cast(Any, kind))
-    return cast(Sequence[_Row], np.array([values(row) for row in rows], layout))
+    array = np.array([values(row) for row in rows], layout)
+    if not AVAILABLE:  # through the array, since Python's own floats are quicker than NumPy's
+        return [kind(*row) for row in array.tolist()]
+    return cast(Sequence[_Row], array)
 
 
 def readable(rows: Any) -> Any:

@@ -102,13 +102,13 @@ def find_errors(
 def assemble(group: Group, joints: Sequence[Joint], parts: Sequence[Part], ties: Floats) -> None:
     """Newton's linear equations for the changes in head.
 
-    `ties[j, k]` is the conductance between joints j and j + k, and a joint's `grounding` its
+    `ties[j][k]` is the conductance between joints j and j + k, and a joint's `grounding` its
     conductance to heads that do not change.
     """
     for j in range(group.first_joint, group.end_joint):
         joints[j].grounding, joints[j].change = joints[j].conductance, joints[j].excess
         for k in range(1, group.band + 1):
-            ties[j, k] = 0.0
+            ties[j][k] = 0.0
     for p in range(group.first_part, group.end_part):
         part = parts[p]
         start, end = joints[part.start], joints[part.end]
@@ -124,7 +124,7 @@ def assemble(group: Group, joints: Sequence[Joint], parts: Sequence[Part], ties:
             start.grounding += part.conductance * part.feels_start
             end.grounding += part.conductance * part.feels_end
         else:
-            ties[min(part.start, part.end), abs(part.start - part.end)] += part.conductance
+            ties[min(part.start, part.end)][abs(part.start - part.end)] += part.conductance
 
 
 @compiled
@@ -134,18 +134,18 @@ def eliminate(group: Group, joints: Sequence[Joint], ties: Floats) -> None:
         joint, band = joints[j], min(group.band, group.end_joint - 1 - j)
         joint.pivot = joint.grounding
         for k in range(1, band + 1):
-            joint.pivot += ties[j, k]
+            joint.pivot += ties[j][k]
         for k in range(1, band + 1):
-            if ties[j, k] > 0:
-                share = ties[j, k] / joint.pivot
+            if ties[j][k] > 0:
+                share = ties[j][k] / joint.pivot
                 joints[j + k].grounding += share * joint.grounding
                 joints[j + k].change += share * joint.change
                 for m in range(k + 1, band + 1):
-                    ties[j + k, m - k] += share * ties[j, m]
+                    ties[j + k][m - k] += share * ties[j][m]
     for j in range(group.end_joint - 1, group.first_joint - 1, -1):
         joint = joints[j]
         for k in range(1, min(group.band, group.end_joint - 1 - j) + 1):
-            joint.change += ties[j, k] * joints[j + k].change
+            joint.change += ties[j][k] * joints[j + k].change
         if joint.held:
             joint.change = 0.0
         else:
@@ -186,14 +186,28 @@ def solve_tied_joints(
             part = parts[p]
             start, end = joints[part.start], joints[part.end]
             drive = part.error + (start.change * part.feels_start - end.change * part.feels_end)
-            flow = part.flow + share * part.conductance * drive
-            part.flow = min(max(flow, part.lower), part.upper)
+            correction = share * part.conductance * drive
+            if not (part.feels_start and part.feels_end):
+                correction = hastened(part, correction, trial)
+            part.flow = min(max(part.flow + correction, part.lower), part.upper)
         for j in range(group.first_joint, group.end_joint):
             joint = joints[j]
             joint.head += share * joint.change
             if cavities and joint.head < joint.vapour:
                 joint.head, joint.held = joint.vapour, True
     return False
+
+
+@compiled
+def hastened(part: Part, correction: float, trial: int) -> float:
+    """Aitken's sum of a regulator's corrections.
+
+    The side that it does not feel learns of each a trial late, so with a bypass they shrink slowly.
+    """
+    last, part.correction = part.correction, correction
+    if trial % 5 == 4 and last != 0 and 0.3 < correction / last < 1:
+        return correction / (1 - correction / last)
+    return correction
 
 
 @compiled

@@ -161,6 +161,7 @@ class Part:
     # Working values of Newton's method.
     feels_start: bool = True  # a regulator that holds the head on one side ignores the other
     feels_end: bool = True
+    correction: float = 0.0
     lower: float = 0.0
     upper: float = 0.0
     error: float = 0.0

@@ -73,6 +73,15 @@ def test_a_run_settles_at_the_steady_state_that_follows_its_event(kind):
         np.testing.assert_allclose(run.heads.iloc[-1], steady.heads, atol=0.03, err_msg=case)
 
 
+@pytest.mark.parametrize("kind", ["PRV", "PSV", "FCV"])
+def test_a_regulator_with_a_bypass_settles_too(kind):
+    net = system("colebrook", kind, np.random.default_rng(1))
+    net.add_valve("bypass", "up", "down", 0.05, 8)
+    change, after = event_and_outcome(net, "draw upstream", 2)
+    run = hc.water_hammer(net, change, duration=600, time_step=0.05, wave_speed=1000, rigid=True)
+    np.testing.assert_allclose(run.flows.iloc[-1], hc.solve(after).flows, atol=2e-5)
+
+
 @pytest.mark.parametrize("curve", [hc.ConstantPower(30e3), hc.PumpCurve(60, 300, 0.9)])
 def test_a_running_pump_settles_on_its_own_curve(curve):
     net = hc.Network(hc.HazenWilliams())

@@ -41,13 +41,13 @@ def run(net, events, duration=6, **options):
     return hc.water_hammer(net, events, duration=duration, wave_speed=1200, **options)
 
 
-PULSE = [(0, 0), (1.02, 0), (1.05, 0.1), (1.08, 0)]
+PULSE = [(0, 0), (0.22, 0), (0.28, 0.1), (0.34, 0)]
 HARD = {  # a network, its events and devices, and a step that is too long for them
     "small vessel": (line(1200), [SLAM, hc.AirVessel("J", 0.002)], 0.1),
     "pulse": (line(1200), [hc.DemandChange("J", PULSE)], 0.2),
     "pulse as a function": (
         line(1200),
-        [hc.DemandChange("J", lambda t: 0.1 * math.exp(-(((t - 1.1) / 0.03) ** 2)))],
+        [hc.DemandChange("J", lambda t: 0.1 * math.exp(-(((t - 0.3) / 0.03) ** 2)))],
         0.2,
     ),
     "gate valve": (line(700, 500, loss=5), [hc.ValveMovement("V", [(0, 0.3), (2.6, 0)])], 0.2083),
@@ -58,7 +58,7 @@ HARD = {  # a network, its events and devices, and a step that is too long for t
 @pytest.mark.parametrize("case", HARD)
 def test_the_default_step_gives_the_peaks_of_a_much_finer_grid(case):
     net, events, _ = HARD[case]
-    duration = 1.3 if "pulse" in case else 4
+    duration = 0.5 if "pulse" in case else 4
     chosen = run(net, events, duration)
     fine = run(net, events, duration, time_step=chosen.time_step / 5, record=[])
     surge = max((fine.highest - fine.steady.heads).max(), (fine.steady.heads - fine.lowest).max())

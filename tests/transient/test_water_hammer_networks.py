@@ -104,7 +104,8 @@ def test_with_no_event_a_real_network_holds_its_heads_and_flows(name):
 
 
 # The later seeds once left a cavity with no balance, or a trial's head in an enclosed pocket.
-@pytest.mark.parametrize("seed", [*range(12), 23, 30, 47, 49, 58, 133, 170])
+# The last two have a regulator with a bypass.
+@pytest.mark.parametrize("seed", [*range(12), 23, 30, 47, 49, 58, 133, 170, 405, 483])
 def test_with_cavities_no_head_is_below_vapour_or_absurdly_high(seed):
     net, events, devices = random_system(seed)
     result = run(net, possible(net, events), 10, devices=devices, cavities=True)
