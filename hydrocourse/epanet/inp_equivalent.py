@@ -74,7 +74,7 @@ class Equivalent:
             self.links[name] = Pump(name, pipe.start, outlet, pipe.pump)
             pipe = replace(pipe, start=outlet, pump=None, check_valve=False)
         exponent = _fixed_exponent(net, pipe)
-        if exponent is None:
+        if exponent is None or (_by_law(pipe) and net.law == self._law):
             return pipe
         length, diameter = pipe.length or _ANY_LENGTH, pipe.diameter or _ANY_DIAMETER
         resistance = _resistance(net, pipe)
@@ -239,8 +239,9 @@ def _dialect(net: Network, source: Source | None) -> Dialect:
     if source:  # what is kept as typed is in the file's own units
         dialect = source.options.dialect
         dialect = replace(dialect, formula=formula) if exponents else dialect
+    viscosity = getattr(net.law, "viscosity", None)
     return replace(
         dialect,
         specific_gravity=net.density * net.gravity / WATER_WEIGHT,
-        viscosity=getattr(net.law, "viscosity", dialect.viscosity),
+        viscosity=viscosity * dialect.rounding if viscosity else dialect.viscosity,
     )

@@ -73,9 +73,9 @@ def reschedule(net: "Network", schedule: Schedule) -> None:
     demands = {n.name: demands_of(net, n) for n in nodes if isinstance(n, Junction)}
     heads = {n.name: head_of(net, n) for n in nodes if isinstance(n, Reservoir)}
     net.schedule = schedule
-    for name in old.demands:
+    for name in list(old.demands):
         set_demands(net, name, demands[name])
-    for name in old.heads:
+    for name in list(old.heads):
         set_head(net, name, *heads[name])
     start_links(net, list(old.started) + list(_first_orders(net)))
 
@@ -131,7 +131,7 @@ def start_notes(net: "Network") -> Iterator[str]:
     links = net.links
     if overruled := [
         name
-        for name, orders in _first_orders(net).items()
+        for name, orders in ({name: [] for name in schedule.started} | _first_orders(net)).items()
         if state(_obeying(as_given(net, links[name]), orders)) != state(links[name])
     ]:
         yield (

@@ -1,6 +1,5 @@
 """Reading and writing EPANET's input files, without EPANET itself."""
 
-import random
 import tracemalloc
 
 import pytest
@@ -8,6 +7,7 @@ import pytest
 import hydrocourse as hc
 from hydrocourse.files.text import SIZE_LIMIT
 from hydrocourse.units import ft, gpm, inch, lps
+from tests.support.fuzz_inp import outcome
 from tests.support.random_inp import random_inp
 
 SMALL = """\
@@ -192,22 +192,28 @@ def test_a_file_cut_anywhere_is_never_read_in_silence(read):
             read(SMALL[:size])
 
 
-@pytest.mark.filterwarnings("ignore::hydrocourse.HydraulicWarning")
-@pytest.mark.parametrize("seed", range(6))
-def test_a_damaged_file_gives_an_answer_or_one_of_our_own_errors(read, seed):
-    rng, outcomes = random.Random(seed), set()
-    for _ in range(40):
-        rows = [row.split() for row in random_inp(rng.random()).splitlines()]
-        row = rng.choice([row for row in rows if row])
-        place = rng.randrange(len(row))
-        row[place:] = rng.choice([[], ["0"], ["-1"], ["1e300"], ["1e-300"], ['""'], ["x"]]) + (
-            row[place + 1 :] if rng.random() < 0.7 else []
-        )
-        try:
-            outcomes.add(hc.solve(read("\n".join(map(" ".join, rows))), max_trials=60).converged)
-        except (hc.InputError, hc.ConvergenceError):
-            outcomes.add("refused")
-    assert outcomes == {True, "refused"}
+def test_a_damaged_file_gives_an_answer_or_one_of_our_own_errors(tmp_path):
+    assert {outcome(seed, tmp_path) for seed in range(120)} == {"refused", "read", "run"}
+
+
+@pytest.mark.parametrize(
+    ("sections", "message"),
+    [
+        ("[TIMES]\nDuration soon", "line 16.*time cannot be read"),
+        ("[PATTERNS]\n1 1 high", "line 16.*a factor is 'high'"),
+        ("[RULES]\nRULE 1\nIF TANK T LEVEL > 2\nTHEN PIPE 1 STATUS IS OPEN", "line 17.*named 'T'"),
+        ("[RULES]\nRULE 1\nTHEN PIPE 1 STATUS IS OPEN", "line 17.*The choices are 'IF'"),
+        ("[ENERGY]\nGlobal Pattern dear", "line 16.*no pattern named 'dear'"),
+        ("[TANKS]\nT 0 3 0 5 10 0 bowl", "line 16.*no curve named 'bowl'"),
+    ],
+)
+def test_a_fault_that_bears_only_on_the_day_stops_only_the_day(read, tmp_path, sections, message):
+    net = read(plus(sections))
+    assert hc.solve(net).heads["K"] == pytest.approx(HEAD_AT_K, abs=1e-3)
+    with pytest.raises(hc.InputError, match=message):
+        hc.simulate(net)
+    hc.write_inp(net, tmp_path / "copy.inp")
+    assert hc.read_inp(tmp_path / "copy.inp").schedule.faults
 
 
 def test_a_file_past_the_size_limit_is_refused(tmp_path):

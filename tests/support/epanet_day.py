@@ -12,7 +12,8 @@ from hydrocourse.epanet.engine import opened
 # From epanet2_enums.h.
 NODES, LINKS, HEAD, FLOW, ENERGY = 0, 2, 10, 8, 13
 DURATION, REPORT_STEP, REPORT_START = 0, 5, 6
-TRIALS, ACCURACY, UNBALANCED = 0, 1, 14
+TRIALS, ACCURACY, MULTIPLIER, UNBALANCED = 0, 1, 4, 14
+ORDERED = "[CONTROLS]", "[RULES]", "[PATTERNS]", "[VERTICES]", "[TITLE]"
 
 
 class Run(NamedTuple):
@@ -24,7 +25,8 @@ class Run(NamedTuple):
     warnings: set[int]
 
 
-def epanet_day(contents, accuracy=1e-7, duration=None):
+def epanet_day(contents, accuracy=1e-7, duration=None, nudge=0):
+    """A `nudge` raises every demand by that fraction."""
     with opened(contents) as project:
 
         def ask(function, kind, *arguments):
@@ -37,6 +39,8 @@ def epanet_day(contents, accuracy=1e-7, duration=None):
 
         for option, value in (TRIALS, 200), (ACCURACY, accuracy), (UNBALANCED, 10):
             project.call("setoption", option, float(value))
+        multiplier = ask("getoption", ctypes.c_double, MULTIPLIER)
+        project.call("setoption", MULTIPLIER, multiplier * (1 + nudge))
         if duration is not None:
             project.call("settimeparam", DURATION, ctypes.c_long(duration))
         end, step, due = (
@@ -57,6 +61,22 @@ def epanet_day(contents, accuracy=1e-7, duration=None):
         names = map(node_name, range(ask("getcount", ctypes.c_int, NODES)))
         heads = pd.DataFrame.from_dict(rows, orient="index", columns=list(names))
         return Run(heads, solved, energy, warnings - {0})
+
+
+def gaps(day, run):
+    """The largest difference in head (m) at each reporting time, but for junctions cut off."""
+    assert list(run.heads.index) == list(day.heads.index)
+    theirs = run.heads.to_numpy() * day.network.units.size("head")
+    return (day.heads - theirs).abs().max(axis=1)
+
+
+def hangs_on_a_second(contents, run, by, **options):
+    """Whether a change in the demands of 1 part in 10,000 or less makes EPANET's heads leap."""
+    for nudge in (size * sign for size in (1e-5, 3e-5, 1e-4) for sign in (1, -1)):
+        nudged = epanet_day(contents, duration=int(by), nudge=nudge, **options).heads
+        if (nudged - run.heads).abs().max(axis=None) > 0.01:
+            return True
+    return False
 
 
 def random_day(seed):
@@ -144,3 +164,16 @@ def random_day(seed):
     rows += ["[EMITTERS]", pick(["", f"D {0.2 * q}"]), "[OPTIONS]", f"Units {unit}"]
     driven = f"Demand Model PDA\nRequired Pressure {45 * p}"
     return "\n".join([*rows, pick(["", "Demand Multiplier 1.2", driven]), "[END]"])
+
+
+def as_epanet_saves(contents, folder):
+    """All that EPANET understands of a file, as the sorted rows of each section that it saves."""
+    with opened(contents) as project:
+        project.call("saveinpfile", bytes(folder / "saved.inp"))
+    sections = {}
+    for row in (folder / "saved.inp").read_text(encoding="latin-1").split("\n"):
+        if row.startswith("["):
+            rows = sections[row] = []
+        elif row.strip():
+            rows.append(" ".join(row.split()).rstrip(" ;"))
+    return {name: rows if name in ORDERED else sorted(rows) for name, rows in sections.items()}

@@ -1,0 +1,36 @@
+"""The three ways to solve the linear system, and the two to find what is joined, must agree."""
+
+import numpy as np
+import pytest
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+import hydrocourse as hc
+from hydrocourse.solver import graph, head_matrix, system
+from tests.support.steady_checks import faults, random_network
+
+
+@pytest.mark.filterwarnings("ignore::hydrocourse.HydraulicWarning")
+@pytest.mark.parametrize("with_qdldl", [True, False])
+def test_the_sparse_ways_meet_every_condition_too(with_qdldl, monkeypatch):
+    if with_qdldl:
+        pytest.importorskip("qdldl")
+    monkeypatch.setattr(head_matrix, "_has_qdldl", lambda: with_qdldl)
+    monkeypatch.setattr(head_matrix, "_MOST_DENSE", 0)
+    monkeypatch.setattr(system, "FEW_STEPS", 0)
+    holding = 0
+    for seed in range(25):
+        solution = hc.solve(random_network(seed, devices=0.2))
+        holding += "active" in set(solution.statuses)
+        if "cannot hold" not in solution.summary:
+            assert faults(solution.network, solution.heads, solution.flows) == {}
+    assert holding >= 5
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_strong_parts_are_scipys(seed):
+    sources, targets = np.random.default_rng(seed).integers(30, size=(2, 30 + seed))
+    ours = graph.strong_parts(30, sources, targets)
+    steps = coo_array((np.ones(len(sources)), (sources, targets)), shape=(30, 30))
+    theirs = connected_components(steps, connection="strong")[1]
+    assert np.array_equal(ours[:, None] == ours, theirs[:, None] == theirs)
