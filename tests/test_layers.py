@@ -77,3 +77,14 @@ def test_no_heavy_library_is_loaded(code):
     loaded = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
     assert "hydrocourse" in loaded
     assert loaded & HEAVY == set()
+
+
+def test_scipy_is_loaded_only_by_the_calls_that_need_it():
+    """The web edition fetches it then, and it is the largest download."""
+    code = (
+        "import sys, hydrocourse as hc; [getattr(hc, name) for name in hc.__all__];"
+        "net = hc.example('three-reservoirs'); hc.solve(net); hc.views.explore_rhrm(net);"
+        "hc.list_exercises(); print('scipy' in sys.modules)"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.stdout.strip() == "False", result.stderr

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.linalg import spsolve
 
 from hydrocourse.errors import InputError
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations
@@ -34,6 +33,8 @@ def continuity_matrix(net: Network) -> pd.DataFrame:
 
 def branched(net: Network) -> Solution:
     """Solve a network with one source and no loop. `trials` is the walk from the source."""
+    from scipy.sparse.linalg import spsolve
+
     equations = Equations(net, "Matrix continuity")
     _require_tree(equations)
     flows = spsolve(continuity(equations), equations.demands)

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from numbers import Real
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from hydrocourse.errors import InputError, checked_call, finite, listed, positive, whole
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations, State
@@ -19,6 +17,9 @@ from hydrocourse.methods.shared.tree import continuity
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 _LOOPS, _HEADS = "Newton on the loops", "Newton on the heads"
 _MOST_HALVINGS = 30
@@ -58,25 +59,27 @@ def _slopes(equations: Equations, flows: Floats) -> Floats:
     return equations.losses.at(moving(equations.losses, flows))[1]
 
 
-def loop_jacobian(equations: LoopEquations, flows: Floats) -> sparse.csr_array:
+def loop_jacobian(equations: LoopEquations, flows: Floats) -> "sparse.csr_array":
     """∂F/∂ΔQ: Σh' of a loop on the diagonal, and ±h' of the links that two loops share off it."""
     return _weighted(equations.signs, _slopes(equations, flows))
 
 
-def head_jacobian(equations: HeadEquations, flows: Floats) -> sparse.csr_array:
+def head_jacobian(equations: HeadEquations, flows: Floats) -> "sparse.csr_array":
     """∂F/∂H: −Σ1/h' of a junction on the diagonal, and 1/h' of the link between two off it."""
     return _weighted(equations.continuity, -1 / _slopes(equations, flows))
 
 
-def _weighted(signs: sparse.csr_array, weights: Floats) -> sparse.csr_array:
+def _weighted(signs: "sparse.csr_array", weights: Floats) -> "sparse.csr_array":
     """signs × diag(weights) × signsᵀ."""
     scaled = signs.copy()
     scaled.data *= weights[signs.indices]
     return scaled @ signs.T
 
 
-def _newton_step(matrix: sparse.csr_array, errors: Floats) -> Floats:
+def _newton_step(matrix: "sparse.csr_array", errors: Floats) -> Floats:
     """The x for which J x = −F, where J is symmetric; infinite if round-off makes J singular."""
+    from scipy.sparse.linalg import splu
+
     try:
         return splu(matrix.T).solve(-errors) if len(errors) else errors
     except RuntimeError:

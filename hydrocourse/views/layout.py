@@ -1,16 +1,18 @@
 """Where a map puts its nodes when they have no positions, and its labels so that none collide."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.text import Annotation
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
 
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 _MOST_RELAXED = 400  # nodes: the cost of relaxing grows as their square
 _LANDMARKS = 60
@@ -25,8 +27,10 @@ def link_ends(net: Network) -> NDArray[np.int_]:
     return np.array(pairs, int).reshape(-1, 2)
 
 
-def node_graph(net: Network, *, closed: bool = False) -> sparse.csr_matrix:
+def node_graph(net: Network, *, closed: bool = False) -> "sparse.csr_matrix":
     """Which nodes are neighbours: through open links, or through `closed` ones too."""
+    from scipy import sparse
+
     ends = link_ends(net)[[closed or not link.closed for link in net.links.values()]]
     return sparse.csr_matrix((np.ones(len(ends)), tuple(ends.T)), shape=(len(net.nodes),) * 2)
 
@@ -56,8 +60,10 @@ def _filled_in(xy: Floats, ends: NDArray[np.int_]) -> Floats:
     return xy
 
 
-def _spread_out(graph: sparse.csr_matrix) -> Floats:
+def _spread_out(graph: "sparse.csr_matrix") -> Floats:
     """Points whose distances apart on the page are close to the numbers of links between them."""
+    from scipy.sparse.csgraph import shortest_path
+
     count = graph.shape[0]
     marks = count if count <= _MOST_RELAXED else _LANDMARKS
     landmarks = np.linspace(0, count - 1, marks).round().astype(int)

@@ -14,7 +14,6 @@ from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike, NDArray
-from scipy.spatial import KDTree
 
 from hydrocourse.errors import InputError, finite
 from hydrocourse.methods.shared.loops import Loop
@@ -147,6 +146,8 @@ class NetworkMap:
 
     def _near(self, nodes: Iterable[str], links: Iterable[str]) -> NDArray[np.bool_]:
         """Which links a label on one of these nodes or links could cross."""
+        from scipy.spatial import KDTree
+
         if len(self.xy) <= MOST_LABELLED:
             return np.ones(len(self.corners), bool)
         named = self.xy[np.isin(list(self.net.nodes), list(nodes))]
@@ -247,6 +248,8 @@ class NetworkMap:
 
     def _clearest(self, spots: Floats) -> Floats:
         """The first spot with room for a loop's mark, or else the one with the most room."""
+        from scipy.spatial import KDTree
+
         links = np.linspace(self.corners[:, :-1], self.corners[:, 1:], 20).reshape(-1, 2)
         room = KDTree(links).query(spots)[0] / self._pixel
         marks = KDTree([at for at, _ in self._marks]).query(spots)[0] / self._pixel

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-from scipy.sparse.csgraph import dijkstra
 
 from hydrocourse.errors import InputError, listed
 from hydrocourse.methods.hardy_cross import hardy_cross_trials
@@ -224,6 +223,8 @@ def explore_newton_heads(net: Network) -> Explorer:
 
     The heads start at one value beside the fixed heads, and fall with each link from there.
     """
+    from scipy.sparse.csgraph import dijkstra
+
     equations, units = HeadEquations(net), net.units
     net = equations.net  # in which a datum is a fixed head
     if not net.junctions:

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.sparse.csgraph import breadth_first_order
 
 from hydrocourse.errors import InputError, finite
 from hydrocourse.network import Network
@@ -18,6 +17,8 @@ from hydrocourse.views.style import GRADE, GROUND, INK, LIMIT, RED, TOO_LOW, Pic
 
 def _route(net: Network, path: Sequence[str]) -> tuple[list[str], list[Link]]:
     """The nodes and links of the way through `path` that has the fewest open links."""
+    from scipy.sparse.csgraph import breadth_first_order
+
     names = list(net.nodes)
     stops = [] if isinstance(path, str) else [names.index(net.node(name).name) for name in path]
     if len(set(stops)) < 2:

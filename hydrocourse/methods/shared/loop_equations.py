@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from hydrocourse.errors import InputError, listed
 from hydrocourse.methods.shared.equations import Equations
@@ -71,6 +69,9 @@ class LoopEquations(Equations):
 
     def linear_flows(self, estimate: Floats) -> Floats:
         """The flows if each loss were the straight line that is right at zero and at `estimate`."""
+        from scipy import sparse
+        from scipy.sparse.linalg import spsolve
+
         size = np.abs(moving(self.losses, estimate))
         at_rest = self.losses.at(np.zeros(len(size)))[0]  # minus a pump's shut-off head
         secants = (self.losses.at(size)[0] - at_rest) / size
@@ -81,6 +82,8 @@ class LoopEquations(Equations):
 
     def starting_flows(self, given: GivenValues | None = None) -> Floats:
         """Flows that satisfy continuity: the student's own, or linear theory's first trial."""
+        from scipy.sparse.linalg import spsolve
+
         if given is None:
             return self.linear_flows(self.losses.first_flows)
         flows = read_flows(self, given)

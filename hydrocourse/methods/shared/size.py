@@ -1,11 +1,12 @@
 """How large a network the teaching methods take: about a minute's work, or 2 GB."""
 
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
-
-from scipy import sparse
+from typing import TYPE_CHECKING, TypeVar
 
 from hydrocourse.errors import InputError
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 MOST_ROWS = 2_000_000  # of a hand table, over all its trials
 MOST_CELLS = 100_000_000  # of a matrix that is written out in full
@@ -37,7 +38,7 @@ def bounded(method: str, trials: Iterable[Trial], rows: int, likely: int) -> Ite
         yield trial
 
 
-def likely_trials(signs: sparse.csr_array) -> int:
+def likely_trials(signs: "sparse.csr_array") -> int:
     """A correction spreads by one loop a trial, so Hardy Cross slows with each layer of loops."""
     on = abs(signs)
     reached, trials = on @ (on.sum(axis=0) == 1) > 0, 3  # the loops on the rim

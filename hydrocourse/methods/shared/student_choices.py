@@ -5,11 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from hydrocourse.errors import InputError, finite, listed, unknown
 from hydrocourse.methods.shared.equations import TOLERANCE, Equations
@@ -18,13 +17,18 @@ from hydrocourse.methods.shared.size import MOST_PRODUCTS, require_matrix, requi
 from hydrocourse.methods.shared.tree import Step, continuity, exits
 from hydrocourse.physics import Floats
 
+if TYPE_CHECKING:
+    from scipy import sparse
+
 GivenLoop = Loop | str | Sequence[str | int] | Mapping[Any, int]
 GivenLoops = Mapping[Any, GivenLoop] | Sequence[GivenLoop]
 GivenValues = Mapping[Any, float] | Iterable[float]
 
 
-def signs_of(equations: Equations, loops: Iterable[Loop]) -> sparse.csr_array:
+def signs_of(equations: Equations, loops: Iterable[Loop]) -> "sparse.csr_array":
     """A row for each loop: +1 for a link that it follows, −1 for one that it runs against."""
+    from scipy import sparse
+
     column = {link.name: i for i, link in enumerate(equations.links)}
     loops = list(loops)
     signs = np.array([sign for loop in loops for sign in loop.signs], float)

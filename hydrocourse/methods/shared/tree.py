@@ -1,13 +1,15 @@
 """The walk from the fixed heads to every junction, and continuity as a matrix."""
 
 import heapq
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.physics import Floats
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 class Step(NamedTuple):
@@ -52,8 +54,10 @@ def heads_along(equations: Equations, steps: list[Step], flows: Floats) -> Float
     return np.array(heads)
 
 
-def continuity(equations: Equations) -> sparse.csr_array:
+def continuity(equations: Equations) -> "sparse.csr_array":
     """A row for each junction: +1 for a link that ends there, −1 for one that starts there."""
+    from scipy import sparse
+
     count = len(equations.links)
     nodes, links = np.concatenate([equations.end, equations.start]), np.tile(np.arange(count), 2)
     signs = np.repeat([1.0, -1.0], count)
