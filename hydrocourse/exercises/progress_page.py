@@ -1,6 +1,7 @@
 """`hc.progress`: what a student has done, what keeps going wrong, and what to do next."""
 
 import datetime
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -83,7 +84,8 @@ class Progress(Page):
             return "Everything is done. New numbers, on any card, gives more practice."
         task = min(left, key=lambda t: (t.lesson < latest, t.lesson, not t.entries))
         what = "exercise" if task.is_exercise else "question"
-        return f"Lesson {task.lesson}, the {what} “{task.title}”"
+        title = textwrap.shorten(task.title, 60, placeholder="…")
+        return f"Lesson {task.lesson}, the {what} “{title}”"
 
     def _blocks(self) -> Iterator[Block]:
         yield f"**Next.** {self.next}"

@@ -209,8 +209,11 @@ class LoopSheet(SteadySheet):
             return dict(zip(self.names, self._corrected(last).tolist(), strict=True)), ""
         known = [i for i in range(len(self.names)) if not self.free or i not in self.firsts]
         flows = {self.names[i]: float(self.start[i]) for i in known}
+        # Between trials, a shared pipe alone would show a correction, and no junction balance.
+        between = all(cell.entry for cell in self.closing(last))
         for (quantity, _, name, pipe), cell in self.cells.items():
-            if quantity == "Q" and cell.entry:
+            shared = name != next((k for k, one in self.loops.items() if pipe in one.links), name)
+            if quantity == "Q" and cell.entry and not (between and shared):
                 flows[pipe] = cell.own * self.loops[name].signs[self.loops[name].links.index(pipe)]
         unfinished = (c.key[2] for c in self.closing(trials) if not c.entry)
         return flows, next(unfinished, "")
