@@ -1,31 +1,37 @@
-"""hc.solve beside EPANET's solver: one snapshot from a cold start, without reading the file.
+"""hc.solve beside owa-epanet's build of EPANET: one instant, without reading the file.
 
 EPANET runs at its default accuracy of 0.001, and its time includes ordering its matrix. hc.solve
-runs to 1e-9 m, and its time includes building its arrays and the Solution.
+runs to 1e-9 m from a cold start, and its time includes building its arrays and the Solution. It
+keeps the last matrix's ordering, so it is timed both without that and with it.
 """
 
 import importlib.util
 import random
+import tempfile
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import hydrocourse as hc
-from hydrocourse.epanet.engine import example_files, opened
+from hydrocourse.epanet.engine import example_files
 from hydrocourse.epanet.inp_equivalent import Equivalent
 from hydrocourse.epanet.inp_write import inp_contents
+from hydrocourse.solver import head_matrix
 
 NET6 = Path(__file__).resolve().parents[2] / "shared" / "epanet" / "networks" / "Net6.inp"
 
 
 def fastest(*jobs: Callable[[], object], seconds: float = 3) -> list[float]:
-    """The least time (s) of each job, taking them in turn so that they share any noise."""
+    """The least CPU time (s) of each job, taking them in turn so that they share any noise."""
     times: list[list[float]] = [[] for _ in jobs]
     while len(times[0]) < 3 or sum(map(sum, times)) < seconds:
         for job, taken in zip(jobs, times, strict=True):
-            start = time.perf_counter()
+            start = time.process_time()
             job()
-            taken.append(time.perf_counter() - start)
+            taken.append(time.process_time() - start)
     return [min(taken) for taken in times]
 
 
@@ -54,18 +60,49 @@ def public_files() -> dict[str, Path]:
     return {name: path for name, path in files.items() if path.exists()}
 
 
+@contextmanager
+def epanet_run(contents: bytes) -> Iterator[Callable[..., int]]:
+    """A function that has EPANET solve time zero, or the whole run, and counts the solutions."""
+    from epanet import toolkit
+
+    def run(whole: bool = False) -> int:
+        toolkit.openH(project)
+        toolkit.initH(project, 10)  # reset the flows, and save nothing
+        toolkit.runH(project)
+        solutions = 1
+        while whole and toolkit.nextH(project):
+            toolkit.runH(project)
+            solutions += 1
+        toolkit.closeH(project)
+        return solutions
+
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "net.inp").write_bytes(contents)
+        project: Any = toolkit.createproject()
+        toolkit.open(project, f"{folder}/net.inp", f"{folder}/net.rpt", "")
+        toolkit.setstatusreport(project, toolkit.NO_REPORT)
+        toolkit.setoption(project, toolkit.ACCURACY, 1e-3)
+        yield run
+        toolkit.close(project)
+
+
 def row(name: str, net: hc.Network, contents: bytes) -> str:
-    solve = hc.solve
-    with opened(contents) as project:
-        ours, theirs = fastest(lambda: solve(net), lambda: project.run(accuracy=1e-3))
-        trials = f"{len(solve(net).trials)} | {project.run(accuracy=1e-3)}"
-    times = f"{ours * 1e3:.1f} | {theirs * 1e3:.2f} | {ours / theirs:.2f}"
-    return f"| {name} | {len(net.nodes):,} | {times} | {trials} |"
+    def first() -> None:
+        head_matrix._kept.clear()
+        hc.solve(net)
+
+    with epanet_run(contents) as run:
+        cold, again, theirs = fastest(first, lambda: hc.solve(net), run, seconds=2)
+    times = f"{cold * 1e3:.2f} | {again * 1e3:.2f} | {theirs * 1e3:.3g}"
+    return f"| {name} | {len(net.nodes):,} | {times} | {cold / theirs:.3g} | {again / theirs:.3g} |"
 
 
 def main() -> None:
-    print("| Network | Nodes | hc.solve (ms) | EPANET (ms) | Ratio | Our trials | EPANET's |")
+    warnings.simplefilter("ignore")
+    print("| Network | Nodes | First (ms) | Again (ms) | EPANET (ms) | Ratio, first | Again |")
     print("|---|--:|--:|--:|--:|--:|--:|")
+    for name in "three-reservoirs", "example-5.6", "two-loops":
+        print(row(name, net := hc.example(name), inp_contents(Equivalent(net))))
     for name, path in public_files().items():
         print(row(name, hc.read_inp(path), path.read_bytes()))
     net = grid(100, 100)
