@@ -13,15 +13,6 @@ from hydrocourse.epanet.inp_read import read_inp
 from hydrocourse.epanet.inp_write import write_inp
 from hydrocourse.errors import ConvergenceError, HydraulicWarning, InputError
 from hydrocourse.formatting import show
-from hydrocourse.methods.branched import branched, continuity_matrix
-from hydrocourse.methods.hardy_cross import hardy_cross
-from hydrocourse.methods.hardy_cross_heads import hardy_cross_heads
-from hydrocourse.methods.linear_theory import linear_theory
-from hydrocourse.methods.newton import jacobian, newton_heads, newton_loops
-from hydrocourse.methods.nodal import nodal
-from hydrocourse.methods.rhrm import rhrm, rhrm_alphas
-from hydrocourse.methods.shared.loop_equations import find_loops, loop_matrix
-from hydrocourse.methods.trial_and_error import trial_and_error
 from hydrocourse.network import Network
 from hydrocourse.network.losses import head_loss, resistance
 from hydrocourse.network.solution import Solution
@@ -48,13 +39,36 @@ if _typing.TYPE_CHECKING:
     from hydrocourse.exercises.progress_page import progress
     from hydrocourse.exercises.table_box import table_box
     from hydrocourse.exercises.tutor.card import tutor
+    from hydrocourse.methods.branched import branched, continuity_matrix
+    from hydrocourse.methods.hardy_cross import hardy_cross
+    from hydrocourse.methods.hardy_cross_heads import hardy_cross_heads
+    from hydrocourse.methods.linear_theory import linear_theory
+    from hydrocourse.methods.newton import jacobian, newton_heads, newton_loops
+    from hydrocourse.methods.nodal import nodal
+    from hydrocourse.methods.rhrm import rhrm, rhrm_alphas
+    from hydrocourse.methods.shared.loop_equations import find_loops, loop_matrix
+    from hydrocourse.methods.trial_and_error import trial_and_error
     from hydrocourse.transient.devices import AirVessel, SurgeTank
     from hydrocourse.transient.events import DemandChange, PumpTrip, ValveMovement
     from hydrocourse.transient.result import Transient
     from hydrocourse.transient.water_hammer import water_hammer
 
-# Loaded on first use, because numba and Matplotlib are slow to import.
+# Loaded on first use, because SciPy, numba and Matplotlib are slow to import.
 _LAZY = {
+    "branched": "methods.branched",
+    "continuity_matrix": "methods.branched",
+    "hardy_cross": "methods.hardy_cross",
+    "hardy_cross_heads": "methods.hardy_cross_heads",
+    "linear_theory": "methods.linear_theory",
+    "jacobian": "methods.newton",
+    "newton_heads": "methods.newton",
+    "newton_loops": "methods.newton",
+    "nodal": "methods.nodal",
+    "rhrm": "methods.rhrm",
+    "rhrm_alphas": "methods.rhrm",
+    "find_loops": "methods.shared.loop_equations",
+    "loop_matrix": "methods.shared.loop_equations",
+    "trial_and_error": "methods.trial_and_error",
     "exercise": "exercises.catalogue",
     "list_exercises": "exercises.catalogue",
     "question": "exercises.catalogue",
@@ -78,6 +92,11 @@ __all__ = sorted([*(n for n, v in globals().items() if callable(v)), *_LAZY, "un
 def __getattr__(name: str) -> _typing.Any:
     if name == "views":
         return _importlib.import_module(f"{__name__}.views")
+    if _LAZY.get(name, name).startswith("methods"):  # all, for `hc.methods.rhrm??` to find any
+        for module in (module for module in _LAZY.values() if module.startswith("methods")):
+            _importlib.import_module(f"{__name__}.{module}")
+    if name == "methods":
+        return _importlib.import_module(f"{__name__}.methods")
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(_importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)

@@ -27,7 +27,17 @@ RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 PARTS = sorted(
     {path.relative_to(PACKAGE).with_suffix("").parts[0] for path in PACKAGE.rglob("*.py")}
 )
-HEAVY = {"IPython", "PIL", "epyt", "ipywidgets", "jupyterlab", "matplotlib", "numba", "openpyxl"}
+HEAVY = {
+    "scipy",
+    "IPython",
+    "PIL",
+    "epyt",
+    "ipywidgets",
+    "jupyterlab",
+    "matplotlib",
+    "numba",
+    "openpyxl",
+}
 
 
 def imported_parts(module):
@@ -69,6 +79,7 @@ def test_each_folder_names_a_file_to_read_first(folder):
     [
         "import hydrocourse",
         "import hydrocourse.cli",
+        "import hydrocourse as hc; repr(hc.simulate(hc.example('two-loops')))",
         "import hydrocourse as hc; repr(hc.solve(hc.example('three-reservoirs')))",
     ],
 )

@@ -39,7 +39,10 @@ class Line(NamedTuple):
         return " ".join(self.words)[:60]
 
     def error(self, problem: object) -> InputError:
-        return InputError(self.remark(problem))
+        hard = " The line has a non-breaking space: type it again." * (
+            "\xa0" in "".join(self.words)
+        )
+        return InputError(self.remark(problem) + hard)
 
     def remark(self, text: object) -> str:
         return f"{self.file}, line {self.row}, in [{self.section}]: {text}"

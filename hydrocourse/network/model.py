@@ -1,6 +1,5 @@
 """The one model of a pipe system."""
 
-import copy
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, Self
@@ -298,7 +297,8 @@ class Network(DailyCycle):
 
     def copy(self) -> Self:
         """An independent network. The elements are immutable, so the two can share them."""
-        twin = copy.copy(self)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
         twin._nodes, twin._links = dict(self._nodes), dict(self._links)
         twin.schedule = self.schedule.copy()
         return twin

@@ -1,7 +1,7 @@
 """What changes through a day: times, patterns, demands and the price of energy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 from hydrocourse.network.rules import Rule, Switch
@@ -70,8 +70,8 @@ class Schedule:
     faults: tuple[str, ...] = ()
 
     def copy(self) -> Self:
-        tables = {name: dict(value) for name, value in vars(self).items() if type(value) is dict}
-        return replace(self, **tables)  # type: ignore[arg-type]
+        values: list[Any] = [v.copy() if type(v) is dict else v for v in vars(self).values()]
+        return type(self)(*values)
 
     @property
     def varies(self) -> bool:

@@ -116,13 +116,15 @@ class _Loads:
         self._places, self._patterns = places.astype(np.intp), patterns.astype(np.intp)
         self._names = list(numbers)
 
-    def apply(self, time: int) -> None:
+    def apply(self, time: int) -> float:
+        """Give the system those of a time. Returns the sum of the demands that are positive."""
         system, factor = self._system, self._schedule.factor
         factors = np.array([factor(name, time) for name in self._names])
         demands = self._bases * factors[self._patterns]
         system.asked = np.bincount(self._places, demands, system.size).astype(float)
         for i, (base, pattern) in self._heads.items():
             system.first_heads[i] = base * factor(pattern, time)
+        return float(np.maximum(demands, 0).sum())
 
 
 def _system(net: Network) -> System:
@@ -168,7 +170,7 @@ class _Run:
 
     def _solve(self) -> None:
         system, operation, log, time = self.system, self.operation, self.log, self.time
-        self.loads.apply(time)
+        operation.total_demand = self.loads.apply(time)
         for tank in self.tanks:
             system.first_heads[tank.place] = tank.tank.elevation + tank.level
         system.full = [tank.place for tank in self.tanks if tank.full and not tank.tank.overflow]

@@ -1,5 +1,6 @@
 """The record of a day as it is run: the reported states, the events, and what must be said."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -17,6 +18,7 @@ from hydrocourse.solver.system import System
 from hydrocourse.solver.tanks import Store
 
 _MOST_REMARKS = 20
+_CHATTER = 20  # solutions to a time step
 
 
 class Log:
@@ -115,6 +117,12 @@ class Log:
     def _timed_notes(self) -> Iterator[str]:
         if not self._duration:
             yield "The duration is zero, so this is one instant. Give, say, duration=24 * hour."
+        if len(self._steps) > _CHATTER * (self._duration / self._net.times.time_step + 2):
+            names = listed(dict(Counter(event.element for event in self._events).most_common(3)))
+            yield (
+                f"Most steps are cut very short, by switching back and forth at {names or 'links'}"
+                ". Check the tanks' sizes, and the gaps between the controls' levels."
+            )
         for tank, time in self._lacking_from.items():
             yield (
                 f"At {hours_and_minutes(time)}: {tank.tank.label} is less than a second "

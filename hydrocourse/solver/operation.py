@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve
 from hydrocourse.network.rules import (
     OF_LINKS,
@@ -27,11 +25,12 @@ _SAME_SETTING = 1e-3  # in EPANET's own units, to a rule
 
 
 class Operation:
-    """`switched`, `heads`, `flows` and `outflows` are the last solution's, for rules to test."""
+    """`switched` and the values below are the last solution's, for rules to test."""
 
     heads: Floats
     flows: Floats
     outflows: Floats
+    total_demand: float
 
     def __init__(self, system: System, tanks: dict[str, Store]) -> None:
         self._system, self._tanks, self._schedule = system, tanks, system.net.schedule
@@ -165,7 +164,7 @@ class Operation:
         (name, quantity, asked), system = measure, self._system
         if name is None:
             if quantity == "demand":
-                return float(np.maximum(system.asked, 0).sum())
+                return self.total_demand
             first = since + 1
             if quantity == "clock":
                 first, time = map(self._schedule.times.time_of_day, (first, time))

@@ -153,7 +153,7 @@ def test_whatever_is_assumed_or_left_out_is_said_twice(read, contents, doubt):
     ("contents", "message"),
     [
         (SMALL.replace("1000", "1,000"), r"town.inp, line 10, in \[PIPES\]: the length is '1,000'"),
-        (SMALL.replace("1000", "1\u00a0000"), "line 10.*the length is '1.000'"),
+        (SMALL.replace("1000", "1\u00a0000"), "line 10.*the length is '1.000'.*non-breaking space"),
         (plus("[PIPES]\n3 K"), "line 16.*stops before its two nodes"),
         (plus("[PUMPS]\nP R K 30 20 10"), "line 16.*stops before a flow"),
         (plus("[CONDUITS]"), "line 15.*belongs to SWMM"),

@@ -182,3 +182,17 @@ def test_bad_input_is_refused_and_changes_nothing(act, message):
 def test_a_likely_slip_of_unit_is_warned_of(act, message):
     with pytest.warns(hc.HydraulicWarning, match=message):
         act(town())
+
+
+def test_the_systems_demand_leaves_out_inflows_as_in_epanet():
+    net = town()
+    net.add_demand("Town", -1.5 * lps)
+    net.add_rule("Busy", ("demand", ">", 1 * lps), SHUT)
+    assert hc.simulate(net, hour).statuses["Lift"].tolist() == ["open", "closed"]
+
+
+def test_switching_back_and_forth_is_told():
+    net = town(level=4)
+    net.add_control("Lift", "Tower", above=4.001, closed=True)
+    net.add_control("Lift", "Tower", below=4, closed=False)
+    assert "back and forth at 'Lift'" in hc.simulate(net, hour).summary
