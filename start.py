@@ -2,7 +2,7 @@
 
     python start.py [FOLDER] [JupyterLab options]    open the lessons
     python start.py test [pytest options]            run all the tests
-    python start.py solve|sheets ...                 the other commands of hydrocourse
+    python start.py solve|check|sheets ...           the other commands of hydrocourse
 
 An old Python must get as far as the message below, so this file has no newer syntax.
 """
@@ -70,7 +70,7 @@ def command(arguments):
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
         return PYTEST + arguments[1:]
-    if arguments[:1] in (["lab"], ["solve"], ["sheets"]):
+    if arguments[:1] in (["lab"], ["solve"], ["check"], ["sheets"]):
         return ["hydrocourse"] + arguments
     return ["hydrocourse", "lab"] + arguments
 

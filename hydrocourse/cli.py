@@ -15,6 +15,7 @@ from hydrocourse.errors import ConvergenceError, InputError
 COMMANDS = {
     "lab": "copy the lessons to your own folder and open JupyterLab there",
     "solve": "solve a network from its files",
+    "check": "find the slips in hand tables, with a line for each file",
     "sheets": "write a problem sheet for each student, and the answers",
 }
 _SPELT = str.maketrans(

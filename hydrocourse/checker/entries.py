@@ -7,7 +7,7 @@ A reader finds the entries in a student's table, but they can as well be built i
 >>> guess = Entry("HJ", trial=1, number=90)
 >>> flow = Entry("Q", trial=1, number=82, step=1, pipe="2", size=0.001, place="C2")
 >>> net = hc.example("three-reservoirs")
->>> marker = mark_entries(net, "trial_and_error", Entries([guess, flow]), usual=True)
+>>> marker = mark_entries(net, "trial_and_error", Entries([guess, flow]))
 >>> marker.slips[flow].cause
 'The sign is wrong: water runs from the higher head to the lower.'
 >>> cell = marker.expected["Q", 1, "", "3"]
@@ -20,7 +20,7 @@ A reader finds the entries in a student's table, but they can as well be built i
 - `expected[quantity, trial, loop, pipe]`: for every cell passed, filled or empty and in the order
   of working, its rule and the value in SI that the student's earlier cells give. The value is
   false where the cell is a free choice, or rests on one that has not been made.
-- `notes`: the habits that were found, such as the sign convention. `usual=True` allows none.
+- `notes`: the habits that were found, such as when R is renewed. `usual=True` allows none.
 
 | Table | `pipe` | Quantities |
 |---|---|---|
@@ -29,12 +29,15 @@ A reader finds the entries in a student's table, but they can as well be built i
 | Hardy Cross; `loop` is the loop's name | a link's name | f, R, Q, h, Hp, h/Q, h prime, ΔQ, new Q |
 | | `SUM` | h, Hp, h/Q, h prime, Fall, ΔQ |
 
+`junction` and `loops` also mark part sums and corrected values, where a table has them.
 Flow is positive into the junction, or along the loop. `Entries(..., trials=[1, 2])` passes through
 trials that have no entry yet, and `loops={"I": ["AB", "BC", "CA"]}` names pipes that have none.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+
+from hydrocourse.methods.shared.loops import Loop
 
 SUM = "Σ"
 Key = tuple[str, int, str, str]  # quantity, trial, loop, pipe
@@ -45,8 +48,7 @@ class Entry:
     """A number as written. `number` times `size` is in SI.
 
     `step` is the worth of its last digit, in its own unit. A guess of 130 may be exact though a
-    result of 130 is not, and `step_if_chosen` is for that. `own_size` is the size of an R or a
-    ratio with no stated unit, should it prove to be in the table's own units of head and flow.
+    result of 130 is not, and `step_if_chosen` is for that. An `unsigned` number gives only a size.
     `column` is what a message calls the cell, and `place` is for whoever made the entry.
     """
 
@@ -60,11 +62,17 @@ class Entry:
     column: str = ""
     place: Hashable = None
     step_if_chosen: float = 0.0
-    own_size: float | None = None
+    unsigned: bool = False
 
 
 class Entries:
-    """A table's entries. `head` and `flow` name the units in which the student works."""
+    """A table's entries. `head` and `flow` name the units in which the student works.
+
+    A reader may set the loops that it has `drawn`, and say that the network is only made up.
+    """
+
+    drawn: Mapping[str, Loop] | None = None
+    has_network = True
 
     def __init__(
         self,

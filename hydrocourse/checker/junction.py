@@ -29,14 +29,9 @@ class JunctionTable:
         links = self.branches.equations.links
         self.resistance = Resistances(marker, net, links, self.branches.resistances)
         self.exact = cache(self.branches.exact_trial)
-        signs, self.sum_sign = marker.reading["signs"]
-        self.signs = [
-            {"in": 1.0, "out": -1.0, "size": 0.0, "pipe": inward}[signs]
-            for inward in self.branches.inward.tolist()
-        ]
         self.flows, self.losses = [about(0)] * len(self.names), [UNKNOWN] * len(self.names)
         self.resistances = [UNKNOWN] * len(self.names)
-        self.head = self.imbalance = self.step = UNKNOWN
+        self.head = self.imbalance = self.step = self.ahead = UNKNOWN
         self.wrong_steps: list[tuple[str, Value]] = []
         self.first = True
 
@@ -47,7 +42,7 @@ class JunctionTable:
             self.marker.trial = trial
             if trial != before + 1:
                 self.flows, self.first = [UNKNOWN] * len(self.names), False
-                self.head = self.imbalance = self.step = UNKNOWN
+                self.head = self.imbalance = self.step = self.ahead = UNKNOWN
             yield trial
             before, self.first = trial, False
 
@@ -63,10 +58,16 @@ class JunctionTable:
             if self.first:
                 self.head = self._guess(initial_head, "the head that you gave")
             else:
-                mistakes = partial(self._head_mistakes, head)
-                self.head = self.marker.mark("HJ", "", head + self.step, "HJ + ΔH", mistakes)
+                mistakes, right = partial(self._head_mistakes, head), self.ahead | head + self.step
+                self.head = self.marker.mark("HJ", "", right, "HJ + ΔH", mistakes)
+            self.ahead = UNKNOWN
             self._flows_from_head()
             self._correction()
+            if self.marker.entries("new HJ"):
+                mistakes = partial(self._head_mistakes, self.head)
+                self.ahead = self.marker.mark(
+                    "new HJ", "", self.head + self.step, "HJ + ΔH", mistakes
+                )
 
     def rhrm(self, pivot: int, alpha: float, initial_flow: Value) -> None:
         marker, name, n = self.marker, self.names[pivot], self.branches.exponents[pivot]
@@ -75,10 +76,9 @@ class JunctionTable:
             flow = marker.mark(
                 "Q",
                 name,
-                initial_flow if self.first else before - excess * alpha,
+                initial_flow if self.first else self.ahead | before - excess * alpha,
                 "the flow that you gave" if self.first else f"Q − α ΣQ, with α = {alpha:.4g}",
                 partial(_pivot_mistakes, before, excess, alpha),
-                sign=self.signs[pivot],
             )
             at = flow if marker.reading["friction"][0] == "exact" else before
             r = self.resistance.mark(pivot, at, first=self.first)
@@ -94,6 +94,18 @@ class JunctionTable:
             )
             self.flows[pivot] = flow
             self._flows_from_head(but=pivot)
+            self.ahead = self._next_flow(pivot, alpha)
+
+    def _next_flow(self, pivot: int, alpha: float) -> Value:
+        """Some tables end a trial with the pivot's correction, or with its next flow."""
+        marker, name, flow = self.marker, self.names[pivot], self.flows[pivot]
+        if not (marker.entries("ΔQ", name) or marker.entries("new Q", name)):
+            return UNKNOWN
+        mistakes = partial(_pivot_mistakes, about(0), self.imbalance, alpha)
+        right = -self.imbalance.within(UNSEEN) * alpha
+        step = marker.mark("ΔQ", name, right, f"−α ΣQ, with α = {alpha:.4g}", mistakes)
+        mistakes = partial(_pivot_mistakes, flow, self.imbalance, alpha)
+        return marker.mark("new Q", name, flow + step, f"Q − α ΣQ, with α = {alpha:.4g}", mistakes)
 
     def _guess(self, given: Value, rule: str) -> Value:
         """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
@@ -108,14 +120,14 @@ class JunctionTable:
 
     def _head_used(self, i: int) -> Value:
         """The junction head that a pipe's loss, or else its flow, was worked from."""
-        marker, name, sign = self.marker, self.names[i], self.signs[i]
-        if loss := marker.typed("h", name):
-            sign *= marker.reading["signed losses"]
-        else:
+        marker, name = self.marker, self.names[i]
+        if not (loss := marker.typed("h", name)):
             flow = marker.typed("Q", name)
             r = self.resistance.at(i, flow) | self.resistance.at(i, about(0))
             loss = (r * flow.power(self.branches.exponents[i])).within(2 * UNSEEN)
-        return -(loss * sign if sign else loss | -loss) + self.branches.levels[i]
+        if any(entry.unsigned for quantity in "hQ" for entry in marker.entries(quantity, name)):
+            loss |= -loss
+        return -loss + self.branches.levels[i]
 
     def _flows_from_head(self, but: int | None = None) -> None:
         typed = [entry for name in self.names for entry in self.marker.entries("Q", name)]
@@ -130,14 +142,34 @@ class JunctionTable:
         self.imbalance = self.marker.mark(
             "ΣQ",
             "",
-            total(self.flows) - self.branches.demand,
+            self._net_inflow() - self.branches.demand,
             "the flows in, less the flows out" + ", less the demand" * bool(self.branches.demand),
             self._sum_mistakes,
-            sign=self.sum_sign,
         )
         for i in self.pipes:
             if self.marker.slipped("Q", self.names[i]):
                 self.flows[i] = self._as_summed(i)
+
+    def _net_inflow(self) -> Value:
+        """The pipes' flows, by way of any part sums that the table has."""
+        marker, demand, summed = self.marker, self.branches.demand, total(self.flows)
+        if all(self.flows) and marker.table.has("Σ+", "Σ−", "Σ− and demand"):
+            inflow, outflow = (
+                total([q * way for q in self.flows if q.mid * way > 0]) for way in (1, -1)
+            )
+            inflow = marker.mark("Σ+", "", inflow, "the sum of the flows in")
+            outflow = marker.mark("Σ−", "", outflow, "the sum of the flows out")
+            outflow = marker.mark(
+                "Σ− and demand", "", outflow + demand, "the flows out and the demand"
+            )
+            summed = inflow - outflow + demand | summed
+
+        def mistakes() -> Causes:
+            return ((why, wrong + demand) for why, wrong in self._sum_mistakes())
+
+        if marker.entries("ΣQ pipes"):
+            return marker.mark("ΣQ pipes", "", summed, "the flows in, less the flows out", mistakes)
+        return summed
 
     def _as_summed(self, i: int) -> Value:
         """ΣQ shows whether a wrong flow was really used, or only copied wrongly."""
@@ -151,7 +183,7 @@ class JunctionTable:
         if marker.reading["friction"][0] == "exact":
             at = worked(lambda head: self.exact(head).inflows[i], self.head)
             if marker.entries("R", name) or marker.entries("f", name):
-                at |= marker.typed("Q", name) * (self.signs[i] or 1)
+                at |= marker.typed("Q", name)
         r = self.resistance.mark(i, at, first=self.first)
         lift = self._lift(i, at)
         bare = -self.head + self.branches.levels[i]
@@ -166,13 +198,11 @@ class JunctionTable:
             if not marker.entries("h", name):
                 own = r | self.resistance.at(i, marker.typed("Q", name)).within(UNSEEN)
                 yield from ((why, (h / own).power(1 / n)) for why, h in wrong_losses())
-            unit = marker.working_flow
-            yield "The root was not taken.", loss / r * unit ** (1 - n)
             yield "h was multiplied by R, not divided.", (loss * r).power(1 / n)
-            yield (
-                f"A square root was taken, but n is {n:g}.",
-                (loss / r).power(0.5) * unit ** (1 - n / 2),
-            )
+            for unit in marker.working_flows:
+                yield "The root was not taken.", loss / r * unit ** (1 - n)
+                rooted = (loss / r).power(0.5) * unit ** (1 - n / 2)
+                yield f"A square root was taken, but n is {n:g}.", rooted.within(UNSEEN)
             if not marker.entries("R", name):
                 first = self.resistance.at(i, about(0)).within(UNSEEN)
                 yield "R is stale: it is still that of 1 m/s.", (loss / first).power(1 / n)
@@ -180,7 +210,7 @@ class JunctionTable:
                     yield why, (loss / wrong).power(1 / n)
 
         rule = "Q = ±√(|h| / R)" if n == 2 else f"Q = ±(|h| / R)^(1/{n:g})"
-        self.flows[i] = marker.mark("Q", name, right, rule, mistakes, sign=self.signs[i])
+        self.flows[i] = marker.mark("Q", name, right, rule, mistakes)
         self.losses[i], self.resistances[i] = loss, r
         if marker.slipped("Q", name) and not marker.entries("h", name):
             self.losses[i] |= r * self.flows[i].power(n)  # the slip may have been in h
@@ -203,17 +233,10 @@ class JunctionTable:
             right = about(shutoff)
         wrong = [("This is the shut-off head.", about(shutoff)), (_NO_PUMP, about(0))]
         rule = "the pump's curve at its latest flow"
-        # A whole column may be signed as the flows are, with a pump that drives outward negative.
-        name, table = self.names[i], self.marker.table
-        column = [
-            entry.number for trial in table.trials for entry in table.find("Hp", trial, name, "")
-        ]
-        sign = inward if all(number < 0 for number in column) else 1
-        return self.marker.mark("Hp", name, right, rule, lambda: wrong, sign=sign) * inward
+        return self.marker.mark("Hp", self.names[i], right, rule, lambda: wrong) * inward
 
     def _loss(self, i: int, right: Value, rule: str, mistakes: Mistakes = tuple) -> Value:
-        sign = self.signs[i] if self.marker.reading["signed losses"] else 0
-        return self.marker.mark("h", self.names[i], right, rule, mistakes, sign=sign)
+        return self.marker.mark("h", self.names[i], right, rule, mistakes)
 
     def _correction(self) -> None:
         marker, exponents = self.marker, self.branches.exponents.tolist()
@@ -242,6 +265,9 @@ class JunctionTable:
             (f"The correction has a factor of 2, but n is {n:g}.", right * (2 / n)),
             (_SIGNED_RATIOS, (self.imbalance * n / abs(total(signed))).within(UNSEEN)),
         ]
+        if demand := self.branches.demand:
+            forgotten = ((self.imbalance + demand) * n / summed).within(UNSEEN)
+            self.wrong_steps.append(("The demand was left out of ΣQ.", forgotten))
         self.step = marker.mark("ΔH", "", right, rule, lambda: self.wrong_steps)
         if marker.entries("ΔH"):
             self.wrong_steps = [("The correction was subtracted. It is to be added.", -self.step)]

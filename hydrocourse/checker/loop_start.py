@@ -87,6 +87,8 @@ class Start:
         ways = product(*((loop, _turned(loop)) for loop in loops.values()))
         choices = [dict(zip(loops, way, strict=True)) for way in islice(ways, _MOST_DIRECTIONS)]
         choices.sort(key=lambda way: (np.abs(self._excess(way)) > self._allowed).sum())
+        if (np.abs(self._excess(choices[0])) <= self._allowed).all():
+            choices = [way for way in choices if (np.abs(self._excess(way)) <= self._allowed).all()]
         return choices[:_LIKELIEST_DIRECTIONS]
 
     def mend(self, loops: Mapping[str, Loop], choice: int) -> dict[str, Value]:

@@ -12,6 +12,15 @@ from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.methods.shared.loops import Loop
 
 _STILL = 1e-9  # m³/s
+_STEPS = "ΔQ", "other ΔQ", "net ΔQ"
+_NET = "this loop's ΔQ, less that of any loop that shares the pipe"
+_NEIGHBOUR = "the ΔQ of the loop that shares the pipe, with its sign reversed"
+_NEIGHBOUR_SIGN = "The neighbouring loop's ΔQ was applied with the wrong sign."
+_ONCE = "The shared pipe was corrected once, by this loop alone."
+_NO_FALL = "The fall between the fixed heads was left out."
+_FALL_SIGN = "The fall has the wrong sign."
+_NO_PUMP = "The pump's head was left out."
+_PUMP_SIGN = "The pump's head has the wrong sign."
 
 
 class LoopTable:
@@ -32,17 +41,21 @@ class LoopTable:
 
     def hardy_cross(self) -> None:
         marker, before = self.marker, self.marker.table.trials[0] - 1
+        together = marker.reading["simultaneous"]
+        at_once = not together and marker.reading["new flows"] == "usual"
         for trial in marker.table.trials:
             if trial != before + 1:
                 self.flows, self.copies, self.written = {}, {}, {}
             marker.trial, before, corrections = trial, trial, {}
             for marker.loop, loop in self.loops.items():
                 corrections[marker.loop] = self._loop(loop)
-                if not marker.reading["simultaneous"]:
+                if not together:
                     self._correct(loop, corrections[marker.loop])
-            for name, loop in self.loops.items() if marker.reading["simultaneous"] else ():
+                if at_once:
+                    self._corrected_flows(loop, corrections)
+            for name, loop in self.loops.items() if together else ():
                 self._correct(loop, corrections[name])
-            for marker.loop, loop in self.loops.items():
+            for marker.loop, loop in () if at_once else self.loops.items():
                 self._corrected_flows(loop, corrections)
 
     def _correct(self, loop: Loop, correction: Value) -> None:
@@ -57,25 +70,29 @@ class LoopTable:
         idle = all(flow and abs(flow.mid) < _STILL for flow in flows)
         rows = [self._pipe(*row, idle) for row in zip(loop.links, loop.signs, flows, strict=True)]
         losses, lifts, ratios, slopes, pump_slopes = map(list, zip(*rows, strict=True))
-        lost = self._sum("h", loop, losses)
-        gained, slope = self._sum("Hp", loop, lifts), self._sum("h prime", loop, slopes)
-        ratio, exponents = self._sum("h/Q", loop, ratios), {marker.exponents[k] for k in loop.links}
-        n = max(exponents)
-        by_ratios = marker.entries("h/Q", SUM) and not marker.entries("h prime", SUM)
-        if by_ratios and len(exponents) == 1:
-            slope = ratio * n + total(pump_slopes)
+        lost = self._sum("h", loop, losses, self._by_parts(losses))
+        gained, ratio = self._sum("Hp", loop, lifts), self._sum("h/Q", loop, ratios)
+        exponents = {marker.exponents[k] for k in loop.links}
+        n, by_ratios = max(exponents), UNKNOWN
+        if marker.entries("h/Q", SUM) and len(exponents) == 1:
+            by_ratios = ratio * n + total(pump_slopes)
+        slope = self._sum("h prime", loop, slopes, by_ratios)
         fall = marker.mark("Fall", SUM, about(loop.fall), "the first head less the last")
         excess = lost - gained - fall
+        if marker.entries("excess", SUM):
+            wrong = [(_NO_FALL, lost - gained), (_FALL_SIGN, lost - gained + fall)]
+            wrong += [(_NO_PUMP, lost - fall), (_PUMP_SIGN, lost + gained - fall)]
+            excess = marker.mark("excess", SUM, excess, "Σh − ΣHp − fall", lambda: wrong)
         right = (-excess / slope).within(0.002)
 
         def mistakes() -> Causes:
             yield "The minus sign of the correction was left out.", -right
             yield f"The factor n = {n:g} was left out of the denominator.", right * n
             yield f"The denominator has a factor of 2, but n is {n:g}.", right * (n / 2)
-            yield "The fall between the fixed heads was left out.", (gained - lost) / slope
-            yield "The fall has the wrong sign.", (gained - lost - fall) / slope
-            yield "The pump's head was left out.", (fall - lost) / slope
-            yield "The pump's head has the wrong sign.", (fall - lost - gained) / slope
+            yield _NO_FALL, (gained - lost) / slope
+            yield _FALL_SIGN, (gained - lost - fall) / slope
+            yield _NO_PUMP, (fall - lost) / slope
+            yield _PUMP_SIGN, (fall - lost - gained) / slope
             yield "The pump's slope was left out of Σh′.", -excess / (ratio * n)
 
         terms = " − ΣHp" * any(self.place[k] in self.losses.pumps for k in loop.links)
@@ -118,7 +135,7 @@ class LoopTable:
                 yield "The correction was not applied.", right - step
             yield f"Loop {loop}'s ΔQ was applied with the wrong sign.", right - step * 2
         flow, step = self.written.get((self.marker.loop, name), (UNKNOWN, UNKNOWN))
-        yield "The shared pipe was corrected once, by this loop alone.", flow + step
+        yield _ONCE, flow + step
 
     def _pipe(self, name: str, sign: int, flow: Value, idle: bool) -> tuple[Value, ...]:
         """h, Hp, h/Q, h′, and the pump's part of h′. An `idle` loop may take h′ at 1 m/s."""
@@ -172,14 +189,29 @@ class LoopTable:
 
     def _with_power(self, r: Value, flow: Value, n: float, wrong: float) -> Value:
         """h with the wrong power, which is taken in the units in which the student works."""
-        unit = self.marker.working_flow
-        return (r * flow.power(wrong) * unit ** (n - wrong)).within(0.002)
+        usual, own = (self.marker.working_flows[i] ** (n - wrong) for i in (0, -1))
+        return (r * flow.power(wrong) * (about(usual) | about(own))).within(0.002)
 
-    def _sum(self, quantity: str, loop: Loop, terms: list[Value]) -> Value:
-        right = total(terms)
+    def _by_parts(self, losses: list[Value]) -> Value:
+        """Some tables add up the losses along the loop, and those against it, apart."""
+        if not (self.marker.table.has("Σ+", "Σ−") and all(losses)):
+            return UNKNOWN
+        along, against = (total([h for h in losses if h.mid * way > 0]) for way in (1, -1))
+        along = self.marker.mark("Σ+", SUM, along, "the sum of the losses along the loop")
+        return along + self.marker.mark("Σ−", SUM, against, "the sum of the losses against it")
+
+    def _sum(self, quantity: str, loop: Loop, terms: list[Value], shown: Value = UNKNOWN) -> Value:
+        """`shown` is the sum by way of other cells of the table."""
+        right = shown | total(terms)
 
         def mistakes() -> Causes:
             yield "The terms were added without their signs.", total([*map(abs, terms)])
+            if "/" in quantity or "prime" in quantity:
+                flows = [self.flows[k] * s for k, s in zip(loop.links, loop.signs, strict=True)]
+                signed = [
+                    t * (1 if q and q.mid > 0 else -1) for t, q in zip(terms, flows, strict=True)
+                ]
+                yield "Some terms were taken as negative. A slope never is.", total(signed)
             for name, term in zip(loop.links, terms, strict=True):
                 yield f"Pipe '{name}' was left out.", right - term
                 yield f"Pipe '{name}' was given the wrong sign.", right - term * 2
@@ -187,15 +219,40 @@ class LoopTable:
         return self.marker.mark(quantity, SUM, right, "the sum round the loop", mistakes)
 
     def _corrected_flows(self, loop: Loop, corrections: Mapping[str, Value]) -> None:
-        """The last columns of some tables: each pipe's own ΔQ, and its corrected flow."""
-        marker = self.marker
+        """The last columns of some tables: each pipe's own corrections, and its corrected flow.
+
+        If the loops are corrected together, a shared pipe usually takes its neighbour's ΔQ here;
+        if in turn, it usually takes it later.
+        """
+        marker, order = self.marker, list(self.loops)
+        together, habit = marker.reading["simultaneous"], marker.reading["new flows"]
+        whole = together == (habit == "usual") or habit == "either"
         for name, sign in zip(loop.links, loop.signs, strict=True):
             flow, own = self.written[marker.loop, name]
+            shared = {
+                k: s
+                for k, s in self._sharing(name).items()
+                if k in corrections and k != marker.loop
+            }
+            later = [k for k in shared if together or order.index(k) > order.index(marker.loop)]
+            every, others = (
+                total([corrections[k] * (shared[k] * sign) for k in ks]) for ks in (shared, later)
+            )
             if not any(entry in marker.checked for entry in marker.entries("ΔQ", name)):
-                net = total([corrections[k] * (s * sign) for k, s in self._sharing(name).items()])
-                marker.mark("ΔQ", name, own | net, "the loop's ΔQ")
+                written = marker.mark("ΔQ", name, own | own + every, "the loop's ΔQ")
+                own = written if marker.slipped("ΔQ", name) else own
+            if marker.entries("other ΔQ", name):
+                others = marker.mark("other ΔQ", name, others | every, _NEIGHBOUR)
+            step = own + others if whole else own
+            step = step | own if habit == "either" else step
+            if marker.entries("net ΔQ", name):
+                wrong = [(_ONCE, own), (_NEIGHBOUR_SIGN, own - others)]
+                step = marker.mark("net ΔQ", name, step, _NET, partial(list, wrong))
             latest = self.flows[name] * sign
-            mistakes = partial(self._flow_mistakes, name, latest)
-            new = marker.mark("new Q", name, latest | flow + own, "Q + ΔQ", mistakes)
-            if marker.slipped("new Q", name):
-                self.flows[name] |= (new | latest + new - flow - own) * sign
+            right = flow + step | (latest if whole else UNKNOWN)
+            mistakes = partial(self._flow_mistakes, name, latest if whole else flow + own)
+            new = marker.mark("new Q", name, right, "Q + ΔQ", mistakes)
+            if marker.entries("new Q", name) or any(marker.slipped(q, name) for q in _STEPS):
+                new = (new if whole else new + others) * sign
+                self.flows[name] |= new
+                self.copies[marker.loop, name] |= new

@@ -14,6 +14,10 @@ Mistakes = Callable[[], Iterable[tuple[str, Value]]]
 
 NO_CAUSE = "No usual mistake gives this number."
 WRONG_SIGN = "The size is right, but the sign is wrong."
+_THOUSAND = "It is out by 1000, as between L/s and m³/s."
+_POINT = "The decimal point is in the wrong place."
+_SWAPPED = "Two digits are swapped."
+COPYING = WRONG_SIGN, _THOUSAND, _POINT, _SWAPPED
 _ROUND_OFF = 1e-9
 
 
@@ -35,7 +39,7 @@ class Slip:
 
 
 class Expected(NamedTuple):
-    """What a cell should hold, in SI and with the table's sign, and by which rule."""
+    """What a cell should hold, in SI, and by which rule."""
 
     value: Value
     rule: str
@@ -63,20 +67,16 @@ class Marker:
     def entries(self, quantity: str, pipe: str = "") -> list[Entry]:
         return self.table.find(quantity, self.trial, pipe, self.loop)
 
-    def size(self, entry: Entry) -> float:
-        own_units = self.reading["R units" if entry.quantity == "R" else "ratio units"]
-        return entry.own_size if own_units and entry.own_size else entry.size
-
     @property
-    def working_flow(self) -> float:
-        """The size in SI of the unit of flow that R is for. A wrong power is taken in that unit."""
-        usual = "cfs" if self.table.head == "ft" else "m³/s"
-        return sizes("flow")[self.table.flow if self.reading["R units"] else usual]
+    def working_flows(self) -> list[float]:
+        """The sizes in SI of the units of flow in which a wrong power may have been taken."""
+        units = "cfs" if self.table.head == "ft" else "m³/s", self.table.flow
+        return [sizes("flow").get(unit, 1.0) for unit in dict.fromkeys(units)]
 
     def typed(self, quantity: str, pipe: str = "") -> Value:
         """A cell taken on trust, in SI."""
         for entry in self.entries(quantity, pipe):
-            return about(entry.number, entry.step_if_chosen / 2) * self.size(entry)
+            return about(entry.number, entry.step_if_chosen / 2) * entry.size
         return UNKNOWN
 
     def slipped(self, quantity: str, pipe: str = "") -> bool:
@@ -89,34 +89,30 @@ class Marker:
         right: Value,
         rule: str,
         mistakes: Mistakes = tuple,
-        *,
-        sign: float = 1.0,
     ) -> Value:
-        """Mark a cell, and return what later work may rest on. An empty cell is worked for them.
-
-        The table shows `sign` times the quantity, or with a sign of 0, only its size.
-        """
+        """Mark a cell, and return what later work may rest on. An empty cell is worked for them."""
         entries = self.entries(quantity, pipe)
-        shown = right if sign == 1 else right * sign if sign else abs(right)
-        self.expected[quantity, self.trial, self.loop, pipe] = Expected(shown, rule)
+        self.expected[quantity, self.trial, self.loop, pipe] = Expected(right, rule)
         if not right:
-            return self.typed(quantity, pipe) * (sign or 1)
+            return self.typed(quantity, pipe)
         carried = UNKNOWN
         for entry in entries:
-            size = self.size(entry) * (sign or math.copysign(1, right.mid))
+            size = entry.size
+            if entry.unsigned and entry.number:
+                size = math.copysign(size, right.mid * entry.number)
             known = (right | carried) * (1 / size)
             fits = [span for span in known.spans if _fits(entry, span)]
             if fits:
                 carried |= _narrowed(entry, fits) * size
             else:
-                self._report(entry, known.mid, rule, mistakes, size, sign == 0)
+                self._report(entry, known.mid, rule, mistakes, size)
                 carried |= about(entry.number, entry.step / 2) * size | right
             if all(math.isfinite(span.high - span.low) for span in fits):
                 self.checked.add(entry)
         return carried or right
 
     def _report(
-        self, entry: Entry, right: float, rule: str, mistakes: Mistakes, size: float, unsigned: bool
+        self, entry: Entry, right: float, rule: str, mistakes: Mistakes, size: float
     ) -> None:
         if len(self.slips) + 1 > self.most_slips:
             raise TooManySlipsError
@@ -124,7 +120,8 @@ class Marker:
         if self.most_slips == math.inf:  # only the reading that is kept needs its causes
             usual = [(why, value * (1 / size)) for why, value in mistakes()]
             for why, value in [*usual, *_copying_mistakes(entry, right)]:
-                if any(_fits(entry, span) for span in (abs(value) if unsigned else value).spans):
+                spans = (value | -value if entry.unsigned else value).spans
+                if any(_fits(entry, span) for span in spans):
                     cause = why
                     break
         heading = entry.column or entry.quantity
@@ -162,12 +159,12 @@ def _copying_mistakes(entry: Entry, right: float) -> Causes:
     yield WRONG_SIGN, -near
     if entry.quantity.endswith("Q") and "/" not in entry.quantity:
         for factor in 1e3, 1e-3:
-            yield "It is out by 1000, as between L/s and m³/s.", near * factor
+            yield _THOUSAND, near * factor
     for places in 1, -1, 2, -2, 3, -3:
-        yield "The decimal point is in the wrong place.", near * 10.0**places
+        yield _POINT, near * 10.0**places
     text = f"{entry.number:.12g}"
     for i in range(len(text) - 1):
         if text[i : i + 2].isdigit() and "e" not in text:
             swapped = float(text[:i] + text[i + 1] + text[i] + text[i + 2 :])
             if abs(swapped - right) <= entry.step:
-                yield "Two digits are swapped.", about(entry.number)
+                yield _SWAPPED, about(entry.number)

@@ -19,8 +19,6 @@ from hydrocourse.checker.readings import (
     Choices,
     best_reading,
     friction_choices,
-    sign_choices,
-    unit_choices,
 )
 from hydrocourse.checker.values import UNKNOWN, Value, about
 from hydrocourse.errors import InputError, finite, positive, unknown
@@ -41,7 +39,7 @@ TITLES = {
     "nodal": "The nodal method",
     "hardy_cross": "Hardy Cross",
 }
-_OPTIONS = {
+OPTIONS = {
     "trial_and_error": ["guesses"],
     "rhrm": ["pivot", "alpha", "initial_flow"],
     "nodal": ["initial_head"],
@@ -55,8 +53,8 @@ def method_named(method: object, options: Iterable[str]) -> str:
     for name in TITLES:
         if key(name) == text:
             for option in options:
-                if option not in _OPTIONS[name]:
-                    raise unknown("option", option, _OPTIONS[name], TITLES[name])
+                if option not in OPTIONS[name]:
+                    raise unknown("option", option, OPTIONS[name], TITLES[name])
             return name
     raise unknown("hand method", method, TITLES)
 
@@ -90,7 +88,6 @@ def mark_entries(
         choices, work = _loop_method(Equations(net, TITLES[name]), hand, options)
     else:
         choices, work = _junction_method(name, Branches(net, TITLES[name]), hand, options)
-    choices = {**choices, **unit_choices(hand)}
     if usual:
         choices = {habit: ways[:1] for habit, ways in choices.items()}
 
@@ -125,7 +122,7 @@ def _junction_method(
     name: str, branches: Branches, hand: Entries, options: Mapping[str, Any]
 ) -> tuple[Choices, Work]:
     timings = ["exact", "previous"] if name == "trial_and_error" else ["previous", "exact"]
-    choices = {**friction_choices(branches.equations.net, hand, timings), **sign_choices(hand)}
+    choices = dict(friction_choices(branches.equations.net, hand, timings))
     if name == "rhrm":
         choices["pivot"] = _pivot_choices(branches, hand, options)
     guesses = np.ravel(options.get("guesses", [])).tolist()
@@ -176,7 +173,7 @@ def _alpha_from_resistances(branches: Branches, hand: Entries, place: int) -> fl
     resistances = branches.resistances(branches.no_flow)
     typed = [hand.find("R", hand.trials[0], name) for name in branches.names]
     if all(typed):
-        resistances = np.array([entries[0].number for entries in typed])
+        resistances = np.array([entries[0].number * entries[0].size for entries in typed])
     if min(branches.levels.min(), resistances.min()) <= 0 or len(resistances) < 2:
         return 0.0
     return min(relative_share(np.sqrt(branches.levels / resistances), place), 1.0)
@@ -210,18 +207,29 @@ def _loop_method(
     together = Choice(
         True, "The loops were corrected all at once, at the end of each trial.", USUAL
     )
-    ways = start.directions(loops_in(hand, equations, options.get("loops")))
+    if hand.drawn and "loops" not in options:
+        loops = dict(hand.drawn)
+    else:
+        loops = loops_in(hand, equations, options.get("loops"))
+    ways = [Choice(loops)]
+    if hand.has_network:
+        ways = [Choice(way, _directions(way)) for way in start.directions(loops)]
+    unbalanced = hand.has_network and bool(start.mend(ways[0].value, 0))
+    habits = [Choice("usual"), Choice("other", "", USUAL), Choice("either", "", UNUSUAL)]
     choices = {
         **friction_choices(equations.net, hand, ["exact"]),
-        "loops": [Choice(loops, _directions(loops)) for loops in ways],
+        "loops": ways,
         "simultaneous": [Choice(options["simultaneous"])]
         if "simultaneous" in options
         else [Choice(False), together],
-        "blame": [Choice(number) for number in range(4)],
+        "blame": [Choice(number) for number in range(4 if unbalanced else 1)],
+        "new flows": habits if hand.has("new Q", "net ΔQ") else habits[:1],
     }
 
     def work(marker: Marker, net: Network) -> None:
-        first = given or start.mend(marker.reading["loops"], marker.reading["blame"])
+        first = given
+        if hand.has_network and not given:
+            first = start.mend(marker.reading["loops"], marker.reading["blame"])
         LoopTable(marker, Equations(net, equations.method), first).hardy_cross()
 
     return choices, work

@@ -15,6 +15,7 @@ from hydrocourse.physics.laws import DarcyWeisbach
 # slip can therefore never excuse a single wrong cell.
 USUAL = 0.4
 UNUSUAL = 1.4
+_HOPELESS = 0.25  # the share of cells still wrong after one change, past which we look no further
 
 
 class Choice(NamedTuple):
@@ -41,12 +42,21 @@ _STARTS = {"rough": "The first f is that of fully rough flow."} | {
 def friction_choices(net: Network, table: Entries, timings: Sequence[str]) -> Choices:
     """When R is brought up to date, with which f it starts, and where f comes from."""
     darcy = isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str)
+    darcy = darcy and any(
+        getattr(link, "roughness", None) is not None for link in net.links.values()
+    )
+    varies = darcy or any(getattr(link, "minor_loss", 0) for link in net.links.values())
     starts = [Choice(None), *(Choice(f, note, UNUSUAL) for f, note in _STARTS.items() if darcy)]
     friction = [Choice((timings[0], start.value), start.note, start.cost) for start in starts]
-    for timing in [*timings[1:], *["constant"] * table.has("R", "f")]:
+    for timing in [*timings[1:], *["constant"] * (varies and table.has("R", "f"))]:
         friction += [
             Choice((timing, s.value), f"{s.note} {_TIMINGS[timing]}".strip(), s.cost + USUAL)
             for s in starts
+        ]
+    if not table.has_network:
+        friction = [
+            friction[0],
+            Choice(("as written", None), "Your R changes with the flow.", UNUSUAL),
         ]
     formulas = [Choice(None)]
     if darcy:
@@ -55,36 +65,9 @@ def friction_choices(net: Network, table: Entries, timings: Sequence[str]) -> Ch
             for name in FORMULAS
         ]
         formulas.append(Choice("chart", "Your f is kept to three decimals.", UNUSUAL))
+        if table.has("f"):
+            formulas.append(Choice("eye", "Your f is as near as a Moody chart gives.", 2 * UNUSUAL))
     return {"friction": friction, "formula": formulas}
-
-
-def unit_choices(table: Entries) -> Choices:
-    """R and the ratios of h to Q are often written with no unit."""
-    own = f"in {table.head} and {table.flow}"
-    choices = {}
-    for name, quantities in ("R", ("R",)), ("ratio", ("h prime", "h/Q", "Q/h", "Σ(Q/h)")):
-        bare = [e.column for e in table.entries if e.own_size and e.quantity in quantities]
-        others = [Choice(True, f"'{bare[0]}' was read {own}.", USUAL)] if bare else []
-        choices[f"{name} units"] = [Choice(False), *others]
-    return choices
-
-
-def sign_choices(table: Entries) -> Choices:
-    """Each is the way in which flows are positive, and the sign of a surplus inflow in ΣQ."""
-    signs = [
-        Choice(("in", 1)),
-        Choice(("out", -1), "Your flows are positive out of the junction.", UNUSUAL),
-        Choice(("pipe", 1), "Your flows are positive from each pipe's start to its end.", USUAL),
-    ]
-    if all(entry.number >= 0 for entry in table.entries if entry.quantity == "Q"):
-        signs += [
-            Choice(("size", 1), "Your flows are sizes, with no signs.", USUAL),
-            Choice(("size", -1), "Your flows are sizes, and ΣQ is out less in.", USUAL + UNUSUAL),
-        ]
-    losses = [Choice(True)]
-    if all(entry.number >= 0 for entry in table.entries if entry.quantity == "h"):
-        losses.append(Choice(False, "Your head losses are sizes, with no signs.", USUAL))
-    return {"signs": signs, "signed losses": losses}
 
 
 def best_reading(
@@ -107,7 +90,7 @@ def best_reading(
                     slips = len(marked(chosen, score - cost).slips)
                     if slips + cost < score - 1e-9:
                         best, score = chosen, slips + cost
-        if best is start:
+        if best is start or score > _HOPELESS * len(marker.checked) + 3:
             break
     notes = [choice.note for choice in best.values() if choice.note]
     return marker if best is first else marked(best, math.inf), notes

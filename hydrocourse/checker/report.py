@@ -1,99 +1,179 @@
 """What `check_table` returns, and how it looks in a notebook or a terminal."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
 from hydrocourse.checker.entries import SUM
-from hydrocourse.checker.hand_table import HandTable, Typed
-from hydrocourse.checker.marker import Marker, Slip
-from hydrocourse.files.cells import Stored
+from hydrocourse.checker.marker import Slip
+from hydrocourse.checker.reading.grid import Grid
+from hydrocourse.checker.reading.headings import unit_of
+from hydrocourse.checker.reading.numbers import Number
+from hydrocourse.checker.verdict import Finding, heading_of
+from hydrocourse.errors import listed
+from hydrocourse.files.cells import Spoilt, Stored
 from hydrocourse.formatting import escaped, fixed
 
-# Translucent, so that the theme's own text colour reads against it in light and dark alike.
-_SLIP_STYLE = "background:rgba(213,94,0,0.25);outline:2px solid #d55e00;outline-offset:-2px"
-_MOST_DECIMALS = 8
+# Translucent, so that the theme's own text colour reads against them in light and dark alike.
+_SLIP = "background:rgba(213,94,0,0.25);outline:2px solid #d55e00;outline-offset:-2px"
+_CHECKED = "background:rgba(0,114,178,0.18)"
+_MOST_DECIMALS, _MOST_ROWS, _MOST_COLUMNS, _MOST_EXPLAINED = 8, 150, 120, 3
+_WIDEST = 24  # characters; in plain text a longer cell does not widen its column
+
+
+class _Cell(NamedTuple):
+    text: str
+    checked: bool = False
+    mark: int = 0
 
 
 class TableCheck:
-    """`slips` lists the wrong cells in order, and `checked` counts the cells that were checked.
+    """`verdict` is "right", "slips" or "unsure", and `ok` is True if it is "right".
 
-    `ok` is True if there were some and none is wrong. `notes` says how the table was read.
+    `slips` lists the wrong cells in order, and `checked` counts the cells that were checked.
+    `reading` says how the table was read, `notes` which habits were found, and `doubt` what
+    would settle an unsure verdict.
     """
 
-    def __init__(self, method: str, hand: HandTable, marker: Marker, notes: list[str]) -> None:
-        self._method, self._table = method, hand.table
-        order = {id(row): place for place, row in enumerate(self._table.rows)}
-        slips = {entry.place: slip for entry, slip in marker.slips.items()}
-        self._entries = sorted(slips, key=lambda entry: order[id(entry.row)])
-        self.slips = [slips[entry] for entry in self._entries]
-        self.checked = len(marker.checked)
-        self.notes = notes
-        self.ok = self.checked > 0 and not self.slips
+    def __init__(self, title: str, grid: Grid, found: Finding | None, has_network: bool) -> None:
+        self._title, self._grid = title, grid
+        if found and not found.checked:
+            found = None
+        self.method = found.method if found else None
+        self.doubt = next(iter(found.doubts), "") if found else _nothing_found(grid, has_network)
+        self._slips = found.slips if found and not self.doubt else {}
+        self._checked = (
+            found.checked - (found.slips.keys() - self._slips.keys()) if found else set()
+        )
+        self.slips, self.checked = list(self._slips.values()), len(self._checked)
+        self.verdict: Literal["right", "slips", "unsure"] = (
+            "unsure" if self.doubt else "slips" if self.slips else "right"
+        )
+        self.ok = self.verdict == "right"
+        self.reading = _how_it_was_read(found) if found else ""
+        self.notes = [*found.notes, *_not_checked(found)] if found else []
 
     def __bool__(self) -> bool:
         return self.ok
 
     @property
     def summary(self) -> str:
-        if not self.checked:
-            return f"{self._method}: there is nothing to check yet. Fill in a whole trial."
+        if self.doubt:
+            return f"{self._title}: unsure. {self.doubt}"
         count = len(self.slips)
         cells = f"{self.checked} cell{'s' * (self.checked != 1)} checked"
-        return f"{self._method}: {count or 'no'} slip{'s' * (count != 1)} in the {cells}."
+        return f"{self._title}: {count or 'no'} slip{'s' * (count != 1)} in the {cells}."
 
     def __repr__(self) -> str:
-        parts = ["\n".join([self.summary, *self.notes])]
-        if self.slips:
-            rows = self._rows()
-            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-            parts.append("\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows))
-            parts += [f"[{n}] " + "\n    ".join(lines) for n, lines in self._explanations()]
+        parts = ["\n".join(filter(None, [self.summary, self.reading, *self.notes]))]
+        for name, rows in self._sheets():
+            texts = [
+                [f"[{c.mark}] " * bool(c.mark) + c.text + " ✓"[c.checked] for c in row]
+                for row in rows
+            ]
+            full = [row for row in texts if sum(map(bool, map(str.strip, row))) > 1] or texts
+            widths = [
+                max((len(t) for t in c if len(t) <= _WIDEST), default=0)
+                for c in zip(*full, strict=True)
+            ]
+            lines = (" ".join(map(str.rjust, row, widths)).rstrip() for row in texts)
+            parts.append("\n".join([*[name] * bool(name), *lines]))
+        parts += [f"[{marks}] " + "\n    ".join(lines) for marks, lines in self._explanations()]
         return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
-        lines = [f"<strong>{escaped(self.summary)}</strong>", *map(escaped, self.notes)]
-        page = f"<p>{'<br>'.join(lines)}</p>"
-        if not self.slips:
-            return page
-        header, *rows = self._rows()
-        marks = self._marks()
-        page += '\n<div style="overflow-x:auto"><table class="dataframe">\n<thead><tr>'
-        page += "".join(f"<th>{escaped(text)}</th>" for text in header) + "</tr></thead>\n<tbody>\n"
-        for row, cells in zip(self._table.rows, rows, strict=True):
-            page += "<tr>"
-            for place, text in zip(self._places(), cells, strict=True):
-                if (id(row), place) in marks:
-                    style = f"{_SLIP_STYLE};white-space:nowrap"
-                    page += f'<td style="{style}"><strong>{escaped(text)}</strong></td>'
-                else:
-                    page += f"<td>{escaped(text)}</td>"
-            page += "</tr>\n"
-        page += "</tbody></table></div>"
-        for number, lines in self._explanations():
-            page += f"\n<p><strong>[{number}]</strong> {'<br>'.join(map(escaped, lines))}</p>"
-        return page
+        lines = [f"<strong>{escaped(self.summary)}</strong>"]
+        lines += map(escaped, filter(None, [self.reading, *self.notes]))
+        page = [f"<p>{'<br>'.join(lines)}</p>"]
+        for marks, explanation in self._explanations():
+            page.append(
+                f"<p><strong>[{marks}]</strong> {'<br>'.join(map(escaped, explanation))}</p>"
+            )
+        for name, rows in self._sheets():
+            page += [f"<p>{escaped(name)}</p>"] * bool(name)
+            page.append(
+                '<div style="overflow-x:auto"><table class="dataframe" style="margin-left:0">'
+            )
+            page += [f'<tr style="background:none">{_html(row)}</tr>' for row in rows]
+            page.append("</table></div>")
+        if self.checked:
+            key = f'<span style="{_CHECKED}">&nbsp;Shaded cells&nbsp;</span>'
+            page.append(f"<p>{key} were checked, and follow from the cells before them.</p>")
+        return "\n".join(page)
 
-    def _places(self) -> list[int]:
-        return [place for place, heading in enumerate(self._table.headings) if heading.text]
+    def _sheets(self) -> Iterator[tuple[str, list[list[_Cell]]]]:
+        """Each sheet as the student laid it out. Of a long one, the start and the slips."""
+        grid = self._grid
+        marks = {number.place: mark for mark, number in enumerate(self._slips, 1)}
+        checked = {number.place for number in self._checked} - marks.keys()
+        for count, sheet in enumerate(grid.sheets if self.checked else ()):
+            cells = {at[1:]: place for place, at in grid.source.items() if at[0] == count}
+            wrong = [at for at, place in cells.items() if place in marks]
+            rows = _shown_lines({r for r, _ in cells}, {r for r, _ in wrong}, _MOST_ROWS)
+            columns = _shown_lines({c for _, c in cells}, {c for _, c in wrong}, _MOST_COLUMNS)
+            table = []
+            for column in columns:
+                places = [cells.get((row, column), (-1, -1)) for row in rows]
+                texts = _shown([grid.text.get(place, "") for place in places])
+                table.append(
+                    [
+                        _Cell(t, p in checked, marks.get(p, 0))
+                        for t, p in zip(texts, places, strict=True)
+                    ]
+                )
+            name = f"Sheet '{sheet.name}'" * (len(grid.sheets) > 1)
+            if not cells.keys() <= {(row, column) for row in rows for column in columns}:
+                name = f"{name or 'The table'}, in part"
+            yield name, [list(row) for row in zip(*table, strict=True)]
 
-    def _marks(self) -> dict[tuple[int, int], int]:
-        places = self._table.places
-        return {(id(e.row), places[e.column]): n for n, e in enumerate(self._entries, 1)}
+    def _explanations(self) -> list[tuple[str, list[str]]]:
+        """A mistake of method that recurs is explained once."""
+        alike: dict[tuple[str, str], list[tuple[int, Number]]] = defaultdict(list)
+        for mark, (number, slip) in enumerate(self._slips.items(), 1):
+            alike[slip.cause, slip.rule].append((mark, number))
+        found = []
+        for cells in alike.values():
+            for mark, number in cells if len(cells) <= _MOST_EXPLAINED else cells[:1]:
+                lines = _explained(number, self._slips[number], self._grid)
+                if len(cells) > _MOST_EXPLAINED:
+                    lines.append(
+                        f"The same mistake is in {len(cells) - 1} more of the marked cells."
+                    )
+                found.append((mark, lines))
+        return [(str(mark), lines) for mark, lines in sorted(found)]
 
-    def _rows(self) -> list[list[str]]:
-        """The table as it was typed, with each slip's number before it."""
-        marks, rows, columns = self._marks(), self._table.rows, []
-        for place in self._places():
-            cells = _shown([row.cells[place] if place < len(row.cells) else "" for row in rows])
-            for i, row in enumerate(rows):
-                if mark := marks.get((id(row), place)):
-                    cells[i] = f"[{mark}] {cells[i]}"
-            columns.append([self._table.headings[place].text, *cells])
-        return [list(cells) for cells in zip(*columns, strict=True)]
 
-    def _explanations(self) -> list[tuple[int, list[str]]]:
-        pairs = enumerate(zip(self._entries, self.slips, strict=True), 1)
-        return [(number, _explained(entry, slip)) for number, (entry, slip) in pairs]
+def _shown_lines(filled: set[int], wrong: set[int], most: int) -> list[int]:
+    """Rows or columns, with one empty one wherever there is a gap."""
+    kept = sorted({*sorted(filled)[:most], *sorted(wrong)[:most]})
+    return [
+        line for i, k in enumerate(kept) for line in [-1] * (i > 0 and kept[i - 1] < k - 1) + [k]
+    ]
+
+
+def _html(row: list[_Cell]) -> str:
+    if (
+        (filled := [i for i, cell in enumerate(row) if cell.text]) == [0]
+        and not row[0].checked
+        and not row[0].mark
+    ):
+        return f'<td colspan="{len(row)}" style="text-align:left">{escaped(row[0].text)}</td>'
+    cells = []
+    for text, checked, mark in row if filled else [_Cell("\N{NO-BREAK SPACE}")]:
+        if mark:
+            cells.append(
+                f'<td style="{_SLIP};white-space:nowrap"><strong>[{mark}] '
+                f"{escaped(text)}</strong></td>"
+            )
+        else:
+            cells.append(
+                f'<td style="{_CHECKED}">{escaped(text)}</td>'
+                if checked
+                else f"<td>{escaped(text)}</td>"
+            )
+    return "".join(cells)
 
 
 def _shown(cells: list[str]) -> list[str]:
@@ -101,22 +181,81 @@ def _shown(cells: list[str]) -> list[str]:
     stored = [str(cell) for cell in cells if isinstance(cell, Stored)]
     numbers = {cell: float(cell) for cell in stored if math.isfinite(float(cell))}
     decimals = max((-int(Decimal(c).as_tuple().exponent) for c in numbers), default=0)
+    sizes = [abs(number) for number in numbers.values() if abs(number) > 1e-13] or [1.0]
     if decimals > _MOST_DECIMALS:
-        largest = max(1e-3, *map(abs, numbers.values()))
-        decimals = 5 - math.floor(math.log10(largest))
-    return [fixed(numbers[c], max(decimals, 0)) if c in numbers else c for c in cells]
+        decimals = 5 - math.floor(math.log10(max(1e-3, *sizes)))
+    texts = {c: fixed(n, max(decimals, 0)) for c, n in numbers.items()}
+    if max(sizes) > 1e4 * min(sizes):  # several quantities share the column
+        texts = {cell: f"{number:z.6g}" for cell, number in numbers.items()}
+    return [
+        "#" if isinstance(c, Spoilt) else " ".join(texts.get(c, c).split())[:200] for c in cells
+    ]
 
 
-def _explained(entry: Typed, slip: Slip) -> list[str]:
+def _explained(number: Number, slip: Slip, grid: Grid) -> list[str]:
     place = [f"Trial {slip.trial}", f"loop {slip.loop}" * bool(slip.loop)]
-    if "pipe" in entry.row.table and slip.pipe:
+    if slip.pipe and (slip.loop or slip.pipe not in slip.column):
         place.append("sum" if slip.pipe == SUM else f"pipe {slip.pipe}")
     figures = 2 - math.floor(math.log10(abs(slip.expected))) if abs(slip.expected) > 1e-9 else 0
-    decimals = min(max(round(-math.log10(entry.step)), figures, 0), _MOST_DECIMALS - 2)
-    (found,) = _shown([entry.row.cell(entry.column)])
+    decimals = min(max(round(-math.log10(number.step)), figures, 0), _MOST_DECIMALS - 2)
+    found = (
+        f"{slip.found:.6g}" if isinstance(grid.text[number.place], Stored) else f"{number.digits:g}"
+    )
     return [
         f"{', '.join(filter(None, place))}, {slip.column}: {found} "
         f"should be {fixed(slip.expected, decimals)}.",
         slip.cause,
         f"Rule: {slip.rule}.",
     ]
+
+
+def _nothing_found(grid: Grid, has_network: bool) -> str:
+    for place, text in grid.text.items():
+        if isinstance(text, Spoilt) and "formula" in text:
+            return f"Row {grid.source[place][1]} has a cell that cannot be read: {text}."
+    results = [number for number in grid.numbers if grid.result(*number.place)]
+    if len({n.column for n in results}) < 4 and all(n.value.is_integer() for n in results):
+        return "There is nothing to check yet. Fill in a whole trial."
+    if not has_network:
+        return (
+            "No flows and losses were found that obey h = R Qⁿ with an R of the table's. "
+            "Give the network."
+        )
+    return (
+        "No flows were found that obey the loss law of this network's pipes. Check that it is the "
+        "table's network, and that each trial shows its flows with their losses or their head."
+    )
+
+
+def _how_it_was_read(found: Finding) -> str:
+    reading, grid = found.reading, found.reading.slots.grid
+    trials, scale = len({whole.trial for whole in reading.wholes}), reading.scale
+    count = len(reading.loops) or len(reading.pipes.names)
+    parts = f"{count} {'loop' if reading.loops else 'pipe'}{'s' * (count > 1)}"
+    line = f"Read as {trials} trial{'s' * (trials > 1)} of {parts}"
+    line += ", each pipe written once" * (reading.each_pipe_once and count > 1)
+    stated = unit_of(grid, reading.rows[0].anchor, "flow")
+    if scale.name("head") and reading.pipes.net.units.flow and (reading.pipes.given or stated):
+        line += f", with flows in {scale.name('flow')} and heads in {scale.name('head')}"
+    return line + "."
+
+
+def _not_checked(found: Finding) -> Iterator[str]:
+    reading, heading = found.reading, heading_of(found.reading)
+    if not reading.pipes.given:
+        things = (
+            "each R, and whether the first flows balance at the junctions"
+            if reading.loops
+            else "each R, the levels and the demand"
+        )
+        yield f"With no network, these could not be checked: {things}."
+    if names := dict.fromkeys(heading(number) or f"{number.value:g}" for number in found.unread):
+        yield f"Not recognised, so not checked: {listed(names, 6)}."
+    unused = ("ΔH", "Σ(Q/h)", "Q/h")
+    idle = [
+        n
+        for n, (_, claim) in reading.slots.held.items()
+        if claim.role in unused and found.method != "nodal"
+    ]
+    if idle:
+        yield f"Nothing could be checked in {listed(dict.fromkeys(map(heading, idle)), 6)}."

@@ -16,6 +16,7 @@ from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
 # Room for g = 9.8, π = 3.14, an area or a viscosity to three figures, and 1.85 for 1.852.
 _ALLOWANCE = 0.01
 _POWER_LAW_ALLOWANCE = 0.015
+_BY_EYE = 0.06
 _FULLY_ROUGH_FLOW = 1e9
 
 
@@ -35,12 +36,16 @@ class Resistances:
         self._last: dict[tuple[str, int], Value] = {}
 
     def at(self, i: int, flow: Value) -> Value:
+        if flow and self._at(0.0)[i] == self._at(_FULLY_ROUGH_FLOW)[i]:
+            return about(self._at(0.0)[i])
         return worked(lambda q: self._at(q)[i], abs(flow))
 
     def mark(self, i: int, flow: Value, *, first: bool) -> Value:
         """R of link `i`, which should belong to `flow` unless the student holds it constant."""
         marker, name = self._marker, self._links[i].name
         timing, start = marker.reading["friction"]
+        if timing == "as written" and (written := marker.typed("R", name)):
+            return written
         per_f, minor = self._parts(i)
         right = self.at(i, flow)
         varies = bool(self._at(0.0)[i] != self._at(_FULLY_ROUGH_FLOW)[i])
@@ -55,7 +60,8 @@ class Resistances:
             if marker.reading["formula"] == "chart":
                 right = worked(lambda r: round((r - minor) / per_f, 3) * per_f + minor, right)
         allowance = _ALLOWANCE if marker.exponents[name] == 2 else _POWER_LAW_ALLOWANCE
-        right = right.within(allowance)
+        by_eye = varies and marker.reading["formula"] == "eye"
+        right = right.within(_BY_EYE if by_eye else allowance)
         rule = (
             "R at this pipe's latest flow, or at 1 m/s if it has none"
             if varies

@@ -8,8 +8,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from hydrocourse.checker.check import check_table
-from hydrocourse.checker.marking import TITLES, method_named
+from hydrocourse.checker.check import check_table, methods_for
+from hydrocourse.checker.marking import TITLES
 from hydrocourse.checker.report import TableCheck
 from hydrocourse.errors import InputError
 from hydrocourse.exercises import record
@@ -25,11 +25,10 @@ class TableBox(Live):
     """`result` is the latest check, or None."""
 
     def __init__(self, net: Network | None, method: str | None, options: Mapping[str, Any]) -> None:
-        if net is not None and not isinstance(net, Network):
-            raise InputError(f"table_box needs a Network or None, not {type(net).__name__}.")
+        own = {k: v for k, v in options.items() if k not in ("sheet", "decimal", "encoding")}
+        methods = methods_for(net, method, own)
         self._net, self._options = net and net.copy(), dict(options)
-        own = [name for name in options if name not in ("sheet", "decimal", "encoding")]
-        self._method = None if method is None else method_named(method, own)
+        self._method = None if method is None else methods[0]
         self._title = f"Check your table{f': {TITLES[self._method]}' if self._method else ''}"
         # Boxes for different problems keep their own text.
         problem = repr([*net.nodes.values(), *net.links.values()] if net else None)

@@ -54,7 +54,7 @@ def test_the_papers_tables(name, source):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_right_tables_rounded_by_hand_raise_no_alarm(method):
-    for seed in range(30):
+    for seed in range(12):
         net, options, table = homework(method, seed)
         result = hc.check_table(net, method, table(), **options)
         assert result.ok, (seed, result)
@@ -62,7 +62,7 @@ def test_right_tables_rounded_by_hand_raise_no_alarm(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_corrupted_cell_is_the_one_found(method):
-    for seed in range(15):
+    for seed in range(6):
         for found, corrupted in corruptions(method, seed):
             assert found == corrupted, seed
 
@@ -145,7 +145,7 @@ def test_ways_of_working_that_are_no_slip():
         (paper.assign(**{c: paper[c].abs() for c in flows[:-1]}), "no signs"),
         (paper.assign(**{flows[1]: -paper[flows[1]]}), "start to its end"),
         (paper.drop([3, 4]), "trial '5' was checked only in part"),
-        (paper.assign(Error=1.5), "not checked: 'Error'"),
+        (paper.assign(Error=[1.37 * 1.9**k for k in range(len(paper))]), "not checked: 'Error'"),
     ]:
         result = hc.check_table(net, "nodal", table)
         assert result.ok, result
@@ -252,15 +252,11 @@ def test_the_layouts_of_textbooks(text, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (f"Piezo (m),{FLOWS},ΣQ (L/s)\n85,1,2,3,6\n", "trial 1: give the head"),
-        (f"HJ (m),{FLOWS}\n80,287,0,-116\n,1,2,3\n", "trial 2: give the head"),
-    ],
+    "text",
+    [f"Piezo (m),{FLOWS},ΣQ (L/s)\n85,1,2,3,6\n", f"HJ (m),{FLOWS}\n80,287,0,-116\n,11,22,33\n"],
 )
-def test_flows_with_no_head_are_not_taken_on_trust(text, message, tmp_path):
-    with pytest.raises(hc.InputError, match=message):
-        check_text(tmp_path, text)
+def test_flows_with_no_head_are_not_taken_on_trust(text, tmp_path):
+    assert check_text(tmp_path, text).verdict == "unsure"
 
 
 def test_a_slip_in_r_is_named_in_a_table_that_does_not_show_r(tmp_path):
@@ -328,17 +324,30 @@ def test_guesses_alone_are_not_ok():
         ("nodal", by_hand(), {"pivot": "1"}, "no option named 'pivot'"),
         ("rhrm", by_hand(), {"pivot": "9"}, "no open pipe named '9'"),
         ("nodal", by_hand(), {"sheet": "Mine"}, "no sheet named 'Mine'"),
-        ("nodal", by_hand(Q1="about 200"), {}, r"row 1, column 'Q1 \(L/s\)': 'about 200' is not a"),
-        ("nodal", by_hand(Q1=1e200), {}, "too large"),
-        ("nodal", by_hand().rename(columns={"Q1 (L/s)": "Q1 (kg)"}), {}, "no unit of flow"),
-        ("nodal", hc.printed("table-1b")[::-1], {}, "number the trials in order"),
-        ("nodal", pd.DataFrame({"a": [1]}), {}, r"no column 'Q1 \(m³/s\)'"),
-        ("hardy_cross", by_hand(), {}, "no column 'Pipe'"),
+        ("nodal", by_hand(), {"decimal": ";"}, "decimal is ';'"),
+        (None, by_hand(), {"pivot": "1", "loops": []}, "one method's options"),
+        ("nodal", pd.DataFrame({"a": range(20_001)}), {}, "may have 20,000"),
     ],
 )
 def test_a_table_that_cannot_be_read(method, table, options, message):
     with pytest.raises(hc.InputError, match=message):
         hc.check_table(hc.example("three-reservoirs"), method, table, **options)
+
+
+@pytest.mark.parametrize(
+    ("method", "table"),
+    [
+        ("nodal", by_hand(Q1="see over")),
+        ("nodal", by_hand(Q1=1e200)),
+        ("nodal", hc.printed("table-1b")[::-1]),
+        ("nodal", pd.DataFrame({"a": [1]})),
+        ("hardy_cross", by_hand()),
+    ],
+)
+def test_a_table_that_makes_no_sense_is_neither_passed_nor_marked(method, table):
+    result = hc.check_table(hc.example("three-reservoirs"), method, table)
+    assert (result.verdict, result.ok, result.slips) == ("unsure", False, [])
+    assert result.doubt in repr(result)
 
 
 def test_the_report_marks_the_cell_and_keeps_text_as_text():

@@ -121,7 +121,9 @@ def random_loops(rng):
     return net, flows | {"AF": q["F"] + flows["FE"], "AB": q["B"] + flows["BC"] + flows["BE"]}
 
 
-def loop_table(net, first, pen, *, trials=3, simultaneous=False, shared_once=False):
+def loop_table(
+    net, first, pen, *, trials=3, simultaneous=False, shared_once=False, without_n=False
+):
     """Hardy Cross as textbooks set it out: L/s, h/Q, and a row of sums."""
     n, rows = net.law.exponent, []
     flows = {(loop, k): 1000 * first[k] * s for loop in LOOPS for k, s in LOOPS[loop].items()}
@@ -145,7 +147,9 @@ def loop_table(net, first, pen, *, trials=3, simultaneous=False, shared_once=Fal
 
                 if k == "Σ":
                     lost, ratios = write("h (m)", lost, 3), write("h/Q", ratios, 1)
-                    steps[loop] = write("ΔQ (L/s)", -1000 * lost / (n * ratios), 2)
+                    steps[loop] = write(
+                        "ΔQ (L/s)", -1000 * lost / (ratios if without_n else n * ratios), 2
+                    )
                     continue
                 flows[loop, k] = write("Q (L/s)", flows[loop, k], 2)
                 q = flows[loop, k] / 1000
@@ -187,9 +191,9 @@ def homework(method, seed):
     return net, options, table
 
 
-def corruptions(method, seed):
-    """What is found, and what should be, when one cell is miscopied and when it is carried on."""
-    net, options, table = homework(method, seed)
+def corrupted(method, seed):
+    """Tables in which one cell is miscopied and is carried on, each with its place and number."""
+    table = homework(method, seed)[2]
     rng, right = random.Random(-seed), table()
     numbers = right.drop(columns=["Trial", "Loop", "Pipe"], errors="ignore").abs()
     if method != "rhrm":  # a guess cannot be wrong
@@ -203,5 +207,12 @@ def corruptions(method, seed):
     miscopied = right.astype({column: float})
     miscopied.loc[row, column] = float(f"{right.loc[row, column] * factor:.5g}")
     for wrong in miscopied, table((*place, factor)):
+        yield wrong, place, wrong.loc[row, column]
+
+
+def corruptions(method, seed):
+    """What is found in those tables, and what should be."""
+    net, options, _ = homework(method, seed)
+    for wrong, place, _ in corrupted(method, seed):
         slips = hc.check_table(net, method, wrong, **options).slips
-        yield [(s.trial, s.column, pipe and f"{s.loop} {s.pipe}") for s in slips], [place]
+        yield [(s.trial, s.column, place[2] and f"{s.loop} {s.pipe}") for s in slips], [place]

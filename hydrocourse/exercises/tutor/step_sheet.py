@@ -53,7 +53,7 @@ class StepSheet(Sheet):
         b, r = speed / (net.gravity * float(area(diameter))), (level - head) / count / flow**2
         r *= level - head > 1e-9
         self.line = line = Line(heads, flow, outlet, b, r, net.gravity, openings)
-        self.marker = Marker(Entries([]), {"R units": False, "ratio units": False}, {})
+        self.marker = Marker(Entries([]), {}, {})
         self.rules = StepTable(self.marker, line)
         self.tables, units = [self.rules], self.units
         self.facts = [heads, flow, outlet, b, r, openings, self.times[1], units.flow]
