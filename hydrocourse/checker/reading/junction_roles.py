@@ -49,6 +49,8 @@ class JunctionRoles:
         set_data_aside(reading)
         self._flow_signs()
         for tier in TIERS:
+            if tier is WEAK:
+                read_data(reading)
             for owners, guesser in (
                 (rows, self._of_a_pipe),
                 (rows, self._ratios),
@@ -62,7 +64,6 @@ class JunctionRoles:
         self._signs()
         self._forgotten_demand()
         number_the_trials(reading)
-        read_data(reading)
 
     def _surround(self) -> None:
         """A trial's cells lie no further off than the next trial does."""

@@ -331,9 +331,12 @@ class Finder:
         heads, hints = self._ordered(), self.pipes.hints
         pitches = Counter(b.offset(a)[:2] for a, b in pairwise(heads))
         for head in self.numbers:
-            if head in self.used or head.index != self.seed.index:
+            if head in self.used or (head.index, head.alone) != (self.seed.index, self.seed.alone):
                 continue
-            if head.row != self.seed.row and head.column != self.seed.column:
+            lines = [
+                axis for axis in (0, 1) if len({h.place[axis] for h in heads}) < max(len(heads), 2)
+            ]
+            if not any(head.place[axis] == h.place[axis] for axis in lines for h in heads[:4]):
                 continue
             flows = self._flows_at(head)
             if not flows or not self.used.isdisjoint(flows.values()):

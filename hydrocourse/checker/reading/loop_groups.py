@@ -61,6 +61,10 @@ def read_groups(grid: Grid, pipes: Pipes, found: Lanes, given: Sequence[Loop]) -
         likely = [*given, *_likely_loops(pipes)]
         for lane in found.lanes:
             strays += _by_closure(reading, lane, likely, groups)
+        if strays and len(found.lanes) > 1:  # the two ways round a loop may stand side by side
+            rows = sorted((row for lane in found.lanes for row in lane), key=lambda r: r.flow.place)
+            if not _by_closure(reading, rows, likely, halves := list[Group]()):
+                groups, strays = halves, []
     loops = list(given or short_loops(pipes.equations).values()) if pipes.given else []
     if found.wide or strays:
         trials = _wide_trials(found) if found.wide else _once_each(reading, found)

@@ -38,7 +38,8 @@ class LoopRoles:
         self._share()
         everyone = [*rows, *reading.wholes]
         for self.tier in TIERS:
-            weak = self.tier is WEAK
+            if weak := self.tier is WEAK:
+                read_data(reading)
             for owners, guesser in (
                 (rows, self._of_a_pipe),
                 (rows, self._slopes),
@@ -57,7 +58,6 @@ class LoopRoles:
             for row in rows:
                 row.claims["Q"][0].sure = True
         number_the_trials(reading)
-        read_data(reading)
 
     def _surround(self) -> None:
         grid, once = self.reading.slots.grid, self.reading.each_pipe_once
@@ -72,13 +72,15 @@ class LoopRoles:
                     slots = at, (at, "trial", row.trial), (at, "loop", row.loop)
                     wide = first.row == last.row
                     row.near[number] = (at, (at, row.loop, row.pipe)) if wide else slots
+            columns = [row.anchor.column for row in whole.rows]
             if first.row == last.row:
                 lines, reach = range(first.row - 1, first.row + 2), 4 * REACH
             else:
                 spare = len(self.pipes.names) + 3 * len(self.reading.loops) if once else 0
                 lines, reach = range(first.row - 4, last.row + _BELOW + spare), REACH // 2
-            for number in grid.within(lines, first.column - reach, last.column + reach):
-                start, end = number.offset(first), number.offset(last)
+            for number in grid.within(lines, min(columns) - reach, max(columns) + reach):
+                start = number.offset(first)
+                end = number.row - last.row, number.column - min(columns), number.index
                 if owners.get((number.row, first.column), whole) is not whole and not once:
                     continue
                 above, below = (grid.number(number.row + step, number.column) for step in (-1, 1))
@@ -176,6 +178,10 @@ class LoopRoles:
                 yield Guess(role, sum(part), head, error, 0.002)
         ratio = sum(abs(row.value("h/Q", self._ratio(row))) for row in rows)
         yield Guess("h/Q", ratio, per_flow)
+        for way in 1, -1:
+            part = sum(self._slope(row) for row in rows if row.value("Q", 0) * way > 0)
+            for factor in 1, self._n(rows[0]):
+                yield Guess(f"part slope {way}", part / factor, per_flow, leeway=0.005, trust=0.9)
         yield Guess("h prime", sum(map(self._slope, rows)), per_flow)
         if whole.loop in self.reading.loops and (fall := self.reading.loops[whole.loop].fall):
             yield Guess("Fall", fall, head, leeway=0.002)

@@ -1,7 +1,7 @@
 """What may stand beside a pipe's flow in any method's table, and in a block of data."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -68,7 +68,7 @@ def set_data_aside(reading: Reading) -> None:
                 counting[slot].append((owner, number))
     for cells in counting.values():
         if len(cells) == trials > 1:
-            slots.counts.update(number for _, number in cells)
+            slots.apart.update(number for _, number in cells)
     for number in slots.grid.numbers:
         count = number.value.is_integer() and 0 < number.value < 13 and number.step >= 1
         if (count or (number.value and figures(number.value) in data)) and slots.hints.of(
@@ -128,11 +128,12 @@ def read_data(reading: Reading) -> None:
     firsts = {row.pipe: row for row in reversed(reading.rows)}
     firsts = {pipe: row for pipe, row in firsts.items() if row.first("Q")}
     busy = {number.place for number in reading.slots.held}
-    left: dict[int, int] = {}
+    left: Counter[str] = Counter()
+    labelled: set[int] = set()
     for place, text in grid.text.items():
         pipe = hints.pipe(text) or hints.meaning(text.partition("=")[0].strip()).pipe
-        if pipe in firsts and place not in busy and left.setdefault(id(firsts[pipe]), 12):
-            left[id(firsts[pipe])] -= 1
+        if pipe in firsts and place not in busy and left[pipe] < 12:
+            left[pipe] += 1
             row = firsts[pipe]
             owner = Owner(row.anchor, pipe, row.trial, row.loop)
             for step in range(13):
@@ -141,6 +142,11 @@ def read_data(reading: Reading) -> None:
                     if number and (step or number.before):
                         owner.near[number] = ((down, along, place[0] if down else place[1]),)
             reading.data.append(owner)
+            labelled |= (
+                {place[0]}
+                if hints.pipe(text) and not grid.number(place[0], place[1] - 1)
+                else set()
+            )
     shown = {(row.pipe, role) for row in reading.rows for role in "Rf" if row.first(role)}
 
     def guesses(owner: Owner) -> Iterator[Guess]:
@@ -149,6 +155,10 @@ def read_data(reading: Reading) -> None:
         return (guess for guess in found if (owner.pipe, guess.role) not in shown)
 
     reading.slots.vote(reading.data, guesses, STRONG)
+    data, working = reading.pipes.data(reading.scale), {row for row, _ in busy}
+    for line in labelled - working:  # what is left of such a row is no part of any trial
+        if any(figures(n.value) in data and n.value > 12 for n in grid.rows.get(line, ())):
+            reading.slots.apart.update(grid.rows[line])
 
 
 def number_the_trials(reading: Reading) -> None:
@@ -160,6 +170,9 @@ def number_the_trials(reading: Reading) -> None:
         for number in whole.near:
             if number not in reading.slots.held and number.value.is_integer():
                 slots.setdefault(number.offset(whole.anchor), []).append(number)
+    documented = (
+        hints.of(grid, reading.rows[0].anchor).quantity == "Q" and not reading.each_pipe_once
+    )
     best, counts = -math.inf, [whole.trial for whole in firsts]
     for numbers in slots.values():
         values = [int(number.value) for number in numbers]
@@ -167,11 +180,11 @@ def number_the_trials(reading: Reading) -> None:
             headed = hints.of(grid, numbers[0]).quantity == "trial"
             if headed or (len(values) > 2 and values[:2] in ([0, 1], [1, 2])):
                 score = headed * 1000 - max(map(abs, numbers[0].offset(firsts[0].anchor)))
-                shift = values[0] == 0 and not (headed and numbers[0].alone)
+                shift = values[0] == 0 and not (headed and numbers[0].alone and documented)
                 if score > best and (headed or not hints.pipe(grid.text[numbers[-1].place])):
                     best, counts = score, [value + shift for value in values]
     renumbered = {whole.trial: count for whole, count in zip(firsts, counts, strict=True)}
-    for owner in *reading.wholes, *reading.rows:
+    for owner in *reading.wholes, *reading.rows, *reading.data:
         owner.trial = renumbered[owner.trial]
 
 

@@ -139,7 +139,7 @@ class Slots:
         self.held: dict[Number, tuple[Owner, Claim]] = {}
         self._trials = 0
         self._flows: list[Owner] = []
-        self.counts: set[Number] = set()  # the numbers of the trials
+        self.apart: set[Number] = set()  # the trials' own numbers, and blocks of data
         self.plain: set[Number] = set()  # labels and data, which only a strong vote can claim
 
     def give(self, owner: Owner, claim: Claim) -> None:
@@ -159,7 +159,7 @@ class Slots:
         weak, self._trials = tier is WEAK, len({owner.trial for owner in owners})
         for owner in owners:
             free = [n for n in owner.near if n not in self.held and not (weak and n in self.plain)]
-            free = [number for number in free if number not in self.counts]
+            free = [number for number in free if number not in self.apart]
             guesses = [
                 guess
                 for guess in (guesser(owner) if free else ())
@@ -214,7 +214,7 @@ class Slots:
     def _may_be_wrong(self, owner: Owner, number: Number, role: str) -> bool:
         if not (number not in self.held and self._is_result(number)):
             return False
-        if (heading := self._heading(owner, number, role)) <= 0 and number in self.counts:
+        if (heading := self._heading(owner, number, role)) <= 0 and number in self.apart:
             return False
         return (
             heading > 0 or role in "Rf" or bool(owner.rows) or not (heading or number in self.plain)
@@ -325,7 +325,7 @@ class Slots:
                     around[number].append(owner)
         for number, near in around.items():
             quantity, pipe = self.hints.of(self.grid, number)
-            if not quantity or not self._is_result(number):
+            if not quantity or not self._is_result(number) or number in self.apart:
                 continue
             rows = [o for o in near if not o.rows and pipe in ("", o.pipe) and sizes(o, quantity)]
             rows = [o for o in rows if _in_line(number, o.anchor, self.grid, named=bool(pipe))]
