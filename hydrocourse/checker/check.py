@@ -172,15 +172,8 @@ def _by_its_method(reading: Reading, methods: list[str], options: Mapping[str, A
         more = len(found.slips) - len(best.slips)
         if found.method == "nodal" and corrected and divided:
             return found
-        if (
-            steps
-            and not found.doubts
-            and (
-                more < 0
-                or (more <= (steps > 2 + (found.method == "rhrm")) and best is not others[0])
-            )
-            and (found.method == "nodal" or steps > 1)
-        ):
+        plain = more <= (divided or steps > 3) and steps > (found.method == "rhrm")
+        if plain and not found.doubts and (more < 0 or best is not others[0]):
             best = found
     return best
 

@@ -202,7 +202,8 @@ class JunctionTable:
             for unit in marker.working_flows:
                 yield "The root was not taken.", loss / r * unit ** (1 - n)
                 rooted = (loss / r).power(0.5) * unit ** (1 - n / 2)
-                yield f"A square root was taken, but n is {n:g}.", rooted.within(UNSEEN)
+                if n != 2:
+                    yield f"A square root was taken, but n is {n:g}.", rooted.within(UNSEEN)
             if not marker.entries("R", name):
                 first = self.resistance.at(i, about(0)).within(UNSEEN)
                 yield "R is stale: it is still that of 1 m/s.", (loss / first).power(1 / n)

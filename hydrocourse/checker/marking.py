@@ -7,12 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hydrocourse.checker.entries import Entries
-from hydrocourse.checker.junction import JunctionTable
-from hydrocourse.checker.loop_start import Start, loops_in
-from hydrocourse.checker.loops import LoopTable
-from hydrocourse.checker.marker import Marker
-from hydrocourse.checker.readings import (
+from hydrocourse.checker.choices import (
     UNUSUAL,
     USUAL,
     Choice,
@@ -20,6 +15,11 @@ from hydrocourse.checker.readings import (
     best_reading,
     friction_choices,
 )
+from hydrocourse.checker.entries import Entries
+from hydrocourse.checker.junction import JunctionTable
+from hydrocourse.checker.loop_start import Start, loops_in
+from hydrocourse.checker.loops import LoopTable
+from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.values import UNKNOWN, Value, about
 from hydrocourse.errors import InputError, finite, positive, unknown
 from hydrocourse.files.headings import key

@@ -293,7 +293,21 @@ def _unread(reading: Reading, left_out: set[Number]) -> list[Number]:
             or bool(reading.pipes.hints.pipe(grid.text[n.place]))
         )
 
-    return [n for n in rest if n in left_out or not is_plain(n)]
+    working = {n.row for n, (owner, _) in held.items() if owner not in reading.data}
+    last = [w for w in reading.wholes if w.trial == reading.wholes[-1].trial]
+    finals = [(o.value("Q", 0), reading.scale.flows) for w in last for o in w.rows]
+    finals.append((last[0].value("HJ", 0), (reading.scale.head,)))
+    end = max(working)
+
+    def is_an_answer(n: Number) -> bool:
+        near = (
+            abs(abs(n.value * size) - abs(x)) < 0.15 * abs(x)
+            for x, sizes in finals
+            for size in sizes
+        )
+        return n.row > end and any(near)
+
+    return [n for n in rest if n in left_out or not (is_plain(n) or is_an_answer(n))]
 
 
 def _gaps(finding: Finding) -> Iterator[str]:
@@ -352,9 +366,12 @@ def _gaps(finding: Finding) -> Iterator[str]:
         lacks = "" if has & {"ΣQ", "ΣQ pipes", "Σ+"} else "ΣQ"
         if len(wholes) < 3 and finding.method == "nodal" and "ΔH" not in has:
             lacks = lacks or "ΔH"
-    if len(unread) > _MOST_UNREAD * len(reading.slots.held) + 1 or len(flows) > 1:
+    lines = {n.row for n in reading.slots.held}
+    weight = sum(1 if n.row in lines else 0.6 for n in unread)
+    holes = any(n in row.near for row in reading.rows if not row.first("Q") for n in inside)
+    if weight > _MOST_UNREAD * len(reading.slots.held) + 1 or len(flows) > 1 or holes:
         yield (
-            f"{len(unread)} numbers fit no step of the method, {example}. Check that this is the "
+            f"Some numbers fit no step of the method, {example}. Check that this is the "
             "table's network, or leave out the other working."
         )
     elif lacks and inside:
@@ -396,9 +413,9 @@ def _doubtful_slips(finding: Finding) -> Iterator[str]:
             "Some pipes are alike, and cannot be told apart by their losses. Give each row "
             "its pipe's name."
         )
-    elif len(slight) > 1:
+    elif len(slight) > (reading.pipes.given or bool(reading.loops)):
         yield (
-            f"{len(slight)} cells are a little out, such as {first}. Keep a figure more, "
+            f"The working is a little out, as with {first}. Keep a figure more, "
             "and the network's own constants."
         )
     elif len(of_the_data) > 2 and len(of_the_data) >= len(reading.pipes.names):
@@ -417,8 +434,10 @@ def _doubtful_slips(finding: Finding) -> Iterator[str]:
             f"{len(slips)} cells do not follow, which is too many to be slips. The first is "
             f"{first}. Check the method and the network."
         )
-    elif any(not finding.claim(n).sure for n in doubtful):
-        number = next(n for n in doubtful if not finding.claim(n).sure)
+    elif unsure := [
+        n for n, s in slips.items() if s.cause == NO_CAUSE and not finding.claim(n).sure
+    ]:
+        number = unsure[0]
         name = _NAMES.get(role[number], role[number])
         yield (
             f"If {finding.cell(number)} is {name}, it should be "

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from os import PathLike
 
 from hydrocourse.checker.reading.numbers import Number, decimal_marks, numbers_in
 from hydrocourse.errors import InputError
@@ -29,18 +30,18 @@ def sheets_of(table: Source, encoding: str | None) -> list[Sheet]:
     if is_pasted(table):
         text = str(table).lstrip("\n")
     else:
-        assert isinstance(table, str) or hasattr(table, "__fspath__")
+        assert isinstance(table, str | PathLike)
         text = decode(read_bytes(table), as_path(table).name, encoding)[0]
     if len(text) > _LONGEST_TEXT:
         return sheets
     rows = text.splitlines()
     best, most = sheets[0], 1.2 * _lone_numbers(sheets[0].lines)
-    for mark in "\t;| ":
-        cut = _spaced(rows) if mark == " " else [row.split(mark) for row in rows]
+    for mark in "\t", ";", "|", "lined up", " ":
+        cut = _spaced(rows) if mark == "lined up" else [row.split(mark) for row in rows]
         lines = [(n, [cell.strip() for cell in cells]) for n, cells in enumerate(cut, 1)]
         if (count := _lone_numbers(lines)) > most:
             lines = [line for line in lines if any(line[1])]
-            best, most = replace(sheets[0], lines=lines, separator=mark), 1.2 * count
+            best, most = replace(sheets[0], lines=lines, separator=mark), 1.05 * count
     return [best]
 
 

@@ -67,7 +67,7 @@ def aliases(links: list[Link], at_a_junction: bool) -> dict[str, str]:
 def stated_unit(text: str, kind: str) -> float | None:
     """The size of the unit of "flow" or "head" that a heading, or the end of a cell, states."""
     for unit in Heading.of(text).unit, unit_named(text.strip("()[]., ")):
-        if unit in sizes(kind):
+        if unit and unit in sizes(kind):
             return sizes(kind)[unit]
     return None
 

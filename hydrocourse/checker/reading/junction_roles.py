@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from hydrocourse.checker.choices import UNUSUAL, USUAL
+from hydrocourse.checker.reading.habits import Habit, adopt, directions
 from hydrocourse.checker.reading.junction_rows import near
-from hydrocourse.checker.reading.loop_roles import UNUSUAL, USUAL
 from hydrocourse.checker.reading.loop_signs import sign
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipe_roles import (
@@ -18,16 +19,7 @@ from hydrocourse.checker.reading.pipe_roles import (
     working_guesses,
 )
 from hydrocourse.checker.reading.pipes import figures
-from hydrocourse.checker.reading.slots import (
-    TIERS,
-    WEAK,
-    Claim,
-    Guess,
-    Habit,
-    Owner,
-    adopt,
-    directions,
-)
+from hydrocourse.checker.reading.slots import TIERS, WEAK, Claim, Guess, Owner
 
 _MARGIN = 7  # rows and columns beyond its flows within which a trial's other cells lie
 

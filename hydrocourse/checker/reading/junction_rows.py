@@ -378,7 +378,9 @@ class Finder:
                 cells = (
                     n
                     for n in cells
-                    if n and n not in self.used and n.row in rows and n.column in columns
+                    if n
+                    and n not in self.used
+                    and (n.column in columns if n.row == head.row + at[0] else n.row in rows)
                 )
                 options = [(0.0, flow.place, flow) for flow in cells]
             if options:

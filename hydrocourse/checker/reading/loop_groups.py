@@ -78,9 +78,20 @@ def read_groups(grid: Grid, pipes: Pipes, found: Lanes, given: Sequence[Loop]) -
             "of its pipes, the shared ones too."
         )
     if not reading.each_pipe_once:
-        groups.sort(key=lambda group: group[0][0].flow.place)
+        backward = [
+            row.loss.column < row.flow.column for group in groups for row, _ in group if row.loss
+        ]
+        way = -1 if backward and all(backward) and _is_right_to_left(groups) else 1
+        groups.sort(key=lambda group: (group[0][0].flow.row, way * group[0][0].flow.column))
     _own(reading, groups)
     return reading if groups else None
+
+
+def _is_right_to_left(groups: list[Group]) -> bool:
+    """Whether the losses along the top of the page are further out of balance on the right."""
+    top = [group for group in groups if group[0][0].flow.row == groups[0][0][0].flow.row]
+    excesses = [abs(sum(row.loss.value for row, _ in group if row.loss)) for group in top]
+    return excesses[-1] > 2 * excesses[0]
 
 
 def _by_closure(

@@ -2,8 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import product
 
-from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, sign
+from hydrocourse.checker.choices import UNUSUAL, USUAL
+from hydrocourse.checker.reading.habits import Habit, adopt
+from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, right_loss, sign
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
     number_the_trials,
@@ -13,11 +16,10 @@ from hydrocourse.checker.reading.pipe_roles import (
     set_data_aside,
     working_guesses,
 )
-from hydrocourse.checker.reading.slots import REACH, TIERS, WEAK, Claim, Guess, Habit, Owner, adopt
+from hydrocourse.checker.reading.slots import REACH, TIERS, WEAK, Claim, Guess, Owner
 from hydrocourse.methods.shared.loops import Loop
 
 _BELOW = 7  # rows within which a loop's sums and correction follow its pipes
-USUAL, UNUSUAL = 0.4, 1.4
 
 
 class LoopRoles:
@@ -54,6 +56,9 @@ class LoopRoles:
         reading.slots.by_headings(everyone, self._usual_size)
         self._steps.clear()
         self._signs()
+        for whole, role in product(reading.wholes, ("h", "h/Q", "h prime")):
+            if (summed := whole.first(role)) and (term := whole.rows[-1].first(role)):
+                summed.sure |= summed.number.offset(term.number) == (1, 0, 0)  # where a sum goes
         if any(c.sure and c.fits for owner in everyone for c in owner.claims.get("ΔQ", ())):
             for row in rows:
                 row.claims["Q"][0].sure = True
@@ -170,6 +175,8 @@ class LoopRoles:
             yield Guess("ΔQ", step, self.scale.flows[:1], error)  # which would pass for Σh
         error = sum(r.error("h") or 0.01 * abs(h) for r, h in zip(rows, losses, strict=True))
         yield Guess("h", sum(losses), head, error, 0.005)
+        right = sum(right_loss(self.reading, row) for row in rows)  # if an h was only miscopied
+        yield Guess("h", right, head, error, 0.005, trust=0.8)
         yield Guess("h", sum(map(abs, losses)), head, error, 0.005, mistaken=True)
         for excess in self._excesses(whole, sum(losses)) - {sum(losses)}:
             yield Guess("excess", excess, head, error)

@@ -204,6 +204,13 @@ def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
             if not (beside or (named and headed)):
                 continue
             loss = grid.result(line, last.loss.column) if last.loss else None
+            if (
+                loss
+                and last.loss
+                and not beside
+                and grid.above[loss.place] != grid.above[last.loss.place]
+            ):
+                continue  # another table, such as one of results
             known[line] = Row(flow, loss, np.zeros(len(pipes.names)))
         last = known[line] if known[line].loss else last
         known[line].named, known[line].label = named, text

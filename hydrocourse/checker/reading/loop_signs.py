@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+from hydrocourse.checker.reading.habits import directions
 from hydrocourse.checker.reading.pipe_roles import Reading
-from hydrocourse.checker.reading.slots import Owner, directions, evidence
+from hydrocourse.checker.reading.slots import Owner, evidence
 from hydrocourse.files.headings import key
 
 Signs = dict[Owner, float]
@@ -18,11 +19,15 @@ def sign(value: float) -> float:
     return math.copysign(1, value)
 
 
-def loss_of(reading: Reading, row: Owner) -> float:
-    """The loss along the loop, as written or else as it should be."""
+def right_loss(reading: Reading, row: Owner) -> float:
     i, flow = reading.pipes.index[row.pipe], row.value("Q", 0)
     size = reading.pipes.resistance(i, flow) * abs(flow) ** reading.pipes.exponents[i]
-    return row.value("h", size * sign(flow))
+    return float(size * sign(flow))
+
+
+def loss_of(reading: Reading, row: Owner) -> float:
+    """The loss along the loop, as written or else as it should be."""
+    return claim.value if (claim := row.first("h")) else right_loss(reading, row)
 
 
 def read_signs(reading: Reading) -> None:

@@ -90,9 +90,8 @@ def _written(cell: str, marks: str) -> Iterator[tuple[Decimal, str, str]]:
     for found in _NUMBER.finditer(text):
         before, after = text[: found.start()], text[found.end() :]
         bracketed = bool(found["open"] and found["close"])
-        joined = not found["open"] and _AFTER_AN_OPERAND.search(before[-4:])
-        if found["sign"] and re.search(r"[\d)] ?$", before):
-            joined = True if not bracketed else joined
+        joined = not found["open"] and bool(_AFTER_AN_OPERAND.search(before[-4:]))
+        joined |= bool(found["sign"] and not bracketed and re.search(r"[\d)] ?$", before))
         if joined or _BEFORE_AN_OPERAND.match(after) or re.search(r"[\^/*×·√] ?$", before[-2:]):
             continue
         if (

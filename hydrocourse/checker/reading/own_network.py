@@ -286,7 +286,12 @@ def _branches(
         for s, t in ((0, 1), (0, -1), (1, -1))
     ]  # the levels that two trials imply, for a table that does not show them
     written = {*data, *steady}
-    levels = np.array(sorted(written | {z for z in np.round(fitted, 1).flat if abs(z) < 1e5}))
+    levels = np.array(
+        sorted(
+            written
+            | {z for z in [*np.round(fitted, 1).flat, *np.round(fitted).flat] if abs(z) < 1e5}
+        )
+    )
     falls = np.abs(levels[:, None] - at)
     pool = np.log([1e-99, *(value for value in data if value > 0), 1e99])
     best: tuple[float, float, float, list[_Branch]] = 0.0, 2.0, 1.0, []
@@ -302,7 +307,7 @@ def _branches(
         )
         own -= 7.5  # one trial only gives the R that the others are tried against
         unseen = np.array([level not in written for level in levels])
-        own[:, unseen], shown[:, unseen] = 0, shown[:, unseen] - 5
+        own[:, unseen], shown[:, unseen] = 0, shown[:, unseen] - 4 - 4 * (levels[unseen] % 1 > 0)
         scores, logs = np.maximum(shown, own), np.where(shown >= own, nearest, middle)
         found: dict[float, _Branch] = {}
         total = 0.0
