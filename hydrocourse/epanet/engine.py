@@ -21,6 +21,7 @@ from hydrocourse.epanet.inp_read import read_inp
 from hydrocourse.errors import ConvergenceError, InputError, unknown
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
+from hydrocourse.workbook import workbook_folder
 
 # From epanet2_enums.h.
 _NODES, _LINKS, _HEAD, _FLOW = 0, 2, 10, 8
@@ -46,10 +47,13 @@ def example_files() -> dict[str, Path]:
 
 
 def epanet_example(name: str) -> Network:
-    """One of the networks that come with EPyT, such as "Net1", "Net3", "Hanoi" or "L-TOWN"."""
-    files = example_files()
+    """The course's own "town", or a network that comes with EPyT, such as "Net3" or "Hanoi"."""
+    wanted = str(name).lower().removesuffix(".inp")
+    files = {"town": workbook_folder() / "data" / "town.inp"}
+    if wanted not in files:
+        files |= example_files()
     for stem, path in files.items():
-        if stem.lower() == str(name).lower().removesuffix(".inp"):
+        if stem.lower() == wanted:
             return read_inp(path)
     raise unknown("EPANET example", name, files)
 

@@ -46,7 +46,8 @@ def printed(name: str) -> pd.DataFrame:
     """A table of results as its source prints it, slips included, by trial, pipe or node.
 
     Haidera and Valentine's are "table-1a" to "table-4b". Chase's are "chase-flows",
-    "chase-table-11" and "chase-table-12".
+    "chase-table-11" and "chase-table-12". "epanet-town" is EPANET's heads (m) in the course's
+    town, with a column for each hour.
 
     >>> float(printed("table-1a").loc[10, "HJ (m)"])
     119.642
