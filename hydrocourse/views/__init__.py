@@ -4,6 +4,7 @@ May import `checker`, `transient` and below.
 """
 
 from hydrocourse.views.curves import plot, plot_newton_step
+from hydrocourse.views.day_sliders import explore_day, explore_tank
 from hydrocourse.views.envelopes import explore_envelope, plot_envelope
 from hydrocourse.views.finished_map import draw_network
 from hydrocourse.views.fire_flow import explore_fire_flow

@@ -643,3 +643,46 @@ def turbine_power(_):
         return G * q * (gross - loss * r * q * q) * efficiency**exponent
 
     return power, {"gross": partial(power, loss=0), "efficiency": partial(power, exponent=-1)}
+
+
+def balancing_storage(g):
+    factors = [g["m1"], g["m2"], g["m3"], g["m4"], 0, g["m6"]]
+    factors[4] = 6 - sum(factors)
+    stored = np.cumsum(np.subtract([1.5, 1.5, 0, 1.5, 0, 1.5], factors)) * g["q"] * 14.4
+    assert abs(stored[-1]) < 1e-6
+    return np.ptp(stored), {"lowest point left": stored.max(), "sign": stored.max() + stored.min()}
+
+
+def pump_starts(g):
+    pump, area = g["Q"] / 1000, pi * g["D"] ** 2 / 4
+    demands = np.linspace(0.01, 0.99, 99) * pump
+    band = 3600 / g["starts"] / min(area / (pump - demands) + area / demands)
+    return band, {"filling alone": 2 * band, "whole flow": 4 * band}
+
+
+def pumping_cost(g):
+    per_m3 = 998 * G * g["Hp"] / g["η"] / 3.6e6
+    cheap = 8 * 3.6 * g["Q"]
+    assert cheap < g["volume"] < 3 * cheap
+
+    def bill(volume=g["volume"], night=g["night"], day=g["day"]):
+        return per_m3 * (cheap * night + (volume - cheap) * day)
+
+    return bill(), {
+        "efficiency": bill() * g["η"] ** 2,
+        "24 hours": bill(3 * cheap),
+        "exchanged": bill(night=g["day"], day=g["night"]),
+    }
+
+
+def least_storage(_):
+    def worst_spell(pump, demands, step, days=2):
+        short = (np.tile(demands, days) - pump) * step
+        return max(short[i:j].sum() for j in range(len(short) + 1) for i in range(j + 1))
+
+    return worst_spell, {
+        "never full": lambda pump, q, step: np.ptp(np.cumsum([0, *np.subtract(q, pump)])) * step,
+        "midnight": partial(worst_spell, days=1),
+        "refilling": lambda pump, q, step: np.subtract(q, pump).clip(0).sum() * step,
+        "step left": lambda pump, q, step: worst_spell(pump, q, 1),
+    }
