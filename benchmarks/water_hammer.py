@@ -21,15 +21,17 @@ from hydrocourse.network.elements import Junction, Pipe
 from hydrocourse.units import ft, gpm, inch
 
 WAVE_SPEED = 4000 * ft  # rthym-moc's, where no wall is given
+# Processor time, which other programs disturb less. Windows counts it too coarsely.
+CLOCK = time.perf_counter if sys.platform == "win32" else time.process_time
 FIRST_USE = """
 import time, hydrocourse as hc
 net = hc.Network()
 net.add_reservoir("R", 50)
 net.add_junction("J")
 net.add_pipe("P", "R", "J", 100, 0.1, 0)
-started = time.perf_counter()
+started = time.process_time()
 hc.water_hammer(net, duration=1, time_step=0.1, wave_speed=1000)
-print(time.perf_counter() - started)
+print(time.process_time() - started)
 """
 
 
@@ -121,9 +123,9 @@ def peer_model(net: hc.Network) -> Any:
 
 
 def seconds(call: Callable[[], object]) -> float:
-    started = time.perf_counter()
+    started = CLOCK()
     call()
-    return time.perf_counter() - started
+    return CLOCK() - started
 
 
 def row(title: str, net: hc.Network, time_step: float, steps: int, repeats: int = 7) -> str:
@@ -237,7 +239,7 @@ def main() -> None:
             print(row(f"One pipe, {reaches:,} reaches", one_pipe(), 1 / reaches, steps))
             print(row(f"With a valve, {reaches:,} reaches", valve_line(), 1 / reaches, steps))
         print(row("Net3", real_network("Net3"), 0.01, 6000))
-        print(row("ky4", real_network("ky4"), 0.01, 2000))
+        print(row("ky4", real_network("ky4"), 0.01, 2000, repeats=3))
     print("\n| A lesson's run | Compiled (ms) | Without numba (ms) |\n|---|---|---|")
     plain = without_numba()
     for title, compiled in lesson_times().items():
