@@ -1,4 +1,4 @@
-"""Water hammer by the method of characteristics. Read `loop` first.
+"""Water hammer by the method of characteristics. Read `loop` first, then `boundaries`.
 
 May import `solver` and below.
 """
