@@ -37,6 +37,7 @@ if _typing.TYPE_CHECKING:
     from hydrocourse.exercises.cards import predict
     from hydrocourse.exercises.catalogue import exercise, list_exercises, question
     from hydrocourse.exercises.progress_page import progress
+    from hydrocourse.exercises.project.card import design_project
     from hydrocourse.exercises.table_box import table_box
     from hydrocourse.exercises.tutor.card import tutor
     from hydrocourse.methods.branched import branched, continuity_matrix
@@ -74,6 +75,7 @@ _LAZY = {
     "question": "exercises.catalogue",
     "predict": "exercises.cards",
     "progress": "exercises.progress_page",
+    "design_project": "exercises.project.card",
     "blank_table": "checker.blank",
     "check_table": "checker.check",
     "table_box": "exercises.table_box",

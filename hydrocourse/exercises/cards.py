@@ -39,12 +39,22 @@ def _text(*blocks: str) -> Any:
     return widgets.HTML(Page(*blocks)._repr_html_())
 
 
-def _reply(page: Page) -> str:
+def reply_html(page: Page) -> str:
     colour = GREY
     if isinstance(page, Verdict) and page.marked:
         colour = GREEN if page.ok else RED
     style = f"border-left:3px solid {colour};background:{colour}18;padding:1px 10px;margin:4px 0"
     return f'<div role="status" style="{style}">{page._repr_html_()}</div>'
+
+
+def image_html(picture: Bundle | None) -> str:
+    if not picture:
+        return ""
+    png, about = picture[0]["image/png"], picture[1]["image/png"]
+    return (
+        f'<img src="data:image/png;base64,{base64.b64encode(png).decode()}" '
+        f'alt="{html.escape(about["alt"])}" style="width:{about["width"]}px;max-width:100%">'
+    )
 
 
 def _options(question: Choose, choose: Callable[[str], object]) -> tuple[dict[str, Any], list[Any]]:
@@ -81,7 +91,10 @@ class Card(Live):
         self._marked: str | None = None
         self._restoring = True
         self.buttons = {text: button(text, action) for text, action in self._actions().items()}
-        rows = [widgets.HTML(exercise.story()._repr_html_() + self._image()), *self._asking()]
+        rows = [
+            widgets.HTML(exercise.story()._repr_html_() + image_html(self._picture)),
+            *self._asking(),
+        ]
         self.frame.children = [*rows, self.reply, self._hints, self._steps, self.help]
         self.frame.children += (self._trouble,)
         self._restore(state)
@@ -97,15 +110,6 @@ class Card(Live):
             "New numbers": (self.renew, exercise.given and exercise.kind != "write"),
         }
         return {text: action for text, (action, wanted) in offered.items() if wanted}
-
-    def _image(self) -> str:
-        if not self._picture:
-            return ""
-        png, about = self._picture[0]["image/png"], self._picture[1]["image/png"]
-        return (
-            f'<img src="data:image/png;base64,{base64.b64encode(png).decode()}" '
-            f'alt="{html.escape(about["alt"])}" style="width:{about["width"]}px;max-width:100%">'
-        )
 
     def _asking(self) -> list[Any]:
         question, buttons = self.exercise.question, list(self.buttons.values())
@@ -143,7 +147,7 @@ class Card(Live):
             return
         self._marked, exercise = text, self.exercise
         verdict = exercise.question.mark(text) if self._restoring else exercise.check(text)
-        self.reply.value = _reply(verdict)
+        self.reply.value = reply_html(verdict)
         if letter:
             _press(self.options, letter)
         elif verdict.marked and not verdict.ok and len(verdict.causes) != 1:
@@ -152,12 +156,12 @@ class Card(Live):
 
     def hint(self) -> None:
         shown = self.exercise.hints_shown if self._hints.value else 0
-        self._hints.value = _reply(self.exercise.hint(shown + 1))
+        self._hints.value = reply_html(self.exercise.hint(shown + 1))
         self.buttons["Hint"].disabled = self.exercise.hints_shown == len(self.exercise.hints)
         self._keep(hints="+" * self.exercise.hints_shown)
 
     def solve(self) -> None:
-        self.help.value = "" if self.help.value else _reply(self.exercise.solution())
+        self.help.value = "" if self.help.value else reply_html(self.exercise.solution())
         self._keep(solution="seen")
 
     def renew(self) -> None:
@@ -186,14 +190,14 @@ class Card(Live):
         for place in range(changed, len(steps)):
             step, (_, box, reply) = steps[place], self._rows[place]
             verdict = step.check(box.value)
-            reply.value = _reply(verdict) if box.value.strip() else ""
+            reply.value = reply_html(verdict) if box.value.strip() else ""
             if place == changed and not self._restoring:
                 self.exercise.note(verdict, {}, final=False)
                 self._keep(**{f"step {step.symbol}": box.value[:200]})
         if steps[-1].right and not self._restoring:
             self.box.value = self._rows[-1][1].value
             last = self._rows[-1][2]
-            last.value = _reply(Verdict("**Correct.** That is the answer.", ok=True))
+            last.value = reply_html(Verdict("**Correct.** That is the answer.", ok=True))
 
     def _widgets(self) -> Sequence[Any]:
         return [self.frame]
@@ -244,7 +248,7 @@ class Prediction(Live):
         blocks = [" ".join([opening, *(cause.advice for cause in verdict.causes)])]
         answer = [] if verdict else [f"**What happens:** {self._choose.key()}"]
         page = Verdict(*blocks, *answer, *self._choose.reasons, ok=verdict.ok)
-        self.reply.value = _reply(page) + escaped(record.trouble())
+        self.reply.value = reply_html(page) + escaped(record.trouble())
         self._next.value = "<em>The explanation is under the picture.</em>"
         for one in self.options.values():
             one.disabled = True

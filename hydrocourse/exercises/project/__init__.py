@@ -1,0 +1,1 @@
+"""Lesson 12's design project. Read `town.py` first, then `marker.py`."""
