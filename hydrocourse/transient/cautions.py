@@ -15,6 +15,7 @@ from hydrocourse.transient.simulation import Clock, Outcome
 from hydrocourse.transient.state import NONE
 
 _SURGE = 0.01  # m: the least change of head that is worth a note
+_BURSTING = 1000.0  # m
 
 
 def boiling(model: Model, outcome: Outcome, dt: float) -> tuple[str, str]:
@@ -77,6 +78,19 @@ def starved_demands(model: Model, outcome: Outcome) -> Iterator[str]:
             "throttled, so it takes what flows out to the air. For demands that follow the "
             "pressure throughout, give orifice_demands=True."
         )
+
+
+def trapped_inflows(model: Model, outcome: Outcome) -> Iterator[str]:
+    """Fixed inflows that go on being forced in, at a head that no pipe would stand."""
+    for name, j in model.joint_of.items():
+        joint = model.joints[j]
+        if (rise := outcome.joints[j].highest - joint.head) < _BURSTING:
+            continue
+        if (joint.demand if joint.schedule == NONE else model.schedules[joint.schedule].min()) < 0:
+            yield (
+                f"The fixed inflow at '{name}' raises the head there by {rise:,.0f} m. Check that "
+                "it has a way out once the valves have shut."
+            )
 
 
 def unfinished_surge(model: Model, outcome: Outcome, clock: Clock) -> Iterator[str]:

@@ -145,6 +145,7 @@ def _reviewed(model: Model, outcome: Outcome, clock: Clock, notes: _Notes) -> tu
     notes.warn(
         [*cautions.emptied_devices(model, outcome), *cautions.starved_demands(model, outcome)]
     )
+    notes.warn(cautions.trapped_inflows(model, outcome))
     if at_start:
         notes.warn([f"The steady pressure is below vapour pressure {at_start}. {_RECHECK}"])
     if later and cavities:

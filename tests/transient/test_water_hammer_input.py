@@ -147,6 +147,14 @@ def test_a_valve_that_is_a_demands_only_supply_stops_it():
     np.testing.assert_allclose(eased.flows["V"], 0.1)
 
 
+def test_an_inflow_with_no_way_out_is_warned_of():
+    net = valve_to_a_demand().with_node("tap", demand=0)
+    net.add_junction("inlet", demand=-0.02)
+    net.add_pipe("stub", "inlet", "tap", 3, 0.2, friction_factor=0.02)
+    with pytest.warns(hc.HydraulicWarning, match="fixed inflow at 'inlet' raises the head"):
+        run(net, rigid=True)
+
+
 @pytest.mark.parametrize("first", [1, 0.5])
 def test_a_function_that_acts_after_the_run_is_no_slam(first):
     with pytest.warns(hc.HydraulicWarning, match="ends at 6 s, .* the change at 30"):
