@@ -2,10 +2,11 @@
 
 from hydrocourse.network.elements import Link, Valve, pump_curve
 from hydrocourse.physics.curves import along
-from hydrocourse.physics.pumps import PumpTable
+from hydrocourse.physics.pumps import PumpPolynomial, PumpTable
 from hydrocourse.units import Units
 
 _TRICKLE = 1e-8  # m³/s
+_LEVEL = 5e-4  # m
 _SLACK = 1e-6  # of a flow: a duty point may lie on the last point of its curve
 
 
@@ -17,10 +18,17 @@ def beyond_curve(link: Link, flow: float, units: Units) -> str | None:
 
     curve, size = pump_curve(link), abs(flow)
     points = curve.points if isinstance(curve, PumpTable) else None
+    if points and len(points) > 2 and not points[0][0] and points[0][1] - points[1][1] < _LEVEL:
+        points = points[1:]  # a file's curve, which was carried level back to zero flow
     if isinstance(link, Valve) and link.kind == "GPV":
         points = link.curve
     if size <= _TRICKLE:
         return None
+    if isinstance(curve, PumpPolynomial) and flow > curve.last_flow:
+        return (
+            f"{link.label} runs beyond the flow at which its polynomial turns upward. "
+            "The curve was made to go on falling there, so this duty is a guess."
+        )
     if curve and (head := curve.head(flow)) < -_SLACK:
         return (
             f"{link.label} passes {shown(flow)}, which is beyond the end of its curve, where the "

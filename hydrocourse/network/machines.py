@@ -100,11 +100,8 @@ def cautions(solution: "Solution") -> Iterator[str]:
             continue
         flow = float(solution.flows[name])
         if flow > curve.last_flow:
-            yield (
-                f"{link.label} runs beyond the flow at which its polynomial turns upward. "
-                "The curve was made to go on falling there, so this duty is a guess."
-            )
-        elif flow > 1e-8 and curve.slope(flow) > 0:
+            continue
+        if flow > 1e-8 and curve.slope(flow) > 0:
             yield f"{link.label} runs where its curve rises: there may be another duty, or surging."
         elif flow <= 1e-8 and curve.peak_flow:
             if solution.heads[link.end] - solution.heads[link.start] < curve.head(curve.peak_flow):

@@ -128,11 +128,11 @@ def start_notes(net: "Network") -> Iterator[str]:
             f"{span // 3600} hours" if span > 3600 and not span % 3600 else hours_and_minutes(span)
         )
         yield f"This is only time zero of a run of {run}. hc.simulate gives the rest."
-    links = net.links
+    links, first = net.links, _first_orders(net)
     if overruled := [
         name
-        for name, orders in ({name: [] for name in schedule.started} | _first_orders(net)).items()
-        if state(_obeying(as_given(net, links[name]), orders)) != state(links[name])
+        for name in dict.fromkeys([*first, *schedule.started])
+        if state(_obeying(as_given(net, links[name]), first.get(name, []))) != state(links[name])
     ]:
         yield (
             f"A pattern or control would switch {listed(overruled)} at time zero. Here each link "

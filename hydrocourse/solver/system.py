@@ -174,16 +174,13 @@ class System:
     def _blocks(self) -> Indices:
         """A label for each junction, shared by those that pipes join whatever switches."""
         net, schedule = self.net, self.net.schedule
-        ordered = [*net.controls, *schedule.switches]
-        actions = [action for rule in schedule.rules for action in (*rule.then, *rule.otherwise)]
+        names = {control.link for control in net.controls} | {s.link for s in schedule.switches}
+        names |= {action.link for rule in schedule.rules for action in rule.then + rule.otherwise}
         inner = self.unknown.copy()
         valves = list(self.losses.valves)
         inner[self.start[valves]] = inner[self.end[valves]] = False
         always = inner[self.start] & inner[self.end] & (self._low < 0)
-        if names := {
-            each.link for each in (*ordered, *actions) if type(net.links[each.link]) is Pipe
-        }:
-            always[[self.link_place[name] for name in names]] = False
+        always[[self.link_place[name] for name in names if type(net.links[name]) is Pipe]] = False
         return joined_parts(self.size, self.start[always], self.end[always])
 
     @property

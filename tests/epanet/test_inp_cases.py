@@ -59,6 +59,14 @@ def test_either_end_of_a_valves_curve_is_watched(read, litres, words):
     assert words in "".join(notes)
 
 
+def test_a_pump_short_of_its_curves_first_point_is_named(read):
+    pump = (
+        "[PUMPS]\nLift Loch Hill HEAD Duty\n[JUNCTIONS]\nHill 90 2\n[CURVES]\nDuty 5 30\nDuty 9 20"
+    )
+    notes = hc.solve(read("prv_fixed_open", ("[END]", f"{pump}\n[END]"))).notes
+    assert "Pump 'Lift' passes 2 L/s, but its curve begins at 5 L/s" in notes[0]
+
+
 def test_a_teaching_method_names_a_pump_beyond_its_curve_too(read):
     net = read("pump_beyond_table")
     for solution in hc.hardy_cross(net), hc.solve(net):
