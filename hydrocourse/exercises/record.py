@@ -112,6 +112,8 @@ def parsed(data: bytes) -> Entries:
     """The entries in a file's bytes, or a ValueError."""
     try:
         whole = json.loads(data)
+        if b"\\ud" in data.lower():  # half of a character's pair cannot be sent to a page
+            whole = json.loads(json.dumps(whole, ensure_ascii=False).encode("utf-8", "replace"))
         if whole["version"] > VERSION:
             raise _UnusableError("a newer edition of the course wrote it")
         found = {key: Entry(**values) for key, values in whole["entries"].items()}

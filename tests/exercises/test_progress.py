@@ -115,6 +115,11 @@ def test_the_page_keeps_names_as_text_and_overwrites_nothing(progress_file, tmp_
         hc.progress().save(tmp_path / "page.html")
 
 
+def test_half_a_character_does_not_stop_the_page(progress_file):
+    progress_file.write_text(VERSION_1.replace("wrong sign", "wrong \\ud800"))
+    assert "2 times: a wrong ?" in repr(hc.progress())
+
+
 def fuzz(file, seed, count):
     chance = random.Random(seed)
     pieces = ["", '"', "null", "-1", "1e999", "9" * 5000, "{}", "[]", "\\ud800", "~", "true", "é"]
