@@ -153,7 +153,7 @@ def _verdict(day: Day, levels: pd.Series[float], starts: int) -> str:
     )
     if lowest.empty or lowest["pressure"].isna().any():
         return text + "\nSome junctions are cut off for a time." * (not lowest.empty)
-    name = lowest["pressure"].idxmin()
+    name = str(lowest["pressure"].idxmin())
     time = int(lowest["time"][name])
     return (
         f"{text}\nThe lowest pressure is {_amount(net, 'pressure', lowest['pressure'][name])}, "
