@@ -50,8 +50,8 @@ class _WhenRead:
         self._name = name
 
     def __get__(self, solution: object, owner: type) -> pd.DataFrame:
-        if solution is None:  # to a dataclass, this says that there is no default
-            raise AttributeError(self._name)
+        if solution is None:  # looked up on the class, as by help()
+            return self  # type: ignore[return-value]
         fields = vars(solution)
         if callable(fields[self._name]):
             fields[self._name] = fields[self._name]()
