@@ -15,7 +15,7 @@ from hydrocourse.physics.laws import DarcyWeisbach
 # slip can therefore never excuse a single wrong cell.
 USUAL = 0.4
 UNUSUAL = 1.4
-_HOPELESS = 0.25  # the share of cells still wrong after one change, past which we look no further
+_HOPELESS = 0.25  # a change that leaves this share of the cells wrong is given up at once
 
 
 class Choice(NamedTuple):
@@ -81,16 +81,17 @@ def best_reading(
     best = {name: options[0] for name, options in choices.items()}
     marker = marked(best, math.inf)
     score, first = float(len(marker.slips)), best
+    most = _HOPELESS * len(marker.checked) + 2
     while True:
         start = best
         for chosen in (start | {name: c} for name, options in choices.items() for c in options):
             cost = sum(choice.cost for choice in chosen.values())
             if chosen != start and cost < score:
                 with suppress(TooManySlipsError):
-                    slips = len(marked(chosen, score - cost).slips)
+                    slips = len(marked(chosen, min(score - cost, most)).slips)
                     if slips + cost < score - 1e-9:
                         best, score = chosen, slips + cost
-        if best is start or score > _HOPELESS * len(marker.checked) + 3:
+        if best is start:
             break
     notes = [choice.note for choice in best.values() if choice.note]
     return marker if best is first else marked(best, math.inf), notes

@@ -18,7 +18,7 @@ from hydrocourse.formatting import escaped, fixed
 
 # Translucent, so that the theme's own text colour reads against them in light and dark alike.
 _SLIP = "background:rgba(213,94,0,0.25);outline:2px solid #d55e00;outline-offset:-2px"
-_CHECKED = "background:rgba(0,114,178,0.18)"
+_CHECKED = "background:rgba(0,114,178,0.25)"
 _MOST_DECIMALS, _MOST_ROWS, _MOST_COLUMNS, _MOST_EXPLAINED = 8, 150, 120, 3
 _WIDEST = 24  # characters; in plain text a longer cell does not widen its column
 

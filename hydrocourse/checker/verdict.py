@@ -76,10 +76,15 @@ def judged(reading: Reading, method: str, options: Mapping[str, Any]) -> Finding
 
 
 def _is_hopeless(reading: Reading) -> bool:
-    """Whether so few pipes obey their law that no search of the student's habits could help."""
+    """Whether so little obeys any relation that no search of the student's habits could help."""
     claims = [row.first("h" if row.loop else "Q") for row in reading.rows]
     fits = [claim.fits for claim in claims if claim and claim.number.value]
-    return len(fits) > 3 and sum(fits) <= 0.6 * len(fits)
+    lines = {number.row for number in reading.slots.held}
+    beside = sum(len(reading.slots.grid.rows[line]) for line in lines)
+    sure = sum(claim.fits and claim.sure for _, claim in reading.slots.held.values())
+    return len(fits) > 3 and (
+        sum(fits) <= 0.6 * len(fits) or (not reading.loops and sure < 0.3 * beside)
+    )
 
 
 def _owners(reading: Reading) -> Iterator[Owner]:
@@ -217,6 +222,11 @@ def _shaky(finding: Finding) -> set[Number]:
         for n in plain
         if finding.claim(n).fits and finding.claim(n).role not in ("R", "f", "Q", "HJ")
     }
+    slots, names = finding.reading.slots, finding.reading.pipes.names
+    for role in "Rf":  # shown for one pipe of several, it may be a length that is much the same
+        cells = {n: owner.pipe for n, (owner, claim) in slots.held.items() if claim.role == role}
+        if 2 * len(set(cells.values())) < len(names) and not cells.keys().isdisjoint(finding.slips):
+            shaky |= {n for n in cells if slots.hints.of(slots.grid, n).quantity != role}
     headed = defaultdict(list)
     for number, (_, claim) in finding.reading.slots.held.items():
         if number in finding.checked:
@@ -408,6 +418,8 @@ def _doubtful_slips(finding: Finding) -> Iterator[str]:
     }
     if not reading.pipes.given and any(s.pipe in reading.unproved for s in slips.values()):
         yield f"Some cells do not follow, such as {first}. Give the network, or each pipe's R."
+    elif sum(s.rule.startswith("a first flow") and n in doubtful for n, s in slips.items()) > 1:
+        yield "The first flows do not balance at several junctions. Check the network's demands."
     elif reading.alike:
         yield (
             "Some pipes are alike, and cannot be told apart by their losses. Give each row "

@@ -35,11 +35,11 @@ def sheets_of(table: Source, encoding: str | None) -> list[Sheet]:
     if len(text) > _LONGEST_TEXT:
         return sheets
     rows = text.splitlines()
-    best, most = sheets[0], 1.2 * _lone_numbers(sheets[0].lines)
+    best, most = sheets[0], 1.2 * _order(sheets[0].lines)
     for mark in "\t", ";", "|", "lined up", " ":
         cut = _spaced(rows) if mark == "lined up" else [row.split(mark) for row in rows]
         lines = [(n, [cell.strip() for cell in cells]) for n, cells in enumerate(cut, 1)]
-        if (count := _lone_numbers(lines)) > most:
+        if (count := _order(lines)) > most:
             lines = [line for line in lines if any(line[1])]
             best, most = replace(sheets[0], lines=lines, separator=mark), 1.05 * count
     return [best]
@@ -56,8 +56,15 @@ def _cells(lines: Iterable[Line]) -> Iterator[str]:
     return (cell for _, cells in lines for cell in cells)
 
 
-def _lone_numbers(lines: Iterable[Line]) -> int:
-    return sum(len(cell) < 30 and bool(_LONE.fullmatch(cell)) for cell in _cells(lines))
+def _order(lines: Iterable[Line]) -> float:
+    """How many cells hold a number alone, and above all, how many of those line up."""
+    lone = {
+        (n, c)
+        for n, cells in lines
+        for c, t in enumerate(cells)
+        if len(t) < 30 and _LONE.fullmatch(t)
+    }
+    return len(lone) + 2 * sum((n + 1, c) in lone for n, c in lone)
 
 
 def _spaced(rows: list[str]) -> list[list[str]]:

@@ -63,6 +63,12 @@ def aliases(links: list[Link], at_a_junction: bool) -> dict[str, str]:
     return found
 
 
+def backwards(name: str) -> str:
+    """The key of a name such as BE or 2-5 with its ends swapped, or "" if it has no two ends."""
+    ends = re.findall(r"\w+", name) if re.search(r"\w\W+\w", name) else list(key(name))
+    return key("".join(ends[::-1])) if len(ends) == 2 and not name.isdigit() else ""
+
+
 @lru_cache(4096)
 def stated_unit(text: str, kind: str) -> float | None:
     """The size of the unit of "flow" or "head" that a heading, or the end of a cell, states."""

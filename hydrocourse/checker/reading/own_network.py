@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrocourse.checker.reading.grid import Grid
-from hydrocourse.checker.reading.headings import unit_of
+from hydrocourse.checker.reading.headings import backwards, unit_of
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipes import MOST_PIPES, Scale
 from hydrocourse.files.headings import key
@@ -63,9 +63,7 @@ def _labelled(grid: Grid) -> dict[int, dict[str, list[int]]]:
             and results > 1
             and not re.fullmatch(r"\W*\d*[.,]\d+|\W*\d{3,}|[-+−(].*", text)
         ):
-            ends = re.findall(r"\w+", text) if re.search(r"\w\W+\w", text) else list(key(text))
-            back = key("".join(ends[::-1])) if len(ends) == 2 and not text.isdigit() else ""
-            name = names.setdefault(key(text), names.get(back, text))
+            name = names.setdefault(key(text), names.get(backwards(text), text))
             columns[column].setdefault(name, []).append(row)
     return {column: labels for column, labels in columns.items() if 2 < len(labels) < 200}
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrocourse.checker.reading.grid import Grid
-from hydrocourse.checker.reading.headings import Hints, aliases, stated_unit
+from hydrocourse.checker.reading.headings import Hints, aliases, backwards, stated_unit
 from hydrocourse.errors import InputError
+from hydrocourse.files.headings import key
 from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.methods.shared.junction import Branches
 from hydrocourse.network import Network
@@ -62,6 +63,8 @@ class Pipes:
         self._curves = np.array([at(np.full(len(self.links), flow)) for flow in FLOWS]).T
         self.varies = (abs(self._curves[:, -1] - self.first) > 1e-3 * self.first).tolist()
         self.calls = aliases(self.links, at_a_junction and given)
+        for name in () if given else self.names:  # a made-up pipe's ends are only in its name
+            self.calls.setdefault(backwards(name) or key(name), name)
         self.hints = Hints(self.names, self.calls, at_a_junction)
         self.squared = False
 
