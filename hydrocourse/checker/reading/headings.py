@@ -109,7 +109,8 @@ class Hints:
         if (beside := grid.beside(number)) or not number.alone:
             return self.meaning(re.split(r"[,;:] ", beside.rstrip("=:≈ "))[-1])
         place = number.place
-        for headings in grid.above[place], grid.left[place]:
+        at_the_side = tuple(text for text in grid.left[place] if text not in self._names)
+        for headings in grid.above[place], at_the_side:  # a pipe may be named f, or h
             for text in *headings[::-1], " ".join(headings):
                 if (hint := self.meaning(text)).quantity:
                     return hint
