@@ -31,7 +31,7 @@ def resolve(*options: str) -> subprocess.CompletedProcess[str]:
 
 def main(options: list[str]) -> int:
     pins = ROOT / "constraints.txt"
-    everywhere = ["--universal", f"--python-version={PYTHONS[0]}", "--extra=dev"]
+    everywhere = ["--universal", f"--python-version={PYTHONS[0]}", "--extra=dev", "--extra=site"]
     if (pinned := resolve(*everywhere, f"--output-file={pins.name}", *options)).returncode:
         sys.exit(pinned.stderr)
     pins.write_text(HEADER + pins.read_text(encoding="utf-8"), encoding="utf-8", newline="\n")
