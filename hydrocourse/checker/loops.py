@@ -123,6 +123,8 @@ class LoopTable:
 
     def _flow_mistakes(self, name: str, right: Value) -> Causes:
         sharing = self._sharing(name)
+        if len(set(sharing.values())) > 1:
+            yield "The sign is wrong: the two loops walk this pipe in opposite directions.", -right
         for loop, sign in sharing.items():
             step = self.written.get((loop, name), (UNKNOWN, UNKNOWN))[1]
             step = step * (sign * sharing[self.marker.loop])

@@ -257,7 +257,8 @@ class Prediction(Live):
         return [self.frame]
 
     def _still(self) -> tuple[str, Bundle | None]:
-        text, picture = self.slider._still()
+        picture = self.slider._still()[1]  # its caption might give the answer away
+        text = f"<p>Slider: {escaped(self.slider.figure.description)}</p>"
         folded = self.asked.solution()._repr_html_()
         return (
             f"<p><strong>Predict.</strong></p>{self.asked.statement()._repr_html_()}\n<details>"

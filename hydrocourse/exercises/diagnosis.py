@@ -14,6 +14,7 @@ from hydrocourse.exercises.slips import (
     MILLIMETRES,
     RARE,
     SIGN,
+    TERM_LEFT_OUT,
     USUAL,
     Slip,
     slips_in,
@@ -97,6 +98,9 @@ class Calculation:
         best = next((cost for cost, mistake in fits if mistake not in _SWAMPING), 0)
         kept = {m.name: m for cost, m in fits if cost <= best + _MARGIN or cost < 1}
         found = list(kept.values())
+        # Many a garbled formula makes a term vanish. That it was left out is the plain account.
+        if any(mistake.kind == TERM_LEFT_OUT for mistake in found) and tolerance:
+            found = [mistake for mistake in found if mistake.kind in ("", TERM_LEFT_OUT)]
         # Of many that fit a stock size, the last is the one nearest the end, such as rounding down.
         return found[:_MOST_CAUSES] if tolerance else found[:2] + found[2:][-1:]
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from hydrocourse.exercises.diagnosis import Calculation, last_place
 from hydrocourse.exercises.page import Block
+from hydrocourse.exercises.slips import SIGN
 from hydrocourse.exercises.steps import Step, is_near, read, steps_of, with_unit
 from hydrocourse.exercises.variants import Draw
 from hydrocourse.exercises.verdict import Verdict, blank, unreadable, wrong
@@ -72,9 +73,9 @@ class Calculate:
         advice = _IN_STEPS
         if is_near(value, self.answer, self.tolerance):
             opening = f"**Near, but not yet:** {shown} is close to the answer."
-            advice = f"Keep more figures on the way, or work one more trial. {advice}"
+            advice = f"Look for a small term, early rounding or an unfinished iteration. {advice}"
             causes = [cause for cause in causes if "together" not in cause.name]
-        elif stop := self._stopped(answer):
+        elif SIGN not in causes and (stop := self._stopped(answer)):
             named = [cause for cause in causes if not cause.kind and "together" not in cause.name]
             return self._right_so_far(stop, named)
         elif not (causes or self.tolerance) and (sized := self.steps()[-2:-1]):

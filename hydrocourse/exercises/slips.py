@@ -11,6 +11,7 @@ from hydrocourse.exercises.working import Datum, Mistake, Way, converted
 from hydrocourse.units import ft, psi
 
 USUAL, LIKELY, RARE = range(3)  # how often a slip is made
+TERM_LEFT_OUT = "a term left out"
 
 FANNING = Mistake(
     "Fanning's friction factor for Darcy's",
@@ -210,9 +211,9 @@ def _within(formula: Formula, symbols: _Symbols) -> Iterator[Change]:
 
 def _of_sum(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
     other, did = ("-", "subtracted, not added") if sign == "+" else ("+", "added, not subtracted")
-    yield first, f"{in_symbols(second)} left out", "a term left out", LIKELY
+    yield first, f"{in_symbols(second)} left out", TERM_LEFT_OUT, LIKELY
     rest = second if sign == "+" else ("minus", second)
-    yield rest, f"{in_symbols(first)} left out", "a term left out", LIKELY
+    yield rest, f"{in_symbols(first)} left out", TERM_LEFT_OUT, LIKELY
     yield (other, first, second), f"{in_symbols(second)} {did}", "a wrong sign", LIKELY
     if isinstance(first, tuple) and isinstance(second, tuple) and first[0] == second[0] == "/":
         wrong = "/", first[1], (sign, first[2], second[2])
@@ -249,7 +250,8 @@ def _of_product(sign: str, first: Formula, second: Formula) -> Iterator[Change]:
         yield ("/", second, first), "the ratio upside down", "a ratio upside down", LIKELY
         if isinstance(first, tuple) and first[0] == "*":
             name = f"{in_symbols(('/', first[2], second))} upside down"
-            yield ("/", ("*", first[1], second), first[2]), name, "a ratio upside down", LIKELY
+            rank = LIKELY if isinstance(second, str) else RARE
+            yield ("/", ("*", first[1], second), first[2]), name, "a ratio upside down", rank
     if isinstance(first, tuple) and first[0] in "+-":
         yield (first[0], first[1], (sign, first[2], second)), *_BRACKETS
     if isinstance(second, tuple) and second[0] in ("+-*" if sign == "/" else "+-"):
@@ -288,6 +290,8 @@ def _of_function(function: str, first: Formula, *others: Formula) -> Iterator[Ch
         yield first, "the minus sign left out", "a wrong sign", LIKELY
     elif function == "log10":
         yield ("ln", first), NATURAL_LOG, "", USUAL
+    elif function == "ln":
+        yield ("log10", first), "log₁₀ for ln", "the wrong logarithm", LIKELY
     elif function in ("min", "max"):
         name = "the larger for the smaller" if function == "min" else "the smaller for the larger"
         yield ("max" if function == "min" else "min", first, *others), name, name, LIKELY

@@ -97,7 +97,8 @@ class Explorer(Live):
             self.controls[name].value = value
 
     def hold(self, held: bool) -> None:
-        """Stop the controls from being moved by hand, or free them."""
+        """Stop the controls from being moved by hand and hide the caption, or free them."""
+        self._text.layout.visibility = "hidden" if held else None
         for row in self._rows:
             for control in getattr(row, "children", [row]):
                 control.disabled = held

@@ -498,6 +498,7 @@ def closure_time(g):
     assert time > 2 * g["L"] / g["a"]
     return time, {
         "L/a for": time / 2,
+        "rigid column": time / 2,
         "steady head": 2 * g["L"] * g["V"] / (G * g["limit"]),
         "safe": 2 * g["L"] / g["a"],
     }
@@ -626,7 +627,8 @@ def highest_pump(g):
     velocity = g["Q"] / 1000 / (pi / 4 * (g["D"] / 1000) ** 2)
     loss = (0.02 * g["L"] / (g["D"] / 1000) + g["ΣK"]) * velocity**2 / (2 * G)
     right = (g["air"] - g["vapour"]) / G - loss - g["NPSH"]
-    return right, {"vapour": right + g["vapour"] / G, "loss": right + loss}
+    slips = {"vapour": g["vapour"] / G, "loss": loss, "velocity head": -(velocity**2) / (2 * G)}
+    return right, {words: right + change for words, change in slips.items()}
 
 
 def siphon_summit(g):

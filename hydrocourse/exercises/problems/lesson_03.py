@@ -48,7 +48,8 @@ def rhrm_trial(draw: Draw) -> Problem:
         yield from (usual.inflow_step(way, pipe) for pipe in "23")
         slips = {PIVOT_OMITTED: "Q_2 + Q_3"}
         yield way.step("ΣQ = Q_1 + Q_2 + Q_3", "m³/s", "the imbalance", slips)
-        yield way.step("ΔQ = -α * ΣQ", "m³/s", "the correction", {NO_ALPHA: "-ΣQ", ADDED: "α * ΣQ"})
+        about, slips = "the change in the pivot's flow, with its sign", {NO_ALPHA: "-ΣQ"}
+        yield way.step("ΔQ = -α * ΣQ", "m³/s", about, slips | {ADDED: "α * ΣQ"})
         slips = {CORRECTION_ONLY: "ΔQ"}
         yield way.step("Q_next = Q_1 + ΔQ", "m³/s", "the pivot's next flow", slips)
         return way.result

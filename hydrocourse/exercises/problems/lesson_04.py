@@ -69,7 +69,9 @@ def pumped_junction_head(draw: Draw) -> Problem:
         yield way.step("H_e = H_1 + H_p", "m", "the head that drives pipe 1")
         raised = [way["H_e"], *levels[1:]]
         yield "Start between the two highest levels, and add ΔH until it is below 0.01 m."
-        yield way.step("H_start = (H_e + H_2) / 2", "m", "a start midway to reservoir 2's level")
+        yield way.step(
+            "H_start = (H_e + H_2) / 2", "m", "for these steps, a start midway from H_e to H_2"
+        )
         head, rows = way["H_start"], []
         for _ in range(12 if way.explains else 1):
             flows = usual.inflows(head, raised, resistances)

@@ -15,7 +15,7 @@ NO_GRAVITY = Mistake("g left out", "a ΔV is a pressure divided by ρ. Divide by
 ONE_WAY = Mistake("L/a for 2L/a", "Relief comes when the wave has been to the reservoir and back.")
 FLOW_FOR_VELOCITY = Mistake("Q for V", "Joukowsky's rise needs the velocity, Q/A.")
 NOT_SLOW = Mistake("the formula for a slow closure", "2LV/(gT) holds only if T is more than 2L/a.")
-COLUMN = Mistake("a rigid column assumed", "LV/(gT) holds only if T is many times 2L/a.")
+COLUMN = Mistake("a rigid column assumed", "LV/(gT) is a slow closure's mean rise, not a peak.")
 JUST_SLOW = Mistake("2L/a taken to be safe", "A closure in 2L/a still gives the full rise.")
 NO_STATIC = Mistake("the steady head left out", "The surge adds to the head that is already there.")
 
@@ -90,7 +90,7 @@ def momentum_equation(draw: Draw) -> Problem:
         [
             "Take a slice of water of length δx in a horizontal pipe of diameter D and area A. "
             "The pressure is p on its upstream face, and the wall shear stress is s_w = ρ f V|V| / "
-            "8. Without looking back, apply Newton's second law to it, and reduce the result to",
+            "8. Apply Newton's second law to it, and reduce the result to",
             Lines("∂V/∂t + V ∂V/∂x + (1/ρ) ∂p/∂x + f V|V| / (2D) = 0"),
         ],
         Diagram(
@@ -230,7 +230,8 @@ def closure_time(draw: Draw) -> Problem:
             "The head climbs until the first reflection returns. By then the fraction T_r/T of the "
             "velocity has been stopped, so ΔH = ΔH_full T_r / T, which is 2LV / (gT)."
         )
-        yield way.step("T = T_r * ΔH_full / ΔH", "s", "the closing time", {JUST_SLOW: "T_r"})
+        slips = {JUST_SLOW: "T_r", COLUMN: "L * V / (g * ΔH)"}
+        yield way.step("T = T_r * ΔH_full / ΔH", "s", "the closing time", slips)
         yield "A real valve cuts off most of its flow late in its stroke, and needs longer."
         return way.result
 

@@ -19,6 +19,7 @@ EFFICIENCY = Mistake(
 )
 NO_VAPOUR = Mistake("the vapour pressure left out", "The water boils at p_v, not at a vacuum.")
 NO_SUCTION_LOSS = Mistake("the suction pipe's loss left out", "It lowers the head at the inlet.")
+TWICE = Mistake("the velocity head taken off", "The NPSH includes V²/2g, so it cancels.")
 AT_REST = Mistake("the summit's velocity head left out", "The pressure head is V²/2g less.")
 NO_JET = Mistake("the jet's velocity head left out", "A free outlet carries off V²/2g.")
 GROSS = Mistake("the gross head for the net", "The penstock loses RQ² before the turbine.")
@@ -80,7 +81,7 @@ def highest_pump(draw: Draw) -> Problem:
         about, slips = "the air's head above boiling", {NO_VAPOUR: "p_a / (ρ * g)"}
         yield way.step("h_a = (p_a - p_v) / (ρ * g)", "m", about, slips)
         yield "At the limit the NPSH available, h_a − z − h, is just what the pump requires."
-        slips = {NO_SUCTION_LOSS: "h_a - NPSH"}
+        slips = {NO_SUCTION_LOSS: "h_a - NPSH", TWICE: "h_a - h - NPSH - V**2 / (2 * g)"}
         yield way.step("z = h_a - h - NPSH", "m", "the pump's height", slips)
         return way.result
 

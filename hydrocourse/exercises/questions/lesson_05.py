@@ -1,7 +1,6 @@
 """Branched networks."""
 
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
-from hydrocourse.exercises.page import Lines, fig
 
 ONE_DEMAND = Mistake(
     "only the nearest demand counted", "A pipe carries every demand that lies beyond it."
@@ -25,9 +24,7 @@ def _pressure_at_j6(way: Way) -> Working:
     yield "The constant 4.73 needs D in feet and Q in cfs."
     yield way.step("R = 4.73 * L / (C**1.852 * D**4.87)", "", "the resistance, for feet and cfs")
     yield way.step("h = R * Q**1.852", "ft", "the loss in P-6")
-    way.step("H_J6 = H_J3 - h", "ft", "the head at J6", tolerance=0.001)
-    # Written out, because the step's four figures would show the head at J3 as 1014.
-    yield Lines(f"H_J6 = H_J3 − h = {way['H_J3']} − {fig(way['h'])} = {fig(way['H_J6'])} ft")
+    yield way.step("H_J6 = H_J3 - h", "ft", "the head at J6", tolerance=0.001)
     yield way.step("p = 62.4 * (H_J6 - z) / 144", "psi", "the pressure at J6")
     return way.result
 

@@ -116,7 +116,7 @@ QUESTIONS = {
     "down-surge": Calculate(
         "A tunnel 2000 m long, of area 7 m², ends at a plain tank of area 80 m². The turbine's "
         "flow is raised suddenly from 5 m³/s to 20 m³/s. With no losses, how far does the tank's "
-        "level fall?",
+        "level fall, as a positive distance?",
         "m",
         _down_surge,
     ),

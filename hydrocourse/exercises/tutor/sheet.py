@@ -205,6 +205,8 @@ class SteadySheet(Sheet):
         large = self.flow.large
         share = errors[-1] / max(np.abs(flows).max(), large / 10)
         opening = f"{what} is {_percent(share)} of the largest flow"
+        if share > self.within and _percent(share) == _percent(self.within):
+            opening = f"{what} is just over {_percent(share)} of the largest flow"
         if share > self.within and len(errors) > 3 and min(errors[-3:]) > 0.9 * min(errors[:-3]):
             return False, f"{opening}, and is not falling. The method may not converge here."
         if not share <= self.within:
