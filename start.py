@@ -29,40 +29,88 @@ NEWEST_PINNED = (3, 15)
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".start-env"  # not .venv, which may be the user's own: this one gets cleared
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+UV = PYTHON.with_stem("uv")
 STAMP = ENVIRONMENT / "complete.txt"
+TEST_STAMP = ENVIRONMENT / "test-tools.txt"
 PYTEST = ["pytest", "--nbval", "--nbval-current-env", "--numprocesses=2", "--dist=loadscope"]
+# Left by other programs, these would bring in their packages or send ours elsewhere.
+OUTSIDE = (
+    "PYTHONPATH PYTHONHOME PYTHONSTARTUP MPLBACKEND "
+    "PIP_TARGET PIP_PREFIX PIP_ROOT PIP_PYTHON PIP_NO_DEPS PIP_REQUIRE_HASHES"
+)
 FAILED = """
 The set-up did not finish: %s
 Check the internet connection and the free disk space (1.5 GB), close the workbook if it is open,
 and start again. On Windows, keep this folder's path short. docs/install.md has more help."""
 
 
+def project():
+    return tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
 def fingerprint():
     """Changes when the folder moves or other packages are wanted."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     pins = (ROOT / "constraints.txt").read_text(encoding="utf-8")
-    return hashlib.sha256(ascii([ROOT, project, pins]).encode()).hexdigest().encode()
+    return hashlib.sha256(ascii([ROOT, project(), pins]).encode()).hexdigest().encode()
 
 
-def ready():
+def succeeds(line, **options):
     try:
-        return STAMP.read_bytes() == fingerprint() and subprocess.call([PYTHON, "-c", ""]) == 0
-    except OSError:
+        return subprocess.call(line, cwd=ROOT, **options) == 0
+    except OSError:  # the program is missing, or this computer may not run it
         return False
 
 
+def ready():
+    return STAMP.exists() and STAMP.read_bytes() == fingerprint() and succeeds([PYTHON, "-c", ""])
+
+
+def ignore_the_outside():
+    for name in OUTSIDE.split():
+        os.environ.pop(name, None)
+    os.environ["PIP_USER"] = "0"  # also outweighs pip's own settings file
+
+
+def install(packages):
+    """By uv, which is several times faster, or else by pip, which knows a campus's settings."""
+    options = ["--only-binary=:all:"]
+    if sys.version_info[:2] <= NEWEST_PINNED:
+        options.append("--constraint=constraints.txt")
+    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"] + options
+    uv = [UV, "pip", "install", "--no-cache", "--python", PYTHON] + options
+    if (UV.exists() or succeeds(pip + ["--quiet", "--retries=1", "uv"])) and succeeds(
+        uv + packages
+    ):
+        return
+    print("uv could not be used, so pip takes over. This takes a few minutes.", flush=True)
+    if not succeeds(pip + packages):
+        sys.exit(FAILED % "pip could not install the packages. Its reason is above.")
+
+
+def link_the_package():
+    """By a relative path: before 3.13, Python on Windows misreads an accent in a .pth file."""
+    links = list(ENVIRONMENT.glob("[Ll]ib/**/site-packages/*hydrocourse*.pth"))
+    if not links:
+        sys.exit(FAILED % "the packages went elsewhere. Look for a target in `pip config list`.")
+    for link in links:
+        link.write_text(os.path.relpath(ROOT, link.parent) + "\n", encoding="ascii")
+
+
 def set_up():
-    print("Setting up the workbook. This takes a few minutes, the first time only.", flush=True)
+    print("Setting up the workbook. This is needed the first time only.", flush=True)
+    if sys.version_info[:2] > NEWEST_PINNED:
+        print("This Python is newer than the tested ones, so the newest packages are used.")
     STAMP.unlink(missing_ok=True)
     venv.create(ENVIRONMENT, clear=True, symlinks=os.name != "nt", with_pip=True)
-    install = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--only-binary=:all:"]
-    if sys.version_info[:2] <= NEWEST_PINNED:
-        install.append("--constraint=constraints.txt")
-    else:
-        print("This Python is newer than the tested ones, so the newest packages are used.")
-    if subprocess.call(install + ["--editable", ".[test]"], cwd=ROOT):
-        sys.exit(FAILED % "pip could not install the packages. Its reason is above.")
+    install(["--editable", "."])
+    link_the_package()
     STAMP.write_bytes(fingerprint())  # last, so that an interrupted set-up starts afresh
+
+
+def add_test_tools():
+    print("Adding the test tools. This is needed the first time only.", flush=True)
+    install(project()["optional-dependencies"]["test"])
+    TEST_STAMP.touch()
 
 
 def command(arguments):
@@ -79,9 +127,12 @@ def main(arguments):
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__.rpartition("\n\n")[0])
         return 0
+    ignore_the_outside()
     try:
         if not ready():
             set_up()
+        if arguments[:1] == ["test"] and not TEST_STAMP.exists():
+            add_test_tools()
     except KeyboardInterrupt:
         sys.exit("\nStopped. Start again to finish the set-up.")
     except (OSError, ValueError, subprocess.CalledProcessError) as error:
