@@ -5,13 +5,13 @@ channels:
   - nodefaults
 dependencies:
   - python=3.13
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7.1
   - jupyterlab>=4.4
   - matplotlib-base>=3.10
   - numba>=0.61,<0.69
   - numpy>=2
   - openpyxl>=3.1
-  - pandas>=3
+  - pandas>=2.2.2
   - pillow>=11
   - scipy>=1.15
   - tqdm>=4.66
@@ -22,7 +22,7 @@ dependencies:
   - pyyaml
   - pip
   - pip:
-      - epyt>=2.3
+      - epyt>=2.3.3
       - playwright
       - qdldl>=0.1.7
       - -e .

@@ -10,7 +10,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import start
-from tools import pin_versions
+from tools import pin_versions, platforms
 from tools.lessons import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -45,6 +45,13 @@ def test_start_uses_the_pins_on_the_pythons_they_were_checked_for():
     assert PROJECT["requires-python"] == f">={pin_versions.PYTHONS[0]}"
 
 
+def test_each_dependency_has_a_lowest_version_to_test_and_admits_colabs():
+    declared, lowest = versions(PROJECT["dependencies"]), versions(platforms.lowest_versions())
+    for name, allowed in declared.items():
+        assert f">={str(lowest[name]).removeprefix('==')}" in map(str, allowed)
+        assert name not in platforms.COLAB or platforms.COLAB[name] in allowed
+
+
 def test_the_package_imports_only_what_it_declares():
     source = "\n".join(p.read_text(encoding="utf-8") for p in ROOT.glob("hydrocourse/**/*.py"))
     found = re.findall(
@@ -54,5 +61,5 @@ def test_the_package_imports_only_what_it_declares():
     modules = set(map("".join, found)) - sys.stdlib_module_names - {"hydrocourse"}
     owners = metadata.packages_distributions()
     used = {canonicalize_name(owners.get(module, [module])[0]) for module in modules}
-    come_with_others = {"cycler", "ipython"}  # with Matplotlib and ipywidgets
+    come_with_others = {"cycler", "ipython", "jupyter-core", "traitlets"}
     assert used - come_with_others == set(versions(PROJECT["dependencies"]))
