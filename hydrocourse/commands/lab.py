@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from hydrocourse.commands import home
 from hydrocourse.errors import InputError, listed
 from hydrocourse.files.output import make_folder, write_file
 from hydrocourse.files.text import read_bytes
@@ -17,6 +18,7 @@ from hydrocourse.workbook import workbook_folder
 
 DEFAULT_FOLDER = "my-workbook"
 FIRST_LESSON = "notebooks/00_start_here.ipynb"
+EXTENSIONS = Path(__file__).parent.parent / "jupyter"  # the installed copy may be an older one
 EDITIONS = ".editions.json"  # in the student's folder: which edition of each data file it was given
 
 
@@ -31,9 +33,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    with home.writable():
+        _open(*split_arguments(args.passed_on))
+    return 0
+
+
+def _open(folder: Path, options: list[str]) -> None:
     from jupyterlab.labapp import LabApp
 
-    folder, options = split_arguments(args.passed_on)
+    if folder == (workbook_folder() / DEFAULT_FOLDER).resolve():
+        home.bring_earlier_work(folder)
     copy_workbook(folder)
     print(f"Your workbook is in {folder}")
     if revised := revised_lessons(folder) + revised_data(folder):
@@ -46,7 +55,6 @@ def run(args: argparse.Namespace) -> int:
         options.append(f"--LabApp.default_url=/lab/tree/{lesson_to_open(folder)}")
     _prefer_this_python()
     LabApp.launch_instance([f"--ServerApp.root_dir={folder}", *options])
-    return 0
 
 
 def lesson_to_open(folder: Path) -> str:
@@ -179,9 +187,9 @@ def _edition(lesson: Path) -> str | None:
 
 def _prefer_this_python() -> None:
     """Put this environment first for kernels and terminals, ahead of any other installation."""
-    firsts = {
-        "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
-        "PATH": sysconfig.get_path("scripts"),
+    firsts: dict[str, list[Path | str]] = {
+        "JUPYTER_PATH": [EXTENSIONS, Path(sys.prefix, "share", "jupyter")],
+        "PATH": [sysconfig.get_path("scripts")],
     }
     for name, first in firsts.items():
-        os.environ[name] = os.pathsep.join(filter(None, [first, os.environ.get(name)]))
+        os.environ[name] = os.pathsep.join(filter(None, [*map(str, first), os.environ.get(name)]))
