@@ -12,6 +12,7 @@ import ipywidgets as widgets
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
+from traitlets import Unicode
 
 from hydrocourse.views.style import Picture
 
@@ -30,6 +31,10 @@ class Frames:
         self._background = self._canvas.copy_from_bbox(figure.bbox)
         self.image = widgets.Image(format="png", layout={"max_width": "100%"})
         self.image.layout.width = f"{figure.bbox.width:.0f}px"
+        # The widget has no `alt`, but a screen reader takes a tooltip for the image's name. The
+        # page sets one only on a widget whose description is empty, and an image has none at all.
+        self.image.add_traits(description=Unicode().tag(sync=True))
+        self.image.tooltip = figure.description
 
     def redraw(self) -> None:
         self._canvas.restore_region(self._background)
