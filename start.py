@@ -104,6 +104,7 @@ def set_up():
     venv.create(ENVIRONMENT, clear=True, symlinks=os.name != "nt", with_pip=True)
     install(["--editable", "."])
     link_the_package()
+    succeeds([PYTHON, "-m", "pip", "uninstall", "--quiet", "--yes", "uv"])  # 50 MB, and done with
     STAMP.write_bytes(fingerprint())  # last, so that an interrupted set-up starts afresh
 
 
