@@ -76,7 +76,7 @@ def install(packages):
     options = ["--only-binary=:all:"]
     if sys.version_info[:2] <= NEWEST_PINNED:
         options.append("--constraint=constraints.txt")
-    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"] + options
+    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--no-compile"] + options
     uv = [UV, "pip", "install", "--no-cache", "--python", PYTHON] + options
     if (UV.exists() or succeeds(pip + ["--quiet", "--retries=1", "uv"])) and succeeds(
         uv + packages
