@@ -11,7 +11,7 @@ import os
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
@@ -101,6 +101,31 @@ def update(
     _unsaved[file := location()].append(change)
     if file:
         _save(file)
+
+
+def take_in(data: bytes) -> tuple[int, int]:
+    """Add another computer's file: how many of its entries were taken, and how many were not.
+
+    Where both have an entry, the one here stays unless the other is further on.
+    """
+    try:
+        others = parsed(data)
+    except ValueError:
+        raise InputError(f"That is not a progress file. Choose {FILE_NAME}.") from None
+    except _UnusableError as error:
+        raise InputError(f"That file cannot be loaded: {error}.") from None
+
+    def further(found: Entries) -> Entries:
+        def reach(one: Entry | None) -> tuple[int, ...]:
+            return (one.done, one.attempts, len(one.state)) if one else ()
+
+        return {k: replace(one) for k, one in others.items() if reach(one) > reach(found.get(k))}
+
+    taken = len(further(entries()))
+    _unsaved[file := location()].append(lambda found: found.update(further(found)))
+    if file:
+        _save(file)
+    return taken, len(others) - taken
 
 
 def trouble() -> str:
