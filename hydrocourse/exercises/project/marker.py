@@ -4,6 +4,7 @@ import math
 import warnings
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import HydraulicWarning
@@ -20,7 +21,8 @@ from hydrocourse.transient.water_hammer import water_hammer
 from hydrocourse.units import lps, mm
 
 REACHES = 20
-_DRY = 1e-3  # m
+DRY = 1e-3  # m
+_TIE = 1e-3  # m: of values as near as this to the worst, the first is reported
 _SLACK = 0.005  # m: a value that prints as its limit meets it
 
 
@@ -54,16 +56,12 @@ def costs(town: Town, design: Design, day: Day) -> dict[str, float]:
     return spec.capital(town, design) | {"Energy": day.total_cost * 365 * spec.YEARS}
 
 
-def _first_least(values: pd.Series) -> float:
-    return float(values.index[values <= values.min() + 1e-3][0])
-
-
 def reserve(trial: str, day: Day) -> Finding:
     levels = day.step_levels["Tank"]
     advice = "The town drew more than the pump and the tank could give. Enlarge one of them."
-    if levels.min() < _DRY:
+    if levels.min() < DRY:
         advice = f"It is dry. {advice}"
-    when = clock(_first_least(levels))
+    when = clock(levels.index[levels < levels.min() + _TIE][0])
     return Finding(f"{trial}: depth", levels.min(), spec.RESERVE, "the tank", when, advice)
 
 
@@ -79,7 +77,7 @@ def recovery(day: Day) -> Finding:
 def pressure(trial: str, day: Day, town: Town, limit: float) -> Finding:
     """The mains are on trial only while the tank has water."""
     name, levels, served = f"{trial}: pressure", day.step_levels["Tank"], list(spec.SHARES)
-    wet = ~(day.times >= levels.index[levels < _DRY].min())
+    wet = ~(day.times >= levels.index[levels < DRY].min())
     heads = day.heads.loc[wet, served] - pd.Series(town.ground)[served]
     place = str(heads.min().idxmin())
     time, least = float(heads[place].idxmin()), heads[place].min()
@@ -120,18 +118,16 @@ def surge(run: Transient | None, town: Town, *, most: bool) -> Finding:
     name, limit = ("Power failure: peak", spec.RATING) if most else ("Power failure: suction", 0)
     if run is None:
         return _untried(name, limit, "The pump cannot lift water to the tank.", most=most)
-    envelope = run.envelope().iloc[:-1]  # the tank holds the last point
-    heads = envelope["highest" if most else "lowest"] - envelope["elevation"]
-    distance, half = _first_least(-heads if most else heads), town.length / 2
-    pipe, along = ("Lower", distance) if distance <= half else ("Upper", distance - half)
-    histories = run.heads_along(pipe)
-    history = histories.iloc[:, round(along / half * (histories.shape[1] - 1))]
-    time = _first_least(-history if most else history)
+    envelope, half = run.envelope(), town.length / 2
+    along = np.hstack([run.heads_along("Lower"), run.heads_along("Upper")])
+    heads = (along - envelope["elevation"].to_numpy())[:, :-1]  # the tank holds the last point
+    value = float(heads.max() if most else heads.min())
+    step, point = np.argwhere(np.abs(heads - value) < _TIE)[0]
+    time, distance = run.heads.index[step], envelope.index[point]
     place = {0: "Station", half: "Hill"}.get(distance, f"{distance:.0f} m from the pump")
     advice = "Put more air in the vessel, or choose a pump that gives less flow."
     if most and time == 0:
         advice = "That is in steady flow, so no vessel helps. Widen the main, or ease the pump."
-    value = heads.max() if most else heads.min()
     if value < run.vapour_head + _SLACK:
         advice = f"The water boils, and the peak that follows is only an estimate. {advice}"
     return Finding(name, value, limit, place, f"{time:.1f} s", advice, most)

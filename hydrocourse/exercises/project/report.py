@@ -100,8 +100,10 @@ class Assessment(Verdict):
 
     def figures(self) -> list[Picture]:
         """The tank's depth, and the rising main's envelope if the pump was running."""
-        runs = {"Ordinary day": self.day, "With the fire": self.fire}
+        runs = {"Ordinary day": self.day, "With a fire": self.fire}
         depths: dict[str, pd.Series] = {name: run.step_levels["Tank"] for name, run in runs.items()}
+        for name, depth in depths.items():  # once it is dry the town is cut off
+            depths[name] = depth[~(depth < marker.DRY).cummax().shift(fill_value=False)]
         tank = plot(
             "Time of day",
             "Depth in the tank (m)",

@@ -60,8 +60,8 @@ def _air_for_the_town(way: Way) -> Working:
 
 QUESTIONS = {
     "two-halves": choice(
-        "A design leaves C 8 m short of its pressure at the evening peak, with the tank half "
-        "full. Which change can cure that?",
+        "At the evening peak, with the tank half full, the pressure head at C is 8 m too low. "
+        "Which change can cure that?",
         "A wider trunk main.",
         "The tank's free surface parts the problem in two. The town sees only its level, and so "
         "does the pump, so each half can be sized nearly by itself.",
@@ -129,7 +129,8 @@ QUESTIONS = {
         "It goes from 86 m to 107 m at 250 mm, and back to 95 m. The formula has Q²/A, but it "
         "holds Q fixed and has no friction. A wider main lets this pump give 35 L/s in place of "
         "23, and no longer damps the returning column. Only then does the larger area tell. So "
-        "size the vessel last, and again after any change to the pump or the main.",
+        "size the vessel last, and again after any change to the pump or the main. The 150 mm "
+        "main is safe, but cannot bring the town its 25 L/s.",
         {
             "It falls at every step in size.": (
                 "taking the flow and the friction as fixed",
