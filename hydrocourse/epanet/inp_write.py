@@ -29,8 +29,13 @@ def write_inp(net: Network, path: FilePath, *, overwrite: bool = False) -> None:
     All else that its own file held, such as water quality, the map and comments, is written too.
     What EPANET can only come near is a warning; what it cannot express is an InputError.
     """
-    equivalent = Equivalent(net)
-    write_file(path, inp_contents(equivalent), overwrite=overwrite)
+    try:
+        contents = inp_contents(equivalent := Equivalent(net))
+    except ArithmeticError:
+        raise InputError(
+            "A number in the network is far too large or too small to write."
+        ) from None
+    write_file(path, contents, overwrite=overwrite)
     for caveat in equivalent.caveats:
         warn(caveat)
 

@@ -65,13 +65,16 @@ def simulate(
     net.set_times(duration=duration, time_step=time_step, report_step=report_step)
     net.schedule.times = _completed(net.times)
     _check_size(net)
-    with np.errstate(all="ignore"):
-        run = _Run(net)
-        try:
+    run = None
+    try:
+        with np.errstate(all="ignore"):
+            run = _Run(net)
             return run.to_the_end()
-        except (ConvergenceError, ArithmeticError) as error:
-            reason = OUT_OF_RANGE if isinstance(error, ArithmeticError) else error
-            raise ConvergenceError(f"At {hours_and_minutes(run.time)}: {reason}") from None
+    except (ConvergenceError, ArithmeticError) as error:
+        reason = OUT_OF_RANGE if isinstance(error, ArithmeticError) else error
+        raise ConvergenceError(
+            f"At {hours_and_minutes(run.time if run else 0)}: {reason}"
+        ) from None
 
 
 def _completed(times: Times) -> Times:

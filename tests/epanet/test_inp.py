@@ -193,7 +193,7 @@ def test_a_file_cut_anywhere_is_never_read_in_silence(read):
 
 
 def test_a_damaged_file_gives_an_answer_or_one_of_our_own_errors(tmp_path):
-    assert {outcome(seed, tmp_path) for seed in range(120)} == {"refused", "read", "run"}
+    assert {outcome(seed, tmp_path) for seed in [*range(120), 10438]} == {"refused", "read", "run"}
 
 
 @pytest.mark.parametrize(
