@@ -76,7 +76,6 @@ def test_the_fire_takes_its_volume_from_the_tank():
         ({"pump_flow": 25 * lps, "tank": 350}, "Day: depth", "the tank", ""),
         ({"trunk": 150 * mm}, "Day: pressure", "C", "21:45"),
         ({"ab": 100 * mm}, "Fire: pressure", "B", "21:45"),
-        ({"air": 0.15}, "Power failure: suction", "Hill", " s"),
         ({"air": 0.15}, "Power failure: peak", "Station", " s"),
         ({"rising": 100 * mm, "pump_head": 100}, "Power failure: peak", "Station", "0.0 s"),
     ],
@@ -89,6 +88,16 @@ def test_a_failure_is_named_with_its_place_and_time(changes, name, place, time):
     assert found.place == place
     assert found.time.endswith(time)
     assert found.advice in repr(result)
+
+
+@pytest.mark.parametrize("air", [0.1, 0.15, 0.2])
+def test_the_suction_is_the_lowest_on_the_envelope(air):
+    result = check(air=air)
+    suction, envelope = finding(result, "Power failure: suction"), result.power_failure.envelope()
+    heads = (envelope["lowest"] - envelope["elevation"]).groupby(level=0).min()
+    distance = 1000 if suction.place == "Hill" else float(suction.place.split()[0])
+    assert suction.value == pytest.approx(heads.min()) == pytest.approx(heads[distance], abs=1e-3)
+    assert not suction.ok
 
 
 def test_with_no_vessel_the_water_boils_as_the_wave_arrives():
