@@ -20,7 +20,7 @@ from hydrocourse.files.headings import key
 from hydrocourse.methods.shared.student_choices import read_loops
 from hydrocourse.network import Network
 
-_MOST_READINGS = 14
+_MOST_READINGS = 10
 
 
 def check_table(
@@ -140,7 +140,7 @@ def _best(
         if reading is None:
             if (
                 best
-                and problems
+                and (problems or best.reading.loops)
                 and len(best.checked) > 4 * (len(best.unread) + len(best.slips)) + 4
             ):
                 break

@@ -39,9 +39,9 @@ def sheets_of(table: Source, encoding: str | None) -> list[Sheet]:
     for mark in "\t", ";", "|", "lined up", " ":
         cut = _spaced(rows) if mark == "lined up" else [row.split(mark) for row in rows]
         lines = [(n, [cell.strip() for cell in cells]) for n, cells in enumerate(cut, 1)]
-        if (count := _order(lines)) > most:
+        if (order := _order(lines)) > most:
             lines = [line for line in lines if any(line[1])]
-            best, most = replace(sheets[0], lines=lines, separator=mark), 1.05 * count
+            best, most = replace(sheets[0], lines=lines, separator=mark), 1.05 * order
     return [best]
 
 

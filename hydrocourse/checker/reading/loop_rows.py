@@ -190,7 +190,7 @@ def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
     column, last = rows[0].flow.column, rows[0]
     label = _labels(grid, pipes, rows)
     heading = grid.above[rows[0].flow.place]
-    lane = []
+    lane: list[Row] = []
     for line in sorted(grid.rows):
         if not (flow := grid.result(line, column)):
             continue

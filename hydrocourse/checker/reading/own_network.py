@@ -129,7 +129,12 @@ def _laws(
     for best in np.argsort(-scores.round(3), axis=None, kind="stable")[:12]:
         i, j, a, b = np.unravel_index(best, scores.shape)
         yield _Law(
-            scores[i, j, a, b], column, steps[a], steps[b], _EXPONENTS[i], list(_CONVERSIONS)[j]
+            float(scores[i, j, a, b]),
+            column,
+            steps[a],
+            steps[b],
+            _EXPONENTS[i],
+            list(_CONVERSIONS)[j],
         )
 
 
@@ -143,7 +148,7 @@ def loop_networks(grid: Grid) -> Iterator[tuple[Network, set[str]]]:
     wordy = {c: sum(not name.isdigit() for name in labels) > 2 for c, labels in columns.items()}
     likely = sorted(columns, key=lambda c: (not wordy[c], c))[:5]
     laws = [law for column in likely for law in _laws(grid, column, columns[column], places)]
-    tried = set()
+    tried: set[tuple[int, int]] = set()
     for law in sorted(laws, key=lambda law: -law.score * (1 + 0.3 * wordy[law.label])):
         if law.score < 6 or len(tried) == 3:
             return
