@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     for file in files:
         try:
             result = check_table(net, args.method, file, **options)
-            verdict, detail = result.verdict, _detail(result)
+            verdict, detail = str(result.verdict), _detail(result)
         except InputError as error:
             result, verdict, detail = None, "unread", str(error)
         verdicts[verdict] += 1

@@ -67,6 +67,8 @@ class Finder:
         self.matches: dict[Number, dict[tuple[int, Number], float]] = defaultdict(dict)
         self.trials: dict[Number, dict[int, Number]] = {}
         self.used: set[Number] = set()
+        self.pattern: dict[int, Offset] = {}
+        self.seed: Number | None = None
 
     def head(self, number: Number) -> float:
         return self.origin.datum + self.origin.sign * number.value * self.scale.head
@@ -121,7 +123,9 @@ class Finder:
         self.popular = {slot: sum(v.values()) - 2 * (len(v) - 1) for slot, v in votes.items()}
         self.support = {slot: len(v) for slot, v in votes.items()}
         seeds = [(*self._pattern(head), head) for head in self.matches]
-        score, self.pattern, self.seed = max(seeds, key=lambda s: s[0], default=(0.0, {}, None))
+        if not seeds:
+            return 0.0
+        score, self.pattern, self.seed = max(seeds, key=lambda seed: seed[0])
         return score
 
     def _add_headings(self) -> None:

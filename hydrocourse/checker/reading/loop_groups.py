@@ -205,7 +205,7 @@ def _once_each(reading: Reading, found: Lanes) -> list[Group]:
                 trials[-1] = [*trials[-1], (row, row.named)]
         elif not len(lane) % (count := len(pipes.names)):
             chunks = [lane[start : start + count] for start in range(0, len(lane), count)]
-            weights = sum(_weights(pipes, chunk, pipes.names) for chunk in chunks)
+            weights = np.sum([_weights(pipes, chunk, pipes.names) for chunk in chunks], axis=0)
             names = [pipes.names[j] for j in linear_sum_assignment(weights, maximize=True)[1]]
             trials += [list(zip(chunk, names, strict=True)) for chunk in chunks]
             reading.alike = len(set(pipes.first.round(9))) < count

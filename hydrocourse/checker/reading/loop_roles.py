@@ -186,9 +186,9 @@ class LoopRoles:
         ratio = sum(abs(row.value("h/Q", self._ratio(row))) for row in rows)
         yield Guess("h/Q", ratio, per_flow)
         for way in 1, -1:
-            part = sum(self._slope(row) for row in rows if row.value("Q", 0) * way > 0)
+            slope = sum(self._slope(row) for row in rows if row.value("Q", 0) * way > 0)
             for factor in 1, self._n(rows[0]):
-                yield Guess(f"part slope {way}", part / factor, per_flow, leeway=0.005, trust=0.9)
+                yield Guess(f"part slope {way}", slope / factor, per_flow, leeway=0.005, trust=0.9)
         yield Guess("h prime", sum(map(self._slope, rows)), per_flow)
         if whole.loop in self.reading.loops and (fall := self.reading.loops[whole.loop].fall):
             yield Guess("Fall", fall, head, leeway=0.002)
