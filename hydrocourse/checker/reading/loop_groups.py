@@ -8,7 +8,6 @@ from itertools import combinations, groupby, pairwise
 from operator import xor
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.loop_rows import Lanes, Row
@@ -145,6 +144,8 @@ def _likeliest_loop(
     reading: Reading, rows: list[Row], likely: list[Loop], done: list[Group]
 ) -> Group:
     """Rows with no names, or names of the student's own, are known by their losses."""
+    from scipy.optimize import linear_sum_assignment
+
     if all(row.named for row in rows[:8]):
         return []
     uses = Counter(frozenset(pipe for _, pipe in group) for group in done)
@@ -196,6 +197,8 @@ def _wide_trials(found: Lanes) -> list[Group]:
 
 def _once_each(reading: Reading, found: Lanes) -> list[Group]:
     """The trials of a table that lists each pipe once, whatever loops it is in."""
+    from scipy.optimize import linear_sum_assignment
+
     pipes, trials = reading.pipes, list[Group]()
     for lane in found.lanes:
         if all(row.named for row in lane):
