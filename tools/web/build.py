@@ -4,6 +4,7 @@ import argparse
 import shutil
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -28,12 +29,12 @@ def build(folder: Path, pyodide: str) -> None:
         )
     with tempfile.TemporaryDirectory() as temporary:
         work, site = Path(temporary), Path(temporary, "site")
-        print(f"Packing Python from {pyodide}", flush=True)
-        settings = runtime.build(pyodide, work / "runtime", work / "python")
-        print("Building the book", flush=True)
-        book.build(work / "book", site)
-        print("Building the live lessons", flush=True)
-        live.build(work / "live", site / "live", settings)
+        print(f"Building the site, with Pyodide from {pyodide}", flush=True)
+        with ThreadPoolExecutor() as pool:
+            written = pool.submit(book.build, work / "book", site)
+            settings = runtime.build(pyodide, work / "runtime", work / "python")
+            live.build(work / "live", site / "live", settings)
+            written.result()
         (work / "python").rename(site / "live" / "python")
         (site / MARK).write_text("Building the site again replaces this whole folder.\n")
         if folder.exists():

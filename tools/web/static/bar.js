@@ -9,7 +9,7 @@ const NOT_KEPT =
 const path = new URLSearchParams(location.search).get("path") ?? "";
 const lesson = path.match(/^notebooks\/(\d\d_\w+)/)?.[1];
 const bar = Object.assign(document.createElement("aside"), { id: "hc-bar" });
-bar.innerHTML = `<progress aria-label="Loading"></progress><span role="status"></span>
+bar.innerHTML = `<span role="status"></span>
   <button name="run">Run the lesson</button>
   <button name="save">Save progress</button>
   <button name="load">Load progress</button><input type="file" accept=".json" hidden>
