@@ -79,3 +79,11 @@ def test_the_table_to_paste_has_one_slip():
     report = repr(hc.check_table(NET, "hardy_cross", table))
     assert "1 slip " in report
     assert "0.0363 should be" in report
+
+
+def test_epanet_gives_the_flows_that_the_lesson_quotes():
+    try:
+        flows = hc.compare_with_epanet(hc.example("eight-nodes")).flows["EPANET"]
+    except hc.EpanetUnavailableError as reason:
+        pytest.skip(str(reason))
+    assert list(1000 * flows[["P", "8"]]) == pytest.approx([184.4, -15.6], abs=0.05)
