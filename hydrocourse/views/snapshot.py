@@ -1,5 +1,6 @@
 """A copy of a notebook's function that no later cell can change."""
 
+import builtins
 import io
 import pickle
 import sys
@@ -46,7 +47,7 @@ def _copy(value: Any, twins: dict[int, Any]) -> Any:
 
 def _twin(function: FunctionType, twins: dict[int, Any]) -> FunctionType:
     live, cells = function.__globals__, function.__closure__ or ()
-    names = {"__builtins__": function.__builtins__, "__name__": live.get("__name__")}
+    names = {"__builtins__": live.get("__builtins__", builtins), "__name__": live.get("__name__")}
     closure = tuple(CellType() for _ in cells)
     twin = twins[id(function)] = FunctionType(function.__code__, names, closure=closure)
     read = {name: live[name] for name in _names(function.__code__) if name in live}

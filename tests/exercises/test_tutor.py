@@ -208,6 +208,13 @@ def test_a_wrong_resistance_never_converges():
     assert "Mend the slip in the earlier trials" in tutor.reply
 
 
+@pytest.mark.parametrize(("typed", "mark"), [("10", "right"), ("-10", "right"), ("12", "slip")])
+def test_the_head_of_a_pump_that_drives_outward_may_have_either_sign(typed, mark):
+    table = hc.tutor(hc.example("example-5.6"), "nodal", initial_head=130, given="R")
+    assert table.enter(table.cell("Hp", "2"), typed).mark == mark
+    assert mark == "slip" or table.enter(table.cell("h", "2"), "-20").mark == "right"
+
+
 def test_a_pumps_head_may_be_for_the_flow_of_the_trial_before():
     net = hc.reservoirs([50, 40, 30], resistances=400, pumps={"1": hc.PumpCurve(25, 200)})
     tutor = hc.tutor(net, "trial_and_error", guesses=[45, 50], worked=1)

@@ -111,7 +111,9 @@ class Cell:
             return
         quantity, trial, loop, pipe = self.key
         step = min(self.last_digit(number), self._coarsest(number))
-        self.entry = Entry(quantity, trial, number, step, loop, pipe, self.measure.size)
+        unsigned = quantity == "Hp" and not loop  # at a junction, its sign may be in it or in ±
+        size = self.measure.size
+        self.entry = Entry(quantity, trial, number, step, loop, pipe, size, unsigned=unsigned)
 
     def give(self, value: float, role: Role = "given") -> "Cell":
         self.role = role
