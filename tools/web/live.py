@@ -41,7 +41,8 @@ def build(work: Path, folder: Path, kernel: dict[str, Any]) -> None:
         "no_unused_shared_packages": True,
         "ignore_sys_prefix": True,  # or every extension that is installed here would be sent
         "federated_extensions": [
-            _extension(name) for name in ("jupyterlite-pyodide-kernel", "jupyterlab-widgets")
+            *map(_extension, ["jupyterlite-pyodide-kernel", "jupyterlab-widgets"]),
+            str(ROOT / "hydrocourse" / "jupyter" / "labextensions" / "hydrocourse"),
         ],
     }
     for name, content in {
