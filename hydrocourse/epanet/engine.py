@@ -36,6 +36,8 @@ class EpanetUnavailableError(RuntimeError):
 
 
 def _epyt() -> Path:
+    if sys.platform == "emscripten":
+        raise EpanetUnavailableError("EPANET runs only in the installed course, not in a browser.")
     spec = importlib.util.find_spec("epyt")
     if spec is None or spec.origin is None:
         raise EpanetUnavailableError("EPANET comes in the EPyT package. Run: pip install epyt")
