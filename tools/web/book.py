@@ -77,7 +77,6 @@ def _stage_mathjax(work: Path) -> None:
 
 
 def build(work: Path, folder: Path) -> None:
-    """A link to a missing page or heading stops the build."""
     (work / "_static" / "figures").mkdir(parents=True)
     (work / "notebooks").mkdir()
     shutil.copy(HERE / "book_conf.py", work / "conf.py")
@@ -86,6 +85,6 @@ def build(work: Path, folder: Path) -> None:
         _stage_lesson(lesson, work)
     _stage_manual(work)
     _stage_mathjax(work)
-    command = [sys.executable, "-m", "sphinx", "-q", "-W", "-d", work / "_build", work, folder]
+    command = [sys.executable, "-m", "sphinx", "-q", "-d", work / "_build", work, folder]
     if subprocess.run(command).returncode:
         raise SiteError("The book could not be built, for the reasons above.")

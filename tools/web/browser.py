@@ -54,7 +54,9 @@ class Site:
             yield page
 
     def _note(self, address: str) -> None:
-        if address.startswith("http") and not address.startswith(self.home):
+        if address.startswith("http") and not address.startswith(
+            self.home.removesuffix(PREFIX) + "/"
+        ):
             self.outside.append(address)
 
     def open_live(self, page: Page, lesson: str) -> None:

@@ -17,6 +17,8 @@ from tools.web.browser import PANEL, Site, await_idle, await_python, command, se
 from tools.web.check_book import book_faults
 
 SLOW = 400  # ms
+_BROKEN_PICTURES = """() => [...document.querySelectorAll('.jp-RenderedImage img')]
+    .some(image => image.complete && !image.naturalWidth)"""
 _MOVE = """async (control, turn) => {
     const image = control.closest('.widget-vbox:has(> img)').querySelector(':scope > img');
     const before = image.src, start = performance.now();
@@ -99,6 +101,10 @@ def lesson_faults(site: Site, page: Page, lesson: Path) -> Iterator[str]:
         f"{sum(site.sent.values()) / 1e6:.1f} MB{', with SciPy' * ('scipy-' in str(site.sent))}"
     )
     yield from differences(stored, page.evaluate(f"() => {PANEL}.model.toJSON().cells"))
+    if page.evaluate(_BROKEN_PICTURES):
+        yield "a picture is broken"
+    if page.locator(".jp-RenderedImage img:not([alt])").count():
+        yield "a picture has no description"
     yield from _move_sliders(page)
 
 

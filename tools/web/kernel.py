@@ -7,7 +7,9 @@ import os
 import site
 import sys
 import zipfile
+from base64 import b64encode
 from pathlib import Path
+from typing import Any
 
 
 class OnDemand:
@@ -41,6 +43,17 @@ def _download(address: str) -> bytes:
     return request.response.to_bytes()
 
 
+def _encode_pictures(publisher: Any) -> None:
+    """JupyterLite hands the page a displayed picture's raw bytes, where it needs base64."""
+    publish = publisher.publish
+
+    def encoded(data: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        texts = {kind: b64encode(v).decode() for kind, v in data.items() if isinstance(v, bytes)}
+        publish(data | texts, *args, **kwargs)
+
+    publisher.publish = encoded
+
+
 def import_course() -> None:
     import hydrocourse
 
@@ -56,6 +69,7 @@ def start() -> None:
     later = json.loads(os.environ["HYDROCOURSE_ON_DEMAND"])
     sys.meta_path.append(OnDemand({name: lockfileBaseUrl + file for name, file in later.items()}))
     get_ipython().Completer.use_jedi = False
+    _encode_pictures(get_ipython().display_pub)
     # Each look into the student's folder is a round trip to the page, so it comes last.
     sys.path.sort(key=lambda folder: folder in ("", "/drive"))
     import_course()

@@ -26,10 +26,14 @@ def _extension(package: str) -> str:
 
 
 def build(work: Path, folder: Path, kernel: dict[str, Any]) -> None:
+    import nbformat
+
     shutil.copytree(ROOT / "data", work / "files" / "data")
     (work / "files" / "notebooks").mkdir()
-    for lesson in LESSONS:
-        shutil.copy(lesson, work / "files" / "notebooks")
+    lessons = {f"notebooks/{lesson.name}": nbformat.read(lesson, 4) for lesson in LESSONS}
+    for name, lesson in lessons.items():
+        # Each text as one string: JupyterLite puts commas between an output's lines.
+        (work / "files" / name).write_text(json.dumps(lesson), encoding="utf-8")
     page = {
         "appName": "hydrocourse",
         "exposeAppInBrowser": True,  # for the bar
@@ -59,12 +63,7 @@ def build(work: Path, folder: Path, kernel: dict[str, Any]) -> None:
         )
     for name in "bar.css", "bar.js":
         shutil.copy(HERE / "static" / name, folder)
-    editions = {
-        f"notebooks/{lesson.name}": json.loads(lesson.read_bytes())["metadata"]
-        .get("hydrocourse", {})
-        .get("digest")
-        for lesson in LESSONS
-    }
+    editions = {n: one.metadata.get("hydrocourse", {}).get("digest") for n, one in lessons.items()}
     (folder / "editions.json").write_text(json.dumps(editions), encoding="utf-8")
     index = folder / "notebooks" / "index.html"
     html = index.read_text(encoding="utf-8")
