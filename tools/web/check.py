@@ -55,9 +55,7 @@ def differences(stored: list[dict[str, Any]], run: list[dict[str, Any]]) -> Iter
         if before["cell_type"] == "code" and not after["execution_count"]:
             yield f"cell {number} did not run"
             return
-        if "EpanetUnavailableError" in "".join(before.get("source", "")):
-            print(f"    cell {number} asks EPANET's engine, and is not compared: {printed(after)}")
-        elif printed(before) != printed(after):
+        if printed(before) != printed(after):
             lines = difflib.unified_diff(printed(before), printed(after), n=0, lineterm="")
             yield "\n    ".join([f"cell {number} is not as stored", *list(lines)[2:14]])
 
