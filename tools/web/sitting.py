@@ -69,12 +69,14 @@ def sit(site: Site) -> None:
             newer = page.get_by_role("button", name="Open the new edition")
             expect(newer).to_be_hidden()
             _work(page)
+            print("sitting: a card, a tutor, a pasted table and an uploaded one are marked")
             _write_in_an_older_edition(page)
 
             page.reload()
             await_python(page)
             expect(title := page.locator(".jp-RenderedMarkdown h1")).to_contain_text(NOTE)
             _expect_the_work(page)
+            print("sitting: the work survives a reload")
             with page.expect_download() as download:
                 page.get_by_role("button", name="Save progress").click()
             download.value.save_as(saved)
@@ -82,6 +84,7 @@ def sit(site: Site) -> None:
             expect(title).to_contain_text("The three-reservoir problem")
             site.open_live(page, LESSON)
             expect(title).to_contain_text(NOTE)
+            print("sitting: a new edition opens beside the student's copy")
 
         with site.computer() as page:
             site.open_live(page, LESSON)
@@ -89,4 +92,4 @@ def sit(site: Site) -> None:
             page.locator("#hc-bar input").set_input_files(saved)
             expect(page.locator("#hc-bar")).to_contain_text("Answers loaded: 3.")
             _expect_the_work(page)
-    print("sitting: a card, a tutor and a table were marked, and kept")
+    print("sitting: the work comes to another computer")
