@@ -108,4 +108,6 @@ def _chosen(lessons: list[str], exercises: list[str]) -> list[str]:
             if not numbers:
                 raise InputError(f"--lessons has '{text}'. Give numbers, such as 2 3 or 5-7.")
             names += [name for number in numbers for name in list_exercises(number).index]
+    if not names and not exercises:
+        raise InputError("The design project has no sheet. Students give their seed in the lesson.")
     return list(dict.fromkeys(names + [exercise(name).name for name in exercises]))

@@ -160,11 +160,9 @@ def question(name: str) -> Question:
 
 def list_exercises(lesson: int | None = None) -> pd.DataFrame:
     """The lesson, kind and title of every exercise, or of those in one lesson, by name."""
-    if lesson is not None and whole("Exercises", "lesson", lesson) not in LESSONS:
-        raise InputError(f"Lesson {lesson} has no exercises. Give one from 1 to {LESSONS[-1]}.")
+    last = max(number for number, _ in problems().values())
+    if lesson is not None and whole("Exercises", "lesson", lesson) > last:
+        raise InputError(f"Lesson {lesson} has no exercises. Give one from 1 to {last}.")
     chosen = [Exercise(name) for name, (n, _) in problems().items() if lesson in (None, n)]
     rows = [(one.name, one.lesson, one.kind, one.title) for one in chosen]
     return pd.DataFrame(rows, columns=["Name", "Lesson", "Kind", "Title"]).set_index("Name")
-
-
-LESSONS = sorted({lesson for lesson, _ in problems().values()})

@@ -166,7 +166,12 @@ class _Symbols:
 
     def changes(self, symbol: str) -> Iterator[Change]:
         for factor, mistake, rank in _misread(symbol, self.way.stated.get(symbol)):
-            yield ("*", factor, symbol), mistake, "", RARE if mistake == RADIUS else rank + 1
+            yield (
+                ("*", factor, symbol),
+                mistake,
+                "",
+                RARE if mistake == RADIUS else rank + (symbol in self.way.stated),
+            )
         if symbol in self.way.steps and self.unit(symbol) == "m³/s":
             yield ("*", 1e3, symbol), LITRES, "", LIKELY
         for other in self.earlier:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hydrocourse.errors import InputError
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Valve
 from hydrocourse.network.losses import CRACKING_FLOW, Losses, has_own_law
@@ -11,7 +12,7 @@ from hydrocourse.network.outlets import Outlet
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
-from hydrocourse.physics.pumps import ConstantPower, Curve, PumpCurve, PumpTable
+from hydrocourse.physics.pumps import ConstantPower, Curve, PumpCurve, PumpPolynomial, PumpTable
 from hydrocourse.physics.water import ATMOSPHERE
 from hydrocourse.transient.devices import Device, SurgeTank, orifice_resistance
 from hydrocourse.transient.state import Part
@@ -92,6 +93,11 @@ def pump_points(curve: Curve, flow: float, trips: bool) -> Floats:
     """A row of flows and a row of heads, close enough to stand for the curve, `flow` among them."""
     if isinstance(curve, ConstantPower) and trips:  # it would add head even at a standstill
         curve = PumpCurve.fit([(flow, curve.head(flow))])
+    if isinstance(curve, PumpPolynomial) and curve.peak_flow:
+        raise InputError(
+            f"Water hammer cannot treat a pump whose head rises with its flow, as that of {curve} "
+            "does: it may have several flows at one head. Use its .as_table(), the part that falls."
+        )
     corners = [q for q, _ in curve.points] if isinstance(curve, PumpTable) else []
     flows = np.union1d(_CURVE_FLOWS, [0.0, max(flow, 0.0), *corners])
     heads = curve.head(flows)
