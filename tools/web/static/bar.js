@@ -86,7 +86,7 @@ async function offerNewEdition() {
   const beside = path.replace(/\.ipynb$/, `-new-${newest.slice(0, 6)}.ipynb`);
   button("newer").hidden = false;
   button("newer").onclick = reporting(async () => {
-    const { content: files } = await contents.get("notebooks");
+    const { content: files } = await contents.get("notebooks", { content: true });
     if (!files.some((file) => file.path === beside)) {
       const content = await (await fetch(`../files/${path}`, { cache: "no-cache" })).json();
       await contents.save(beside, { type: "notebook", format: "json", content });
