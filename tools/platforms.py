@@ -110,7 +110,7 @@ def wine(folder: Path, tests: list[str]) -> None:
     os.environ.update(PIP_NO_INDEX="1", PIP_FIND_LINKS=f"Z:{wheels}", PIP_USER="1")
     os.environ.update(UV_OFFLINE="1", UV_FIND_LINKS=f"Z:{wheels}", WINEPATH=f"Z:{python}")
     in_wine("cmd", "/c", "Open-on-Windows.bat", "solve", "data/two-loops")
-    in_wine(python / "python.exe", "start.py", "test", *tests)
+    in_wine(python / "python.exe", "start.py", "test", "--nbval-kernel-startup-timeout=600", *tests)
 
 
 PLATFORMS = {
