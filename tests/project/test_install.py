@@ -33,9 +33,8 @@ def test_the_wheel_holds_the_package_the_lessons_and_the_data_and_no_more(wheel,
     copy_workbook(tmp_path)
     expected = {f"hydrocourse/shipped/{name}" for name in files_in(tmp_path, "[!.]*/**/*")}
     for name in files_in(ROOT / "hydrocourse", "jupyter/**/*"):
-        expected |= {f"hydrocourse/{name}", f"hydrocourse-0.1.0.data/data/share/{name}"}
-    expected |= files_in(ROOT, "hydrocourse/**/*.py") | {"hydrocourse/py.typed"}
-    expected.add("hydrocourse/commands/first_edition.json")
+        expected.add(f"hydrocourse-0.1.0.data/data/share/{name}")
+    expected |= {name for name in files_in(ROOT, "hydrocourse/**/*") if "__pycache__" not in name}
     with zipfile.ZipFile(wheel) as archive:
         assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
 
