@@ -37,7 +37,7 @@ def test_it_lies_at_the_top_of_the_students_folder(tmp_path, monkeypatch):
     assert lesson_to_open(tmp_path) == "notebooks/00_start_here.ipynb"
     hc.exercise("fire-flow").check(1)
     assert lesson_to_open(tmp_path) == "notebooks/10_real_networks.ipynb"
-    assert [path.name for path in tmp_path.iterdir() if path.is_file()] == [record.FILE_NAME]
+    assert list(tmp_path.rglob(record.FILE_NAME)) == [tmp_path / record.FILE_NAME]
 
 
 def test_it_is_neither_read_nor_written_when_it_is_off(tmp_path, monkeypatch):
