@@ -31,5 +31,5 @@ exit /b %STATUS%
 :try
 if defined FOUND exit /b
 call %* -c "import sys; sys.exit(sys.version_info < (3, 11))" >nul 2>nul
-if %ERRORLEVEL%==0 set FOUND=call %*
+if %ERRORLEVEL%==0 set FOUND=%*
 exit /b
