@@ -21,7 +21,9 @@ _BROKEN_PICTURES = """() => [...document.querySelectorAll('.jp-RenderedImage img
     .some(image => image.complete && !image.naturalWidth)"""
 _MOVE = """async (control, turn) => {
     const image = control.closest('.widget-vbox:has(> img)').querySelector(':scope > img');
-    const before = image.src, start = performance.now();
+    // Once a method has converged, only the caption tells one trial from the next.
+    const shown = () => image.src + image.nextElementSibling.textContent;
+    const before = shown(), start = performance.now();
     const slider = control.querySelector('.noUi-target')?.noUiSlider;
     if (slider) {
         const {min, max} = slider.options.range;
@@ -30,9 +32,9 @@ _MOVE = """async (control, turn) => {
         handle.dispatchEvent(new KeyboardEvent('keydown', {key}));
         if ([min, max].includes(slider.get(true))) delete control.key;
     } else control.querySelector('button:not(.mod-active)').click();
-    while (image.src == before && performance.now() - start < 20000)
+    while (shown() == before && performance.now() - start < 20000)
         await new Promise(done => setTimeout(done, 5));
-    return image.src == before ? null : performance.now() - start;
+    return shown() == before ? null : performance.now() - start;
 }"""
 
 

@@ -10,12 +10,14 @@ from hydrocourse.exercises import record
 from hydrocourse.exercises.cards import button, image_html, reply_html
 from hydrocourse.exercises.page import Page
 from hydrocourse.exercises.project import town as spec
+from hydrocourse.exercises.project.marker import run_failure
 from hydrocourse.exercises.project.report import Assessment, brief, drawing
 from hydrocourse.exercises.project.town import STOCK, Design
 from hydrocourse.exercises.variants import seed_text
 from hydrocourse.exercises.verdict import blank
 from hydrocourse.formatting import escaped
 from hydrocourse.network import Network
+from hydrocourse.transient.result import Transient
 from hydrocourse.views.live import Live
 from hydrocourse.views.style import Picture
 
@@ -60,6 +62,10 @@ class Project:
         state = {name: f"{size:g}" for name, size in design.items()}
         self._keep(state | {"checked": "yes"}, attempt=True, done=result.ok)
         return result
+
+    def power_failure(self, **sizes: float) -> Transient | None:
+        """That trial alone, unmarked. None if the pump lifts nothing."""
+        return run_failure(self.town, _design(sizes))
 
     def good_design(self) -> dict[str, float]:
         """The sizes with which costs are compared."""
