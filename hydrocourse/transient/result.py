@@ -29,8 +29,9 @@ class Transient(Report):
     `steady` is the Solution at t = 0, and `notes` holds the warnings given and more.
     """
 
-    def __init__(self, model: Model, clock: Clock, nodes: list[str], links: list[str]) -> None:
-        cavities = model.setting.cavities
+    def __init__(
+        self, model: Model, clock: Clock, cavities: bool, nodes: list[str], links: list[str]
+    ) -> None:
         self.network, self.steady = model.net, model.steady
         self.vapour_head = model.vapour_head
         self.notes: tuple[str, ...] = ()

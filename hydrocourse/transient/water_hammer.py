@@ -112,7 +112,7 @@ def water_hammer(
         # These come before the run, which may be long.
         notes.warn([*slips(model), *cautions.late_events(items, model, clock)])
         notes.warn(missed := list(missed_changes(problem, model, clock)))
-        run = Transient(model, clock, *recorded)
+        run = Transient(model, clock, model.setting.cavities, *recorded)
         if not (stopped := stopped_columns(problem, model, run._outcome, clock)):
             break
         notes.warn([_too_fast(stopped)])
