@@ -120,7 +120,9 @@ def run_all(page):
 
 
 def sliders(page):
-    return page.locator(".jp-OutputArea-output .widget-vbox:has(> img.widget-image)")
+    """A tutor has a picture too, but no control to move."""
+    pictured = ".jp-OutputArea-output .widget-vbox:has(> img.widget-image)"
+    return page.locator(f"{pictured}:has(.widget-slider, .widget-toggle-buttons)")
 
 
 def move_each_control(page, slider):
