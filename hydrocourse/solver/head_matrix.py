@@ -5,6 +5,7 @@ solved in full by NumPy. A large one goes to QDLDL, or where that is missing to 
 """
 
 import importlib.util
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
@@ -15,7 +16,9 @@ import numpy as np
 from hydrocourse.physics import Floats
 from hydrocourse.solver.system import Flags, Indices, System
 
-_MOST_DENSE = 100  # junctions
+# Junctions. From 100 OpenBLAS starts threads, which cost 14 times as much on a busy computer.
+# A browser has no threads, and there the sparse solver is the slower.
+_MOST_DENSE = 100 if sys.platform == "emscripten" else 99
 _MOST_HELD = 16  # each costs QDLDL one more substitution
 _kept: dict[tuple[int, bytes], "HeadMatrix"] = {}
 

@@ -40,6 +40,7 @@ def seen(cell):
         or output.get("evalue")
         or {kind: value for kind, value in output.get("data", {}).items() if kind != WIDGET}
         for output in cell.outputs
+        if output.get("data") != {}  # left by the line that shows the progress of a slow run
     ]
 
 
