@@ -15,6 +15,7 @@ from unittest import mock
 import numpy as np
 from IPython import get_ipython
 
+from hydrocourse.exercises.cards import Prediction
 from hydrocourse.views.sliders import Explorer
 from hydrocourse.views.style import Picture
 from tools import lessons
@@ -64,7 +65,10 @@ def measure(source: str, explorer: Explorer) -> list[float]:
         save_as_inline(figure)
 
     def rebuild(values: Values) -> None:
-        with mock.patch.object(Explorer, "__init__", keep):
+        with (
+            mock.patch.object(Explorer, "__init__", keep),
+            mock.patch.object(Prediction, "__init__", return_value=None),
+        ):
             exec(source, dict(get_ipython().user_ns))
         redraw(values)
 

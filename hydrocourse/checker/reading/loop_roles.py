@@ -346,7 +346,7 @@ class LoopRoles:
         ]
         ways = [[1.0] * len(claims)]
         if not owners[0].rows:
-            ways.append([owner.claims["Q"][0].sign for owner in owners])
+            ways.append([q.sign if (q := owner.first("Q")) else 1.0 for owner in owners])
             ways.append([sign(owner.value("Q", 0)) for owner in owners])
         habits = [Habit(signs, USUAL * count) for count, signs in enumerate(ways)]
         applied = [s * self._worked(w)[0] for w in set(wholes) if (s := self._seen(w))]
