@@ -1,4 +1,4 @@
-# For conda and Binder. tests/test_environment.py keeps this in step with pyproject.toml.
+# For conda and Binder. tests/project/test_environment.py keeps this in step with pyproject.toml.
 name: hydrocourse
 channels:
   - conda-forge

@@ -48,6 +48,9 @@ def need(program: str) -> str:
 
 def copy_project(to: Path) -> None:
     """Copy the working tree, without what git ignores, and change to the copy."""
+    for old in to.glob("*/"):  # of a kept copy, where a deleted test or module would linger
+        if old.is_dir() and old.name != ".start-env":
+            shutil.rmtree(old)
     listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
     for name in subprocess.check_output(listing, cwd=ROOT, encoding="utf-8").split("\0"):
         if (ROOT / name).is_file():
