@@ -22,7 +22,7 @@ def export(folder: Path) -> list[Path]:
         still = still_lesson(lesson, "data:image/png;base64,{}".format)
         html, _ = HTMLExporter().from_notebook_node(still, {"metadata": {"name": lesson.stem}})
         pages.append(folder / f"{lesson.stem}.html")
-        pages[-1].write_text(re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html), encoding="utf-8")
+        pages[-1].write_text(re.sub(r'(href="\w+)\.ipynb', r"\1.html", html), encoding="utf-8")
     return pages
 
 

@@ -9,7 +9,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from hydrocourse.commands.lab import copy_workbook
-from tools.lessons import LESSONS, ROOT
+from tools.web import LESSONS, NOTEBOOKS, ROOT
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("data/*.md")])
 
@@ -62,7 +62,7 @@ def test_links_in_the_docs(page):
     assert list(broken_links(page)) == []
 
 
-@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("lesson", NOTEBOOKS, ids=lambda path: path.stem)
 def test_links_in_the_students_copy_of_a_lesson(lesson, students_folder):
     assert list(broken_links(students_folder / "notebooks" / lesson.name)) == []
 

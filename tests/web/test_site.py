@@ -36,6 +36,9 @@ def test_packages_come_alike_from_a_folder_and_a_server(distribution, tmp_path, 
         threading.Thread(target=server.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{server.server_port}/"
         assert runtime.from_pyodide(address, distribution, ["pipe"]) == expected
+        monkeypatch.setattr(handler.func, "copyfile", lambda *_: None)  # the connection is lost
+        with pytest.raises(SiteError, match="cannot be read"):
+            runtime.from_pyodide(address, distribution, ["pipe"])
         server.shutdown()
 
 

@@ -9,7 +9,7 @@ import sys
 import tarfile
 from pathlib import Path
 
-from tools.web import HERE, LESSONS, ROOT, SiteError
+from tools.web import HERE, LESSONS, NOTEBOOKS, ROOT, SiteError
 
 MATHJAX = "mathjax@3.2.2"
 _BUTTON = (
@@ -39,8 +39,9 @@ def _stage_lesson(lesson: Path, work: Path) -> None:
         if cell.cell_type == "markdown":
             anchor = r"(\]\((?:\w+\.ipynb)?#)([^)]+)"
             cell.source = re.sub(anchor, lambda found: found[1] + _slug(found[2]), cell.source)
-    title, _, rest = notebook.cells[0].source.partition("\n")
-    notebook.cells[0].source = f"{title}\n\n{_BUTTON.format(lesson.name)}\n\n{rest}"
+    if lesson in LESSONS:
+        title, _, rest = notebook.cells[0].source.partition("\n")
+        notebook.cells[0].source = f"{title}\n\n{_BUTTON.format(lesson.name)}\n\n{rest}"
     nbformat.write(notebook, work / "notebooks" / lesson.name)
 
 
@@ -54,6 +55,7 @@ def _stage_manual(work: Path) -> None:
     pages.sort(key=lambda page: readme.rfind(f"]({page})") % (len(readme) + 1))
     parts = {
         "Lessons": [f"notebooks/{lesson.name}" for lesson in LESSONS],
+        "Reference": [f"notebooks/{file.name}" for file in NOTEBOOKS if file not in LESSONS],
         "Manual": ["README.md", *pages],
     }
     front = [*readme.split("\n\n")[:2], "Read a lesson here, or open it live from its first line."]
@@ -81,7 +83,7 @@ def build(work: Path, folder: Path) -> None:
     (work / "notebooks").mkdir()
     shutil.copy(HERE / "book_conf.py", work / "conf.py")
     shutil.copy(HERE / "static" / "book.css", work / "_static")
-    for lesson in LESSONS:
+    for lesson in NOTEBOOKS:
         _stage_lesson(lesson, work)
     _stage_manual(work)
     _stage_mathjax(work)

@@ -53,6 +53,9 @@ class Site:
             page.on("dialog", lambda dialog: dialog.accept())
             yield page
 
+    def megabytes(self) -> float:
+        return sum(self.sent.copy().values()) / 1e6
+
     def _note(self, address: str) -> None:
         if address.startswith("http") and not address.startswith(
             self.home.removesuffix(PREFIX) + "/"

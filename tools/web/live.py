@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from tools.web import HERE, LESSONS, ROOT, SiteError
+from tools.web import HERE, NOTEBOOKS, ROOT, SiteError
 
 _KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 _SETTINGS = {
@@ -30,7 +30,7 @@ def build(work: Path, folder: Path, kernel: dict[str, Any]) -> None:
 
     shutil.copytree(ROOT / "data", work / "files" / "data")
     (work / "files" / "notebooks").mkdir()
-    lessons = {f"notebooks/{lesson.name}": nbformat.read(lesson, 4) for lesson in LESSONS}
+    lessons = {f"notebooks/{lesson.name}": nbformat.read(lesson, 4) for lesson in NOTEBOOKS}
     for name, lesson in lessons.items():
         # Each text as one string: JupyterLite puts commas between an output's lines.
         (work / "files" / name).write_text(json.dumps(lesson), encoding="utf-8")

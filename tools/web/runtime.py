@@ -1,6 +1,7 @@
 """The browser's Python: Pyodide and the course's packages, trimmed and compiled beforehand."""
 
 import hashlib
+import http.client
 import io
 import json
 import re
@@ -40,7 +41,7 @@ def fetch(source: str, name: str) -> bytes:
             with urllib.request.urlopen(f"{source.rstrip('/')}/{name}", timeout=120) as response:
                 return response.read()
         return Path(source, name).read_bytes()
-    except OSError as error:
+    except (OSError, http.client.HTTPException) as error:
         raise SiteError(
             f"{name} cannot be read from {source}: {error}. Give --pyodide the folder of an "
             "unpacked Pyodide distribution; docs/web-edition.md says where to get one."

@@ -1,6 +1,7 @@
 """A student works in lesson 2, comes back to a new edition, and goes on at another computer."""
 
 import io
+import re
 import tempfile
 from pathlib import Path
 
@@ -52,6 +53,20 @@ def _expect_the_work(page: Page) -> None:
     expect(run_only(page, "hc.tutor(").locator(".hc-chosen input")).to_have_value("90")
 
 
+def _follow_links(page: Page) -> None:
+    """Each link to another notebook opens it in a tab of its own."""
+    links = page.locator(".jp-RenderedMarkdown a[href*='.ipynb']").all()
+    names = {re.search(r"\w+\.ipynb", link.get_attribute("href"))[0]: link for link in links}
+    assert names, "The lesson has no link to follow."
+    for name, link in names.items():
+        with page.context.expect_page() as opened:
+            link.click()
+        with opened.value as tab:
+            expect(tab.locator(".jp-RenderedMarkdown h1")).to_be_visible()
+            expect(tab).to_have_url(re.compile(name))
+    print(f"sitting: links open {', '.join(names)}")
+
+
 def _write_in_an_older_edition(page: Page) -> None:
     page.evaluate(f"note => {PANEL}.model.cells.get(0).sharedModel.setSource('# ' + note)", NOTE)
     page.evaluate(f"() => {PANEL}.model.setMetadata('hydrocourse', {{digest: 'older'}})")
@@ -92,4 +107,5 @@ def sit(site: Site) -> None:
             page.locator("#hc-bar input").set_input_files(saved)
             expect(page.locator("#hc-bar")).to_contain_text("Answers loaded: 3.")
             _expect_the_work(page)
-    print("sitting: the work comes to another computer")
+            print("sitting: the work comes to another computer")
+            _follow_links(page)

@@ -7,14 +7,14 @@ const NOT_KEPT =
   "may fail in private browsing. Press Save progress before you leave.";
 
 const path = new URLSearchParams(location.search).get("path") ?? "";
-const lesson = path.match(/^notebooks\/(\d\d_\w+)/)?.[1];
+const original = path.replace(/-new-\w+(?=\.ipynb$)/, "");
 const bar = Object.assign(document.createElement("aside"), { id: "hc-bar" });
 bar.innerHTML = `<span role="status"></span>
   <button name="run">Run the lesson</button>
   <button name="save">Save progress</button>
   <button name="load">Load progress</button><input type="file" accept=".json" hidden>
   <button name="newer" hidden>Open the new edition beside this</button>
-  <a href="../../${lesson ? `notebooks/${lesson}` : "index"}.html" target="_blank">Book</a>
+  <a name="book" href="../../index.html" target="_blank">Book</a>
   <a href="../tree/index.html" target="_blank">Files</a>`;
 document.body.append(bar);
 new ResizeObserver(() => {
@@ -78,17 +78,15 @@ bar.querySelector("input").onchange = reporting(async ({ target }) => {
 });
 
 /** The browser's copy of a lesson hides the server's, so a new edition is offered by another name. */
-async function offerNewEdition() {
-  const listing = await fetch("../editions.json", { cache: "no-cache" });
-  const newest = (await listing.json())[path];
+function offerNewEdition(newest) {
   if (!newest || newest === panel.model.getMetadata("hydrocourse")?.digest) return;
   const { contents } = jupyterapp.serviceManager;
-  const beside = path.replace(/\.ipynb$/, `-new-${newest.slice(0, 6)}.ipynb`);
+  const beside = original.replace(/\.ipynb$/, `-new-${newest.slice(0, 6)}.ipynb`);
   button("newer").hidden = false;
   button("newer").onclick = reporting(async () => {
     const { content: files } = await contents.get("notebooks", { content: true });
     if (!files.some((file) => file.path === beside)) {
-      const content = await (await fetch(`../files/${path}`, { cache: "no-cache" })).json();
+      const content = await (await fetch(`../files/${original}`, { cache: "no-cache" })).json();
       await contents.save(beside, { type: "notebook", format: "json", content });
     }
     await panel.context.save();
@@ -102,4 +100,6 @@ await panel.context.ready;
 panel.sessionContext.statusChanged.connect((_, status) => /restarting/.test(status) && awaitPython());
 panel.sessionContext.kernelChanged.connect(awaitPython);
 awaitPython();
-await offerNewEdition();
+const editions = await (await fetch("../editions.json", { cache: "no-cache" })).json();
+if (original in editions) button("book").href = `../../${original.replace(/ipynb$/, "html")}`;
+offerNewEdition(editions[original]);
