@@ -11,6 +11,7 @@ from hydrocourse.methods.shared.equations import TOLERANCE, Equations
 from hydrocourse.methods.shared.loop_equations import Trial
 from hydrocourse.methods.shared.loops import short_loops
 from hydrocourse.methods.shared.size import require_matrix
+from hydrocourse.methods.shared.tables import Column, hand_table, resistance_unit
 from hydrocourse.methods.shared.tree import Step, continuity, heads_along, walk
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
@@ -24,11 +25,8 @@ def continuity_matrix(net: Network) -> pd.DataFrame:
     """
     equations = Equations(net, "continuity_matrix")
     require_matrix(equations.method, len(equations.junctions), len(equations.links))
-    return pd.DataFrame(
-        continuity(equations).toarray().astype(int),
-        pd.Index(equations.net.junctions, name="Junction"),
-        [link.name for link in equations.links],
-    )
+    index = pd.Index(equations.net.junctions, name="Junction")
+    return pd.DataFrame(continuity(equations).toarray().astype(int), index, list(equations.column))
 
 
 def branched(net: Network) -> Solution:
@@ -60,24 +58,20 @@ def _require_tree(equations: Equations) -> None:
 def _table(equations: Equations, steps: list[Step], trials: Sequence[Trial]) -> pd.DataFrame:
     """A row for each step of the walk, with flows and heads positive away from the source."""
     net, losses, (heads, flows) = equations.net, equations.losses, trials[0]
-    units, nodes = net.units.by_hand, list(net.nodes.values())
-    flow, head = units.size("flow"), units.size("head")
     links, signs, here, there = np.array(steps).T
-    above_ground = heads[there] - [nodes[i].elevation for i in there]
-    pump = units.heading("Hp", "head")
-    columns = {
-        "From": [nodes[i].name for i in here],
-        "Pipe": [equations.links[i].name for i in links],
-        units.heading("Q", "flow"): signs * flows[links] / flow,
-        "R": (losses.resistance(flows) * flow**losses.exponent)[links] / head,
-        units.heading("h", "head"): signs * losses.without_pumps(flows)[0][links] / head,
-        pump: signs * losses.pump_heads(flows)[links] / head,
-        units.heading("H", "head"): heads[there] / head,
-        units.heading("p", "pressure"): (
-            above_ground * net.density * net.gravity / units.size("pressure")
-        ),
-    }
-    table = pd.DataFrame(columns, pd.Index([nodes[i].name for i in there], name="Junction"))
-    if not equations.given.has_pressures:
-        table = table.drop(columns=units.heading("p", "pressure"))
-    return table if losses.pumps else table.drop(columns=pump)
+    nodes = list(net.nodes.values())
+    columns: list[Column] = [
+        ("Q", "flow", signs * flows[links]),
+        ("R", "", (losses.resistance(flows) / resistance_unit(net, losses.exponent))[links]),
+        ("h", "head", signs * losses.without_pumps(flows)[0][links]),
+    ]
+    if losses.pumps:
+        columns.append(("Hp", "head", signs * losses.pump_heads(flows)[links]))
+    columns.append(("H", "head", heads[there]))
+    if equations.given.has_pressures:
+        above_ground = heads[there] - [nodes[i].elevation for i in there]
+        columns.append(("p", "pressure", above_ground * net.density * net.gravity))
+    table = hand_table(net, pd.Index([nodes[i].name for i in there], name="Junction"), *columns)
+    table.insert(0, "From", [nodes[i].name for i in here])
+    table.insert(1, "Pipe", [equations.links[i].name for i in links])
+    return table

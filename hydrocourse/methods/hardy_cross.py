@@ -13,13 +13,11 @@ from hydrocourse.methods.shared.loop_equations import LoopEquations, largest_cor
 from hydrocourse.methods.shared.loops import Loop
 from hydrocourse.methods.shared.size import bounded, likely_trials
 from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
+from hydrocourse.methods.shared.tables import by_pipe, hand_table, resistance_unit
 from hydrocourse.network import Network
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.units import headed
-
-SUM = "Σ"
 
 
 class Balance(NamedTuple):
@@ -64,10 +62,9 @@ def hand_slopes(losses: Losses, resistances: Floats, flows: Floats) -> Floats:
 def hardy_cross_trials(
     equations: LoopEquations, flows: Floats, simultaneous: bool
 ) -> Iterator[Trial]:
-    column = {link.name: i for i, link in enumerate(equations.links)}
     loops = []
     for loop in equations.loops.values():
-        links = np.array([column[name] for name in loop.links])
+        links = np.array([equations.column[name] for name in loop.links])
         loops.append((loop, links, Losses(equations.net, [equations.links[i] for i in links])))
     while True:
         corrected, balances = flows.copy(), []
@@ -111,31 +108,17 @@ def hardy_cross(
 
 def _table(equations: LoopEquations, trials: Sequence[Trial]) -> pd.DataFrame:
     """A row for each pipe of each loop in each trial, and a row of sums that ends in ΔQ."""
-    units = equations.net.units.by_hand
-    flow, head, blank = units.size("flow"), units.size("head"), np.nan
-    links = [link.name for link in equations.links]
-    exponent = dict(zip(links, equations.losses.exponent.tolist(), strict=True))
-    keys, rows = [], []
-    for number, trial in enumerate(trials, 1):
-        for (name, loop), work in zip(equations.loops.items(), trial.balances, strict=True):
+    net, blank, rows = equations.net, np.nan, []
+    unit = dict(zip(equations.column, resistance_unit(net, equations.losses.exponent), strict=True))
+    for trial in trials:
+        for loop, work in zip(equations.loops.values(), trial.balances, strict=True):
             for link, q, r, *terms in zip(loop.links, *(c.tolist() for c in work[:5]), strict=True):
-                rows.append([r * flow ** exponent[link], q, *terms, blank, blank])
+                rows.append([r / unit[link], q, *terms, blank, blank])
             sums = work.losses.sum(), work.pump_heads.sum(), work.slopes.sum()
             rows.append([blank, blank, *sums, loop.fall, work.correction])
-            keys += [(number, name, link) for link in (*loop.links, SUM)]
-    pump, fall = units.heading("Hp", "head"), units.heading("Fall", "head")
-    sizes = {
-        "R": head,
-        units.heading("Q", "flow"): flow,
-        units.heading("h", "head"): head,
-        pump: head,
-        headed("h'", units.head and f"{units.head} per {units.flow}"): head / flow,
-        fall: head,
-        units.heading("ΔQ", "flow"): flow,
-    }
-    numbers, loops, pipes = zip(*keys, strict=True) if keys else ((), (), ())
-    # As a category the loops keep their order, so that pandas can pick one out without a warning.
-    levels = [pd.Index(numbers), pd.CategoricalIndex(loops, list(equations.loops)), pd.Index(pipes)]
-    index = pd.MultiIndex.from_arrays(levels, names=["Trial", "Loop", "Pipe"])
-    table = pd.DataFrame(np.reshape(rows, (-1, 7)) / list(sizes.values()), index, list(sizes))
-    return table.drop(columns=[column for column in (pump, fall) if not table[column].any()])
+    symbols = "R", "Q", "h", "Hp", "h'", "Fall", "ΔQ"
+    quantities = "", "flow", "head", "head", "h'", "head", "flow"
+    columns = zip(symbols, quantities, np.reshape(rows, (-1, 7)).T, strict=True)
+    needed = [c for c in columns if c[0] not in ("Hp", "Fall") or np.nan_to_num(c[2]).any()]
+    pipes = {name: loop.links for name, loop in equations.loops.items()}
+    return hand_table(net, by_pipe(len(trials), "Loop", pipes), *needed)

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import checked_call, whole
-from hydrocourse.methods.hardy_cross import SUM, hand_slopes
-from hydrocourse.methods.newton import HeadEquations, starting_heads
+from hydrocourse.methods.hardy_cross import hand_slopes
 from hydrocourse.methods.shared.equations import TOLERANCE
+from hydrocourse.methods.shared.head_equations import HeadEquations
 from hydrocourse.methods.shared.loop_equations import moving
 from hydrocourse.methods.shared.size import MOST_ROWS, require_size
 from hydrocourse.methods.shared.student_choices import GivenValues
+from hydrocourse.methods.shared.tables import by_pipe, hand_table
 from hydrocourse.network import Network
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.units import headed
 
 METHOD = "Hardy Cross on the heads"
 _MOST_HALVINGS = 30
@@ -88,8 +88,7 @@ def junction_trials(
         for meeting in meetings:
             balances.append(meeting.balance(corrected))
             corrected[meeting.node] += balances[-1].correction
-        flows = equations.losses.flows(heads[equations.start] - heads[equations.end])
-        yield Trial(heads, flows, corrected - heads, balances)
+        yield Trial(heads, equations.flows(heads), corrected - heads, balances)
         heads = corrected
 
 
@@ -112,7 +111,7 @@ def hardy_cross_heads(
     require_size(METHOD, (2 * links + count) * likely, MOST_ROWS // 2, "rows of trials")
     junctions = zip(equations.junctions.tolist(), equations.demands, strict=True)
     meetings = [Meeting(equations, node, demand) for node, demand in junctions]
-    trials = junction_trials(equations, meetings, starting_heads(equations, initial_heads))
+    trials = junction_trials(equations, meetings, equations.starting_heads(initial_heads))
     table = partial(_table, equations, meetings)
     return equations.run(trials, table, tolerance, max_trials, _ADVICE)
 
@@ -121,22 +120,11 @@ def _table(
     equations: HeadEquations, meetings: list[Meeting], trials: Sequence[Trial]
 ) -> pd.DataFrame:
     """A row for each pipe at each junction, and a row of sums, less the demand, that ends in ΔH."""
-    units, junctions = equations.net.units.by_hand, list(equations.net.junctions)
-    flow, head, blank = units.size("flow"), units.size("head"), np.nan
-    keys, rows = [], []
-    for number, trial in enumerate(trials, 1):
-        for name, meeting, work in zip(junctions, meetings, trial.balances, strict=True):
-            rows += [[blank, *terms, blank] for terms in zip(*work[1:4], strict=True)]
-            rows += [[work.head, blank, work.imbalance, work.conductances.sum(), work.correction]]
-            keys += [(number, name, link) for link in (*meeting.names, SUM)]
-    sizes = {
-        units.heading("H", "head"): head,
-        units.heading("h", "head"): head,
-        units.heading("Q", "flow"): flow,
-        headed("1/h'", units.head and f"{units.flow} per {units.head}"): flow / head,
-        units.heading("ΔH", "head"): head,
-    }
-    numbers, nodes, pipes = zip(*keys, strict=True) if keys else ((), (), ())
-    levels = [pd.Index(numbers), pd.CategoricalIndex(nodes, junctions), pd.Index(pipes)]
-    index = pd.MultiIndex.from_arrays(levels, names=["Trial", "Junction", "Pipe"])
-    return pd.DataFrame(np.reshape(rows, (-1, 5)) / list(sizes.values()), index, list(sizes))
+    blank, rows = np.nan, []
+    for work in (work for trial in trials for work in trial.balances):
+        rows += [[blank, *terms, blank] for terms in zip(*work[1:4], strict=True)]
+        rows += [[work.head, blank, work.imbalance, work.conductances.sum(), work.correction]]
+    symbols, quantities = ("H", "h", "Q", "1/h'", "ΔH"), ("head", "head", "flow", "1/h'", "head")
+    columns = zip(symbols, quantities, np.reshape(rows, (-1, 5)).T, strict=True)
+    pipes = {name: m.names for name, m in zip(equations.net.junctions, meetings, strict=True)}
+    return hand_table(equations.net, by_pipe(len(trials), "Junction", pipes), *columns)

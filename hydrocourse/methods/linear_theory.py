@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import checked_call
 from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.loop_equations import LoopEquations, Trial
+from hydrocourse.methods.shared.tables import by_trial, hand_table
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 
@@ -40,9 +42,6 @@ def linear_theory(
 
 
 def _table(equations: LoopEquations, trials: Sequence[Trial]) -> pd.DataFrame:
-    units = equations.net.units.by_hand
-    return pd.DataFrame(
-        [trial.flows / units.size("flow") for trial in trials],
-        pd.RangeIndex(1, len(trials) + 1, name="Trial"),
-        [units.heading(f"Q {link.name}", "flow") for link in equations.links],
-    )
+    flows = np.array([trial.flows for trial in trials])
+    columns = [(f"Q {name}", "flow", flows[:, i]) for name, i in equations.column.items()]
+    return hand_table(equations.net, by_trial(len(trials)), *columns)

@@ -1,19 +1,19 @@
 """Newton's method on the ΔQ equations of the loops, and on the H equations of the junctions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from hydrocourse.errors import InputError, checked_call, finite, listed, positive, whole
-from hydrocourse.methods.shared.equations import TOLERANCE, Equations, State
+from hydrocourse.errors import InputError, checked_call, positive, whole
+from hydrocourse.methods.shared.equations import TOLERANCE, Equations
+from hydrocourse.methods.shared.head_equations import HeadEquations
 from hydrocourse.methods.shared.loop_equations import LoopEquations, largest_correction, moving
 from hydrocourse.methods.shared.size import require_matrix
-from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues, read_values
-from hydrocourse.methods.shared.tree import continuity
+from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
+from hydrocourse.methods.shared.tables import by_trial, hand_table
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
@@ -33,26 +33,6 @@ class Trial(NamedTuple):
     errors: Floats
     corrections: Floats
     damping: float = 1.0
-
-
-class HeadEquations(Equations):
-    """Continuity at each junction, with every flow written in terms of the heads at its ends."""
-
-    def __init__(self, net: Network, method: str = _HEADS) -> None:
-        super().__init__(net, method)
-        lossless = np.flatnonzero(_slopes(self, self.losses.first_flows) == 0)
-        if len(lossless):
-            raise InputError(
-                f"{method} finds each flow from the heads at its ends, but the head across "
-                f"{listed(self.links[i].name for i in lossless)} is the same at any flow. "
-                "Give it a loss, or use hc.newton_loops."
-            )
-        self.continuity = continuity(self)
-
-    def hold(self, trial: State, tolerance: float) -> bool:
-        """Small imbalances can add up to a large head in a narrow main, so bound ΔH as well."""
-        settled = np.abs(cast(Trial, trial).corrections).max(initial=0) <= 10 * tolerance
-        return bool(settled) and super().hold(trial, tolerance)
 
 
 def _slopes(equations: Equations, flows: Floats) -> Floats:
@@ -99,7 +79,7 @@ def loop_trials(equations: LoopEquations, flows: Floats) -> Iterator[Trial]:
 
 def head_trials(equations: HeadEquations, heads: Floats, damping: float | None) -> Iterator[Trial]:
     def state(heads: Floats) -> tuple[Floats, Floats, Floats]:
-        flows = equations.losses.flows(heads[equations.start] - heads[equations.end])
+        flows = equations.flows(heads)
         return heads, flows, equations.imbalance(flows)
 
     heads, flows, imbalance = state(heads)
@@ -151,42 +131,13 @@ def newton_heads(
     Each trial applies `damping` times the corrections, so 1 is Newton's method undamped. If it
     is left out, a step that overshoots is halved until it does not.
     """
-    equations = HeadEquations(net)
+    equations = HeadEquations(net, _HEADS)
     if damping is not None and positive(_HEADS, "damping", damping) > 1:
         raise InputError(f"{_HEADS}: damping is {damping:g}. Give a share of the step, up to 1.")
-    trials = head_trials(equations, starting_heads(equations, initial_heads), damping)
+    trials = head_trials(equations, equations.starting_heads(initial_heads), damping)
     advice = "Leave damping out, so that it is chosen for you." if damping else "Use hc.solve."
     table = partial(_head_table, equations)
     return equations.run(trials, table, tolerance, max_trials, advice, {"damping": damping})
-
-
-def starting_heads(equations: Equations, given: GivenValues | float | None) -> Floats:
-    """Every node's head: the student's guess, or those that linear theory's first flows give."""
-    net, heads = equations.net, equations.fixed_heads.copy()
-    if given is None:
-        looped = LoopEquations(net, equations.method)
-        return looped.trial(looped.starting_flows()).heads
-    if isinstance(given, Real | float):
-        heads[equations.junctions] = finite(equations.method, "initial_heads", given)
-        return heads
-    if equations.given.datum:
-        return _from_datum(equations, given)
-    if isinstance(given, dict | pd.Series):  # such as an earlier solution's heads
-        given = {n: head for n, head in given.items() if net.fixed_heads.get(str(n)) != head}
-    values = read_values("initial_heads", given, "junction", list(net.junctions))
-    if missing := [name for name in net.junctions if name not in values]:
-        raise InputError(f"initial_heads has no head for {listed(missing)}. Give every junction's.")
-    heads[equations.junctions] = [values[name] for name in net.junctions]
-    return heads
-
-
-def _from_datum(equations: Equations, given: GivenValues) -> Floats:
-    """A guess may give the datum any head, or none: only the differences matter."""
-    names, datum = list(equations.place), str(equations.given.datum)
-    values = {datum: 0.0} | read_values("initial_heads", given, "junction", names)
-    if missing := [name for name in names if name not in values]:
-        raise InputError(f"initial_heads has no head for {listed(missing)}. Give every junction's.")
-    return np.array([values[name] - values[datum] for name in names])
 
 
 def jacobian(solution: Solution, trial: int = 1) -> pd.DataFrame:
@@ -209,34 +160,24 @@ def jacobian(solution: Solution, trial: int = 1) -> pd.DataFrame:
 
 
 def _loop_table(equations: LoopEquations, trials: Sequence[Trial]) -> pd.DataFrame:
-    return _table(
-        equations,
-        pd.Index(equations.loops, name="Loop"),
+    return hand_table(
+        equations.net,
+        _by_equation(len(trials), "Loop", equations.loops),
         ("F", "head", [trial.errors for trial in trials]),
         ("ΔQ", "flow", [trial.corrections for trial in trials]),
     )
 
 
 def _head_table(equations: Equations, trials: Sequence[Trial]) -> pd.DataFrame:
-    table = _table(
-        equations,
-        pd.Index(equations.net.junctions, name="Junction"),
+    return hand_table(
+        equations.net,
+        _by_equation(len(trials), "Junction", equations.net.junctions),
         ("H", "head", [trial.heads[equations.junctions] for trial in trials]),
         ("F", "flow", [trial.errors for trial in trials]),
         ("ΔH", "head", [trial.corrections for trial in trials]),
+        ("Damping", "", np.repeat([trial.damping for trial in trials], len(equations.junctions))),
     )
-    return table.assign(Damping=np.repeat([t.damping for t in trials], len(equations.junctions)))
 
 
-def _table(
-    equations: Equations, names: pd.Index, *columns: tuple[str, str, list[Floats]]
-) -> pd.DataFrame:
-    """A row for each equation of each trial."""
-    units, trials = equations.net.units.by_hand, range(1, len(columns[0][2]) + 1)
-    return pd.DataFrame(
-        {
-            units.heading(symbol, quantity): np.concatenate(values) / units.size(quantity)
-            for symbol, quantity, values in columns
-        },
-        pd.MultiIndex.from_product([list(trials), names], names=["Trial", names.name]),
-    )
+def _by_equation(count: int, kind: str, names: Iterable[str]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_product([list(by_trial(count)), list(names)], names=["Trial", kind])

@@ -12,7 +12,6 @@ from hydrocourse.methods.trial_and_error import balanced_trial
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
-from hydrocourse.units import headed
 
 METHOD = "The nodal method"
 _STILL = 1e-12  # m: a loss that is only the round-off of H − H_J
@@ -43,7 +42,7 @@ def nodal(
     def advice() -> str:
         return "\n".join(equations.backward_flows(balanced_trial(branches).flows)) or _ADVICE
 
-    return equations.run(nodal_trials(first), nodal_table, tolerance, max_trials, advice)
+    return equations.run(nodal_trials(first), _table, tolerance, max_trials, advice)
 
 
 def nodal_trials(trial: Trial) -> Iterator[Trial]:
@@ -64,13 +63,9 @@ def _flows_per_head(trial: Trial) -> Floats:
     return np.divide(trial.inflows, losses, out=assumed, where=np.abs(losses) > _STILL)
 
 
-def nodal_table(trials: Sequence[Trial]) -> pd.DataFrame:
-    branches = trials[0].branches
-    units = branches.equations.net.units.by_hand
-    head, flow = units.size("head"), units.size("flow")
-    ratio = headed("Σ(Q/h)", units.head and f"{units.head}²/s")
-    extra: dict[str, list[float]] = {
-        ratio: [_flows_per_head(t).sum() * head / flow for t in trials],
-        units.heading("ΔH", "head"): [correction(t) / head for t in trials],
-    }
-    return branches.table(trials, extra)
+def _table(trials: Sequence[Trial]) -> pd.DataFrame:
+    return trials[0].branches.table(
+        trials,
+        ("Σ(Q/h)", "Q/h", [_flows_per_head(trial).sum() for trial in trials]),
+        ("ΔH", "head", [correction(trial) for trial in trials]),
+    )

@@ -10,8 +10,9 @@ from matplotlib.ticker import MaxNLocator
 
 from hydrocourse.errors import InputError, listed
 from hydrocourse.methods.hardy_cross import hardy_cross_trials
-from hydrocourse.methods.newton import HeadEquations, head_trials
+from hydrocourse.methods.newton import head_trials
 from hydrocourse.methods.shared.equations import TOLERANCE
+from hydrocourse.methods.shared.head_equations import HeadEquations
 from hydrocourse.methods.shared.loop_equations import LoopEquations
 from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
 from hydrocourse.network import Network

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hydrocourse.errors import InputError, listed, positive, whole
 from hydrocourse.methods.shared.plain_elements import require_plain_elements
+from hydrocourse.methods.shared.tables import by_trial
 from hydrocourse.network import Network
 from hydrocourse.network.datum import anchored
 from hydrocourse.network.elements import Junction, Link, Pipe, pump_curve
@@ -51,6 +52,7 @@ class Equations:
                 f"Closed links cut {listed(cut_off)} off from every reservoir. "
                 "Open one, or use hc.solve."
             )
+        self.column = {link.name: i for i, link in enumerate(self.links)}
         nodes = list(net.nodes.values())
         self.place = {node.name: i for i, node in enumerate(nodes)}
         self.start = np.array([self.place[link.start] for link in self.links], int)
@@ -80,9 +82,8 @@ class Equations:
             return False
         # In narrow pipes a tiny imbalance is worth a large head, so bound that head as well.
         conductance = 1 / np.maximum(self.losses.at(trial.flows)[1], 1e-12)
-        size = len(self.place)
-        total = np.bincount(self.start, conductance, size) + np.bincount(
-            self.end, conductance, size
+        total = np.bincount(
+            np.append(self.start, self.end), np.tile(conductance, 2), len(self.place)
         )
         return bool(np.all(imbalance <= 100 * tolerance * total[self.junctions]))
 
@@ -128,9 +129,9 @@ class Equations:
             notes += [self._worst_errors(taken[-1]), *filter(None, [remedy])]
         elif backwards := self.backward_flows(taken[-1].flows, tolerance):
             converged, notes = False, backwards
-        index = pd.RangeIndex(1, len(taken) + 1, name="Trial")
+        index = by_trial(len(taken))
         heads = pd.DataFrame([t.heads for t in taken], index, pd.Index(self.place, name="Node"))
-        flows = pd.DataFrame([t.flows for t in taken], index, [link.name for link in self.links])
+        flows = pd.DataFrame([t.flows for t in taken], index, list(self.column))
         flows = flows.reindex(columns=pd.Index(self.net.links, name="Link"), fill_value=0.0)
         return Solution(
             network=self.given,

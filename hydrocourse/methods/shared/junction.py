@@ -3,18 +3,19 @@
 Here, as in the textbooks, a flow is positive into the junction whichever way its pipe was entered.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import InputError, listed, unknown
 from hydrocourse.methods.shared.equations import Equations
+from hydrocourse.methods.shared.tables import Column, by_trial, hand_table
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.pumps import PumpCurve
-from hydrocourse.units import headed
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Trial:
     pump_heads: Floats
     inflows: Floats
 
-    @property
+    @cached_property
     def losses(self) -> Floats:
         """The head that drives each pipe's flow toward the junction: h = H ± H_p − H_J."""
         return self.branches.levels + self.branches.inward * self.pump_heads - self.head
@@ -55,7 +56,7 @@ class Branches:
         self.equations = equations = Equations(net, method)
         _require_one_junction(equations)
         (junction,) = equations.junctions
-        self.names = [link.name for link in equations.links]
+        self.names = list(equations.column)
         self.demand = float(equations.demands[0])
         self.inward = np.where(equations.end == junction, 1.0, -1.0)
         far_ends = np.where(self.inward > 0, equations.start, equations.end)
@@ -130,26 +131,17 @@ class Branches:
                 slopes[i] += abs(curve.slope(float(sizes[i])))
         return slopes
 
-    def table(
-        self, trials: Sequence[Trial], extra: Mapping[str, Sequence[float]] | None = None
-    ) -> pd.DataFrame:
-        """The hand table, with a method's own `extra` columns already in the table's units."""
-        units = self.equations.net.units.by_hand
-        head, flow = units.size("head"), units.size("flow")
-        columns = {units.heading("HJ", "head"): np.array([t.head for t in trials]) / head}
-        resistances, pump_heads, losses, inflows = (
-            np.array([getattr(trial, quantity) for trial in trials]).T
-            for quantity in ("resistances", "pump_heads", "losses", "inflows")
-        )
-        for i, (name, n) in enumerate(zip(self.names, self.exponents, strict=True)):
-            columns[headed(f"R{name}", units.resistance(n))] = resistances[i] * flow**n / head
+    def table(self, trials: Sequence[Trial], *extra: Column) -> pd.DataFrame:
+        """The hand table, which ends in a method's own `extra` columns."""
+        columns: list[Column] = [("HJ", "head", [t.head for t in trials])]
+        for i, name in enumerate(self.names):
+            columns.append((f"R{name}", self.exponents[i], [t.resistances[i] for t in trials]))
             if i in self.equations.losses.pumps:
-                columns[units.heading(f"Hp{name}", "head")] = pump_heads[i] / head
-            columns[units.heading(f"h{name}", "head")] = losses[i] / head
-            columns[units.heading(f"Q{name}", "flow")] = inflows[i] / flow
-        columns[units.heading("ΣQ", "flow")] = np.array([t.imbalance for t in trials]) / flow
-        index = pd.RangeIndex(1, len(trials) + 1, name="Trial")
-        return pd.DataFrame({**columns, **(extra or {})}, index)
+                columns.append((f"Hp{name}", "head", [t.pump_heads[i] for t in trials]))
+            columns.append((f"h{name}", "head", [t.losses[i] for t in trials]))
+            columns.append((f"Q{name}", "flow", [t.inflows[i] for t in trials]))
+        columns.append(("ΣQ", "flow", [t.imbalance for t in trials]))
+        return hand_table(self.equations.net, by_trial(len(trials)), *columns, *extra)
 
 
 def _require_one_junction(equations: Equations) -> None:

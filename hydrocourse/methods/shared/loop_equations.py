@@ -106,8 +106,5 @@ def loop_matrix(net: Network, loops: GivenLoops | None = None) -> pd.DataFrame:
     links = len((plain := Equations(net, "loop_matrix")).links)
     require_matrix("loop_matrix", links - len(plain.junctions), links)
     equations = LoopEquations(net, "loop_matrix", loops)
-    return pd.DataFrame(
-        equations.signs.toarray().astype(int),
-        pd.Index(equations.loops, name="Loop"),
-        [link.name for link in equations.links],
-    )
+    index = pd.Index(equations.loops, name="Loop")
+    return pd.DataFrame(equations.signs.toarray().astype(int), index, list(equations.column))

@@ -29,8 +29,7 @@ def signs_of(equations: Equations, loops: Iterable[Loop]) -> "sparse.csr_array":
     """A row for each loop: +1 for a link that it follows, −1 for one that it runs against."""
     from scipy import sparse
 
-    column = {link.name: i for i, link in enumerate(equations.links)}
-    loops = list(loops)
+    column, loops = equations.column, list(loops)
     signs = np.array([sign for loop in loops for sign in loop.signs], float)
     columns = np.array([column[name] for loop in loops for name in loop.links], int)
     starts = np.cumsum([0, *(len(loop.links) for loop in loops)])
@@ -135,7 +134,7 @@ def _unsigned(equations: Equations, name: str) -> tuple[str, int]:
     return name, 0
 
 
-def steps_through(equations: Equations, owner: str, nodes: Sequence[str]) -> list[Step]:
+def _steps_through(equations: Equations, owner: str, nodes: Sequence[str]) -> list[Step]:
     """The steps from each node to the next, where exactly one open link must join them."""
     for name in nodes:
         if name not in equations.place:
@@ -164,13 +163,13 @@ def _by_nodes(equations: Equations, owner: str, names: list[str]) -> list[Step]:
         joined = ({link.start, link.end} == set(names[-2:]) for link in equations.links)
         names = names if any(joined) else names[:-1]  # back along a pseudo-loop's dashed line
     ended = len(names) > 1 and (names[0] == names[-1] or {names[0], names[-1]} <= set(fixed))
-    steps = steps_through(equations, owner, names if ended else [*names, names[0]])
+    steps = _steps_through(equations, owner, names if ended else [*names, names[0]])
     _require_once(owner, [equations.links[step.link].name for step in steps])
     return steps
 
 
 def _by_links(equations: Equations, owner: str, names: list[str]) -> list[Step]:
-    column = {link.name: i for i, link in enumerate(equations.links)}
+    column = equations.column
     written = [_unsigned(equations, name) for name in names]
     for name, _ in written:
         if name not in equations.net.links:
@@ -236,7 +235,7 @@ def read_values(owner: str, given: GivenValues, kind: str, names: list[str]) -> 
 
 def read_flows(equations: Equations, given: GivenValues) -> Floats:
     """Flows that satisfy continuity. Those left out are filled in, if continuity fixes them."""
-    net, names = equations.net, [link.name for link in equations.links]
+    net, names = equations.net, list(equations.column)
     values = read_values("initial_flows", given, "link", list(net.links))
     if shut := [name for name, flow in values.items() if flow and net.links[name].closed]:
         raise InputError(f"initial_flows: {listed(shut)} is closed. Give it no flow.")
