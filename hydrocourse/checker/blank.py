@@ -7,7 +7,8 @@ import pandas as pd
 
 from hydrocourse.checker.marking import method_named
 from hydrocourse.errors import InputError, whole
-from hydrocourse.files.output import csv_bytes, file_format, frame_rows, write_file, xlsx_bytes
+from hydrocourse.files.output import write_file
+from hydrocourse.files.table_output import csv_bytes, file_format, frame_rows, xlsx_bytes
 from hydrocourse.files.text import FilePath
 from hydrocourse.methods.hardy_cross import hardy_cross
 from hydrocourse.methods.nodal import nodal

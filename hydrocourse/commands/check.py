@@ -7,11 +7,10 @@ from pathlib import Path
 from hydrocourse.checker.check import check_table
 from hydrocourse.checker.marking import TITLES
 from hydrocourse.checker.report import TableCheck
-from hydrocourse.epanet.inp_read import read_inp
+from hydrocourse.commands.inputs import add_method, add_spelling, read_network
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
 from hydrocourse.spreadsheets.examples import example, examples
-from hydrocourse.spreadsheets.reader import read_tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,19 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the problem: an .inp file, a workbook, a folder of CSV files or an example's name; "
         "without it, each table's own R is taken on trust",
     )
-    parser.add_argument(
-        "--method",
-        metavar="NAME",
-        type=lambda text: "-".join(text.lower().replace("_", " ").split()),
-        choices=(names := [name.replace("_", "-") for name in TITLES]),
-        help=f"{', '.join(names)}; without it, each table's own",
-    )
+    names = [name.replace("_", "-") for name in TITLES]
+    add_method(parser, names, "without it, each table's own")
     parser.add_argument("--full", action="store_true", help="print each marked table too")
     parser.add_argument("--sheet", metavar="NAME", help="the sheet to check in each workbook")
-    parser.add_argument(
-        "--decimal", choices=[".", ","], metavar="MARK", help="the tables' decimal mark, . or ,"
-    )
-    parser.add_argument("--encoding", metavar="NAME", help="the files' code page, such as cp1251")
+    add_spelling(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -63,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 def _network(name: str) -> Network:
     if not Path(name).exists() and name in examples().index:
         return example(name)
-    return read_inp(name) if name.lower().endswith(".inp") else read_tables(name)
+    return read_network([name])
 
 
 def _files(names: list[str]) -> list[Path]:

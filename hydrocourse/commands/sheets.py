@@ -6,7 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from tqdm import tqdm
+
 from hydrocourse.errors import InputError, listed
+from hydrocourse.exercises import class_sheets
+from hydrocourse.exercises.catalogue import exercise, list_exercises
+from hydrocourse.exercises.roster import read_roster
 from hydrocourse.files.output import make_folder, write_file
 
 
@@ -31,11 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
-    from hydrocourse.exercises import class_sheets
-    from hydrocourse.exercises.roster import read_roster
-
     names = _chosen(args.lessons, args.exercises)
     roster = read_roster(args.roster, encoding=args.encoding, number_column=args.number_column)
     students, key = roster.students, args.key or _key_beside(args.out)
@@ -96,8 +96,6 @@ def _write_all(files: list[Path], pages: Iterable[str]) -> None:
 
 
 def _chosen(lessons: list[str], exercises: list[str]) -> list[str]:
-    from hydrocourse.exercises.catalogue import exercise, list_exercises
-
     if not lessons and not exercises:
         return list(list_exercises().index)
     names: list[str] = []

@@ -5,13 +5,15 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from hydrocourse.epanet.inp_read import read_inp
+from hydrocourse.commands.inputs import add_method, add_spelling, is_inp, read_network
 from hydrocourse.epanet.inp_text import hours
 from hydrocourse.errors import InputError, listed
-from hydrocourse.files.output import check_writable, file_format
+from hydrocourse.files.output import check_writable
+from hydrocourse.files.table_output import file_format
 from hydrocourse.formatting import show
 from hydrocourse.methods.branched import branched
 from hydrocourse.methods.hardy_cross import hardy_cross
+from hydrocourse.methods.hardy_cross_heads import hardy_cross_heads
 from hydrocourse.methods.linear_theory import linear_theory
 from hydrocourse.methods.newton import newton_heads, newton_loops
 from hydrocourse.methods.nodal import nodal
@@ -20,8 +22,8 @@ from hydrocourse.methods.trial_and_error import trial_and_error
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
 from hydrocourse.solver.day import simulate
+from hydrocourse.solver.day_result import Day
 from hydrocourse.solver.gradient import solve
-from hydrocourse.spreadsheets.reader import read_tables
 from hydrocourse.spreadsheets.results import write_results
 from hydrocourse.spreadsheets.table_roles import tables_in
 from hydrocourse.units import hour
@@ -33,6 +35,7 @@ METHODS: dict[str, Callable[[Network], Solution]] = {
     "nodal": nodal,
     "branched": branched,
     "hardy-cross": hardy_cross,
+    "hardy-cross-heads": hardy_cross_heads,
     "newton-loops": newton_loops,
     "newton-heads": newton_heads,
     "linear-theory": linear_theory,
@@ -42,7 +45,6 @@ _OPTIONS = {
     "duration=24 * hour": "--duration 24",
     "encoding=": "--encoding ",
 }
-_HEADING = re.compile(rb"^\s*\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES)\]\s*(;|$)", re.I | re.M)
 _MOST_TABLES = 4
 
 
@@ -54,24 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an EPANET .inp file, a workbook, a folder of CSV files, or the CSV files themselves "
         "(nodes and pipes, and perhaps settings and pumps)",
     )
-    parser.add_argument(
-        "--method",
-        default="solve",
-        metavar="NAME",
-        type=lambda text: "-".join(text.lower().replace("_", " ").split()),
-        choices=METHODS,
-        help=f"{', '.join(METHODS)}; the first is the default, and suits any network",
-    )
+    add_method(parser, list(METHODS), "the first is the default, and suits any network", "solve")
     parser.add_argument("--day", action="store_true", help="run through time, as the file says")
     for option, meaning in ("--duration", "run for so long"), ("--time-step", "in such steps"):
         parser.add_argument(option, type=_seconds, metavar="HOURS", help=f"{meaning}: 6.5 or 6:30")
     parser.add_argument("--out", metavar="FILE", help="save the results as .xlsx or .csv")
     parser.add_argument("--overwrite", action="store_true", help="let --out replace a file")
     parser.add_argument("--trials", action="store_true", help="print the table of trials too")
-    parser.add_argument(
-        "--decimal", choices=[".", ","], metavar="MARK", help="the tables' decimal mark, . or ,"
-    )
-    parser.add_argument("--encoding", metavar="NAME", help="the files' code page, such as cp1251")
+    add_spelling(parser)
 
 
 def _seconds(text: str) -> float:
@@ -98,57 +90,32 @@ def _as_typed_here(message: str) -> str:
 
 def _solve(args: argparse.Namespace) -> int:
     _check_files(args)
-    if _is_inp(args.files[0]):
-        net = read_inp(args.files[0], encoding=args.encoding)
-    else:
-        net = read_tables(*args.files, decimal=args.decimal, encoding=args.encoding)
+    net = read_network(args.files, args.decimal, args.encoding)
+    result: Solution | Day
     if args.day or args.duration is not None or args.time_step is not None:
-        return _run_day(net, args)
-    solution = METHODS[args.method](net)
-    parts = ["\n".join(filter(None, [net.title, _as_typed_here(solution.summary)]))]
-    if args.trials:
-        parts.append(str(show(solution.trials)))
-    if args.out:
-        parts.append(f"Saved {write_results(solution, args.out, overwrite=args.overwrite)}")
+        if args.method != "solve" or args.trials:
+            raise InputError("--method and --trials are for one instant. Leave them out for a day.")
+        result = simulate(net, args.duration, args.time_step)
     else:
-        tables = solution.node_table, solution.link_table
-        parts += [str(show(table.dropna(axis=1, how="all"))) for table in tables]
-    print("\n\n".join(parts))
-    return 0 if solution.converged else 1
-
-
-def _run_day(net: Network, args: argparse.Namespace) -> int:
-    if args.method != "solve" or args.trials:
-        raise InputError("--method and --trials are for one instant. Leave them out for a day.")
-    day = simulate(net, args.duration, args.time_step)
-    parts = ["\n".join(filter(None, [net.title, _as_typed_here(day.summary)]))]
+        result = METHODS[args.method](net)
+    parts: list[object] = ["\n".join(filter(None, [net.title, _as_typed_here(result.summary)]))]
+    if args.trials and isinstance(result, Solution):
+        parts.append(show(result.trials))
     if args.out:
-        parts.append(f"Saved {write_results(day, args.out, overwrite=args.overwrite)}")
+        parts.append(f"Saved {write_results(result, args.out, overwrite=args.overwrite)}")
+    elif isinstance(result, Solution):
+        parts += [show(t.dropna(axis=1, how="all")) for t in (result.node_table, result.link_table)]
     else:
-        tables = show(day.tank_table), show(day.pump_table, 2), show(day.event_table)
-        parts += [str(table) for table in tables if len(table.cells)]
+        tables = show(result.tank_table), show(result.pump_table, 2), show(result.event_table)
+        parts += [table for table in tables if len(table.cells)]
         parts.append("To save every head and flow, add --out day.xlsx.")
-    print("\n\n".join(parts))
-    return 0
-
-
-def _is_inp(file: str) -> bool:
-    """By its name or its headings, since mail and Notepad add .txt to a name."""
-    if (path := Path(file)).suffix.lower() == ".inp":
-        return True
-    try:
-        if not path.is_file():  # a pipe can be read only once
-            return False
-        with path.open("rb") as stream:
-            start = stream.read(65_536)
-    except (OSError, ValueError):
-        return False
-    return bool(_HEADING.search(start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
+    print(*parts, sep="\n\n")
+    return int(isinstance(result, Solution) and not result.converged)
 
 
 def _check_files(args: argparse.Namespace) -> None:
     """Refuse before any work is done, and never let the results replace their own input."""
-    if len(args.files) > (1 if any(map(_is_inp, args.files)) else _MOST_TABLES):
+    if len(args.files) > (1 if any(map(is_inp, args.files)) else _MOST_TABLES):
         raise InputError(
             f"{listed(args.files)} are more than one network. Give one .inp file, one workbook, "
             "or the tables of nodes, pipes, settings and pumps."

@@ -6,12 +6,9 @@ import io
 import os
 import re
 import unicodedata
-import warnings
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,16 +16,14 @@ import pandas as pd
 
 from hydrocourse.errors import InputError
 from hydrocourse.files.text import MEGABYTE, FilePath, as_path, decode, read_bytes
-from hydrocourse.files.xlsx import Unpacked
 
 Source = FilePath | pd.DataFrame
 Line = tuple[int, list[str]]
 
 TABLE_SIZE_LIMIT = 20 * MEGABYTE
-UNPACKED_LIMIT = 200 * MEGABYTE
 CELL_LIMIT = 5_000_000
 _PASTED = "The pasted table"
-_SAVE_AGAIN = "Open it in a spreadsheet and save it as .xlsx or CSV."
+SAVE_AGAIN = "Open it in a spreadsheet and save it as .xlsx or CSV."
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -65,6 +60,9 @@ class Sheet:
     ends_abruptly: bool = False
     hidden: bool = False
 
+    def where(self, row: int) -> str:
+        return f"{self.label}, {f'row {row}' if row else 'header'}"
+
 
 def read_sheets(
     source: Source, *, encoding: str | None = None, hidden: bool = False
@@ -77,7 +75,7 @@ def read_sheets(
     [(1, ['Pipe', 'Q']), (3, ['1', '0.5'])]
     """
     if isinstance(source, pd.DataFrame):
-        return [Sheet("The DataFrame", "", _filled(_frame_lines(source), "The DataFrame"))]
+        return [Sheet("The DataFrame", "", filled(_frame_lines(source), "The DataFrame"))]
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             "A table is a DataFrame, the name of a file or pasted text, not "
@@ -88,9 +86,11 @@ def read_sheets(
         return [Sheet(_PASTED, "", *_text_cells(text, _PASTED))]
     data, file = read_bytes(source, limit=TABLE_SIZE_LIMIT), as_path(source)
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_sheets(data, file.name, hidden)
+        from hydrocourse.files.xlsx import workbook_sheets  # openpyxl is slow to load
+
+        return workbook_sheets(data, file.name, hidden)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{file.name} is an old .xls file, or has a password. {_SAVE_AGAIN}")
+        raise InputError(f"{file.name} is an old .xls file, or has a password. {SAVE_AGAIN}")
     text, code_page = decode(data, file.name, encoding)
     lines, separator = _text_cells(text, file.name)
     return [Sheet(file.name, file.stem, lines, separator, code_page, not text.endswith("\n"))]
@@ -108,12 +108,12 @@ def _text_cells(text: str, label: str) -> tuple[list[Line], str]:
     """The rows of a table in text, and what separates their cells."""
     text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
     if "|" in text and any(map(_is_rule, text[:20_000].split("\n"))):
-        return _filled(_markdown_lines(text), label), "|"
+        return filled(_markdown_lines(text), label), "|"
     if stated := re.match(r'"?sep=([^\n"])"?.*', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = max("\t;,|", key=lambda mark: _even_rows(text[:20_000], mark))
-    return _filled(_text_lines(text, separator, label), label), separator
+    return filled(_text_lines(text, separator, label), label), separator
 
 
 def _is_rule(line: str) -> bool:
@@ -135,7 +135,8 @@ def _unmarked(cell: str) -> str:
     return re.sub(r"\\([|_*#])", r"\1", text)
 
 
-def _filled(lines: Iterable[Line], label: str) -> list[Line]:
+def filled(lines: Iterable[Line], label: str) -> list[Line]:
+    """The rows that hold anything."""
     kept, count = [], 0
     for number, cells in lines:
         count += len(cells) + 1
@@ -183,7 +184,7 @@ def _trimmed(text: str) -> str:
     return text.strip()
 
 
-def _cell(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, str):
         return _trimmed(value)
     if pd.api.types.is_scalar(value) and pd.isna(value):
@@ -204,71 +205,4 @@ def _frame_lines(frame: pd.DataFrame) -> Iterator[Line]:
     headings = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
     yield 0, [_trimmed(heading) for heading in headings]
     for number, values in enumerate(frame.itertuples(index=False, name=None), 1):
-        yield number, [_cell(value) for value in values]
-
-
-def _workbook_sheets(data: bytes, name: str, hidden: bool) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        book = Unpacked(data, name, UNPACKED_LIMIT)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            load = partial(openpyxl.load_workbook, book.archive, read_only=True)
-            values, formulas = load(data_only=True), load() if book.has_formulas else None
-            sheets = []
-            for page in values.worksheets:
-                if (is_hidden := page.sheet_state != "visible") and not hidden:
-                    continue
-                label = f"{name}, {'hidden ' * is_hidden}sheet '{page.title}'"
-                lines = _filled(_page_lines(page, formulas and formulas[page.title]), label)
-                _cover(lines, book.merged[page._worksheet_path])
-                sheets.append(Sheet(label, page.title, lines, hidden=is_hidden))
-            return sheets
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in any of a dozen ways
-        raise InputError(f"{name} is cut short, or no .xlsx workbook. {_SAVE_AGAIN}") from error
-
-
-def _page_lines(values: Any, formulas: Any) -> Iterator[Line]:
-    for page in filter(None, (values, formulas)):
-        page.reset_dimensions()  # some programs state them wrongly
-    twins = zip(values.rows, formulas.rows, strict=True) if formulas else ((r, r) for r in values)
-    for number, rows in enumerate(twins, 1):
-        yield number, [_page_cell(*cells) for cells in zip(*rows, strict=True)]
-
-
-def _page_cell(cell: Any, formula: Any) -> str:
-    if cell.value is None:
-        if formula.data_type == "f" and cell.data_type == "n":
-            return Spoilt("its formula has no saved value. Open the workbook, and save it again")
-        return ""
-    if cell.data_type == "e":
-        return Spoilt(f"its formula gives {cell.value}. Mend the formula")
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
-        return Stored(str(cell.value).zfill(len(cell.number_format)))  # a name such as 01
-    return _cell(cell.value)
-
-
-def _cover(lines: list[Line], spans: list[str]) -> None:
-    """Mark the empty cells that lie within merged ranges."""
-    from openpyxl.utils import range_boundaries
-
-    numbers = [number for number, _ in lines]
-    width = max((len(cells) for _, cells in lines), default=0)
-    for span in spans:
-        left, top, right, bottom = range_boundaries(span)
-        rows, right = (
-            lines[bisect_left(numbers, top) : bisect_left(numbers, bottom + 1)],
-            min(right, width),
-        )
-        if not rows or rows[0][0] != top or not any(first := rows[0][1][left - 1 : left]):
-            continue
-        below, beside = Covered(), Covered()
-        for cell in below, beside:
-            cell.span, cell.value, cell.is_below = span, first[0], cell is below
-        for _, cells in rows:
-            cells += [""] * (right - len(cells))
-            for place in range(left - 1, right):
-                cells[place] = cells[place] or (below if place < left else beside)
+        yield number, [as_text(value) for value in values]

@@ -1,7 +1,6 @@
 """A table within a sheet: which row is its header, what each column means, and its numbers."""
 
 import math
-import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,25 +8,14 @@ from itertools import zip_longest
 
 from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files.cells import Sheet, Spoilt, Stored
-from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
+from hydrocourse.files.headings import Heading, key, unit_named
+from hydrocourse.files.numerals import EITHER_MARK, is_quantity, marks_of, split_unit, with_point
 
 Meaning = Callable[[Heading], str | None]
 
 NOT_APPLICABLE = {"n/a", "na", "n.a.", "n.a"}
 BLANKS = {"", "-", "--", "–", "—"} | NOT_APPLICABLE
 _MOST_TITLE_ROWS = 50
-_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_NUMBER = {
-    mark: re.compile(
-        # Nobody groups thousands before a power of ten: 1,004E-06 has a decimal comma.
-        rf"[+-]?(\d+|(?!.*[eE])[1-9]\d{{0,2}}(?P<gap>[{group} '’])\d{{3}}((?P=gap)\d{{3}})*"
-        rf"|(?=[{mark}]\d))([{mark}]\d*)?([eE][+-]?\d+)?",
-        re.ASCII,
-    )
-    for mark, group in (".,", ",.")
-}
-_WITH_UNIT = re.compile(r"([-+−–]?[\d.,'’\s]{0,30}\d(?:[eE][-+−]?\d+)?)\s*([^\d\s.,].{0,30})")
-_PLAIN = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
 
 
 def synonyms(words: Mapping[str, str]) -> Meaning:
@@ -95,7 +83,7 @@ class Table:
         return self.headings[self.places[column]]
 
     def where(self, row: int, column: str = "") -> str:
-        place = f"{self.sheet.label}, {f'row {row}' if row else 'header'}"
+        place = self.sheet.where(row)
         return f"{place}, column '{self.heading(column).text}'" if column in self else place
 
     def error(self, message: str, column: str = "") -> InputError:
@@ -107,24 +95,6 @@ class Table:
             found = listed(heading.text[:40] for heading in self.headings if heading.text)
             raise self.error(f"there is no column '{example}'. Add it. The header has {found}.")
 
-    def size(self, column: str, quantity: str, likely: str = "") -> float:
-        """The size in SI of a column's unit. `likely` is listed first when it has none."""
-        heading = self.heading(column)
-        if heading.unit not in sizes(quantity):
-            raise self.error(unit_remedy(heading, quantity, likely), column)
-        return sizes(quantity)[heading.unit]
-
-    def coefficient_size(self, column: str, exponent: float, unit: str = "") -> float:
-        """The size in SI of the unit of R in h = R Qⁿ: the heading's, unless `unit` is given."""
-        heading = self.heading(column)
-        if (pair := head_and_flow_sizes(unit or heading.unit)) is None:
-            raise self.error(
-                "its value depends on the units of head and flow. State in brackets the two "
-                "that it was worked in, such as (m, m3/s), (m, L/s) or (ft, cfs).",
-                column,
-            )
-        return pair[0] / pair[1] ** exponent
-
     @cached_property
     def decimal(self) -> str | None:
         """The decimal mark, if it was stated or the table's own numbers leave no doubt."""
@@ -134,7 +104,7 @@ class Table:
         for column in self.places.keys() - set(self._names):
             for row in self.rows:
                 text = row.cell(column)
-                if not isinstance(text, Stored) and len(fits := _marks(split_unit(text)[0])) == 1:
+                if not isinstance(text, Stored) and len(fits := marks_of(split_unit(text)[0])) == 1:
                     marks.update(fits)
         if not marks and self.sheet.separator in ("", ","):
             return "."
@@ -175,11 +145,10 @@ class Table:
         sheet, width = self.sheet, len(self.headings)
         if wide := [row for row in self.rows if sheet.separator and any(row.cells[width:])]:
             others = listed(row.line for row in wide[1:]).replace("'", "")
+            likewise = f" Likewise row {others}." * bool(others)
             raise wide[0].error(
                 f"it has {len(wide[0].cells)} cells, and the header {width}. Give every column a "
-                f"heading, and put quotes round a cell that holds '{sheet.separator}'."
-                + f" Likewise row {others}."
-                * bool(others)
+                f"heading, and put quotes round a cell that holds '{sheet.separator}'.{likewise}"
             )
         short = [row.line for row in self.rows if len(row.cells) < width]
         if sheet.ends_abruptly and len(self.rows) > 1 and short == [sheet.lines[-1][0]]:
@@ -187,43 +156,6 @@ class Table:
                 f"{self.where(short[0])}: the file ends in the middle of this row. Save it "
                 "again, or complete the row."
             )
-
-
-def unit_remedy(heading: Heading, quantity: str, likely: str = "") -> str:
-    """No one unit is offered, since to copy the wrong one would give a wrong answer."""
-    choices = ", ".join(sorted(sizes(quantity), key=lambda unit: unit != likely))
-    if heading.unit:
-        return (
-            f"'{heading.unit}' is no unit of {quantity} that is known here. Unless it is another "
-            f"spelling of one, convert the numbers to one of {choices}."
-        )
-    return f"the unit is missing. Add in brackets the one that the numbers are in: {choices}."
-
-
-def split_unit(text: str) -> tuple[str, str]:
-    """A cell's number, and the unit typed after it, if that is a known one.
-
-    >>> split_unit("1 200 metres"), split_unit("12"), split_unit("2nd")
-    (('1 200', 'm'), ('12', ''), ('2nd', ''))
-    """
-    parts = None if text.isdigit() else _WITH_UNIT.fullmatch(text)
-    unit = parts and unit_named(parts[2])
-    return (parts[1], unit) if parts and unit else (text, "")
-
-
-def is_quantity(text: str) -> bool:
-    """Whether this is a number, with or without a unit."""
-    return is_number(split_unit(text)[0])
-
-
-def is_number(text: str) -> bool:
-    return bool(_marks(text))
-
-
-def _marks(text: str) -> list[str]:
-    """The decimal marks with which the text is a number."""
-    plain = text.translate(_PLAIN)
-    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(plain)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -258,33 +190,30 @@ class Row:
         """The unit typed in the cell, or else the heading's."""
         return split_unit(self.cell(column))[1] or self.table.heading(column).unit
 
-    def digits(self, column: str, *, with_unit: bool = False) -> str:
-        """The cell's number as Python writes it, with the digits that were typed."""
+    def number(self, column: str, *, with_unit: bool = False) -> float:
         text = self.cell(column)
         if isinstance(text, Spoilt):
             raise self.error(f"{text}.", column)
-        if text.isascii() and text.isdigit():
-            return text
-        text = split_unit(text)[0] if with_unit else text
-        plain, marks = text.translate(_PLAIN), _marks(text)
-        if not marks:
-            found = f"'{text[:40]}' is not a number" if text else "the cell is empty"
-            remedy = "Give one number" + (", with a known unit." if with_unit else " alone.")
-            raise self.error(f"{found}. {remedy}", column)
-        mark = marks[0]
-        if _EITHER_MARK.fullmatch(plain) and not isinstance(text, Stored):
-            mark = self.table._decimal or plain[-4]
-            if mark != self.table.decimal:
-                raise self.error(
-                    f"'{text}' could be {plain[:-4]}{plain[-3:]} or "
-                    f"{float(plain.replace(',', '.')):g}. Write thousands with no separator, or "
-                    'say which mark is the decimal one, with decimal="." or decimal=",".',
-                    column,
-                )
-        return re.sub(rf"[^\deE+\-{mark}]", "", plain).replace(",", ".")
-
-    def number(self, column: str, *, with_unit: bool = False) -> float:
-        value = float(self.digits(column, with_unit=with_unit))
-        if not math.isfinite(value):
-            raise self.error(f"'{self.cell(column)[:40]}' is too large. Check it.", column)
+        digits = split_unit(text)[0] if with_unit else text
+        if not (digits.isascii() and digits.isdigit()):
+            if not marks_of(digits):
+                found = f"'{digits[:40]}' is not a number" if digits else "the cell is empty"
+                remedy = "Give one number" + (", with a known unit." if with_unit else " alone.")
+                raise self.error(f"{found}. {remedy}", column)
+            digits = with_point(digits, self._mark(digits, column))
+        if not math.isfinite(value := float(digits)):
+            raise self.error(f"'{text[:40]}' is too large. Check it.", column)
         return value
+
+    def _mark(self, text: str, column: str) -> str:
+        """The decimal mark of a number. That of 1,200 is never guessed."""
+        if isinstance(text, Stored) or not EITHER_MARK.fullmatch(text):
+            return marks_of(text)[0]
+        if (mark := self.table._decimal or text[-4]) != self.table.decimal:
+            raise self.error(
+                f"'{text}' could be {text[:-4]}{text[-3:]} or "
+                f"{float(with_point(text, text[-4])):g}. Write thousands with no separator, or "
+                'say which mark is the decimal one, with decimal="." or decimal=",".',
+                column,
+            )
+        return mark

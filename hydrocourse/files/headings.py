@@ -140,3 +140,14 @@ class Heading(NamedTuple):
             if gap.start() and unit and unit not in ("°C", "°F"):  # Hazen-Williams C, Darcy f
                 return cls(text, text[: gap.start()], unit)
         return cls(text, text, "")
+
+
+def unit_remedy(heading: Heading, quantity: str) -> str:
+    """No one unit is offered, since to copy the wrong one would give a wrong answer."""
+    choices = ", ".join(sizes(quantity))
+    if heading.unit:
+        return (
+            f"'{heading.unit}' is no unit of {quantity} that is known here. Unless it is another "
+            f"spelling of one, convert the numbers to one of {choices}."
+        )
+    return f"the unit is missing. Add in brackets the one that the numbers are in: {choices}."

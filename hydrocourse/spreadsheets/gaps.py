@@ -6,8 +6,9 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from hydrocourse.errors import InputError, listed
-from hydrocourse.files.headed_table import BLANKS, Row, split_unit
+from hydrocourse.files.headed_table import BLANKS, Row
 from hydrocourse.files.headings import Heading, key, sizes, unit_named
+from hydrocourse.files.numerals import split_unit
 from hydrocourse.spreadsheets.columns import CHOICES, choice_of, loosely, words_of
 from hydrocourse.spreadsheets.network_table import NetworkTable, roughly
 from hydrocourse.spreadsheets.node_rows import is_reservoir

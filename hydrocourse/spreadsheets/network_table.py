@@ -8,8 +8,9 @@ from functools import cached_property
 from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files.cells import Covered, Sheet
 from hydrocourse.files.faults import Faults
-from hydrocourse.files.headed_table import Row, Table, is_quantity, split_unit, unit_remedy
-from hydrocourse.files.headings import Heading, key, sizes
+from hydrocourse.files.headed_table import Row, Table
+from hydrocourse.files.headings import Heading, key, sizes, unit_remedy
+from hydrocourse.files.numerals import is_quantity, split_unit
 from hydrocourse.spreadsheets.columns import (
     CHOICES,
     NAMES,
@@ -34,6 +35,7 @@ _LABELS = {"note", "notes", "nb", "remark", "remarks", "comment", "comments"}
 _SUBHEADINGS = {"nodes", "junctions", "reservoirs", "tanks", "pipes", "pumps", "valves", "links"}
 # Merged over several rows, one of these might be meant for each or for all together.
 _ADDING_UP = ("demand", "inflow", "length", "minor loss", "resistance", "pump head")
+_SOURCES = {"reservoir", "tank", "source", "supply"}
 _LAST_ROWS = 10
 
 
@@ -111,9 +113,7 @@ class NetworkTable(Table):
             return True
         if "type" in self:  # beside a junction it may be an answer
             return all(choice_of(row.cell("type"), "nodes", "type") == "reservoir" for row in rows)
-        of_source = {"reservoir", "tank", "source", "supply"} & {
-            *words_of(self.heading(column).words)
-        }
+        of_source = _SOURCES.intersection(words_of(self.heading(column).words))
         return bool(of_source) and len(rows) < len(self.rows)
 
     def _is_remark(self, row: Row) -> bool:
@@ -179,11 +179,8 @@ class NetworkTable(Table):
 
 
 def is_total(label: str) -> bool:
-    return (
-        bool(_TOTALS.intersection(words_of(label)[:2]))
-        or label[:1] in ("Σ", "∑")
-        or key(label) in _EXTREMES
-    )
+    is_sum = _TOTALS.intersection(words_of(label)[:2]) or label[:1] in ("Σ", "∑")
+    return bool(is_sum) or key(label) in _EXTREMES
 
 
 def located(row: Row, error: Exception) -> InputError:
@@ -198,9 +195,9 @@ def measure(row: Row, column: str) -> float:
     quantity, value = QUANTITIES[column], row.number(column, with_unit=True)
     if size := sizes(quantity).get(unit := row.unit(column)):
         return value * size
-    if unit != (heading := row.table.heading(column)).unit:
-        raise row.error(unit_remedy(heading._replace(unit=unit), quantity), column)
-    return value * row.table.size(column, quantity)
+    heading = row.table.heading(column)
+    culprit = row.table if unit == heading.unit else row
+    raise culprit.error(unit_remedy(heading._replace(unit=unit), quantity), column)
 
 
 def check_cells(table: NetworkTable, row: Row, faults: Faults, skip: Iterable[str] = ()) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from hydrocourse.errors import InputError, listed, warn
 from hydrocourse.files.faults import Faults
 from hydrocourse.files.headed_table import Row
-from hydrocourse.files.headings import key
+from hydrocourse.files.headings import head_and_flow_sizes, key
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve, pump_curve
 from hydrocourse.network.unlikely_values import UNLIKELY, unlikely_sizes
@@ -193,7 +193,7 @@ def _wall(net: Network, row: Row) -> dict[str, Any]:
             raise row.error(f"it is {value:g}. It cannot be negative.", column)
         if column == "resistance":
             wall["exponent"] = power = _exponent(net, row)
-            wall["resistance"] = value * row.table.coefficient_size(column, power, row.unit(column))
+            wall["resistance"] = _coefficient(row, column, power)
         elif column == "friction factor":
             wall["friction_factor"] = value
         elif is_height:
@@ -217,6 +217,17 @@ def _wall(net: Network, row: Row) -> dict[str, Any]:
     for column in ("length", "diameter") if "resistance" not in wall else ():
         row.table.require(column, column.capitalize())
     return wall
+
+
+def _coefficient(row: Row, column: str, exponent: float) -> float:
+    """R of h = R Qⁿ, in SI."""
+    if (sizes := head_and_flow_sizes(row.unit(column))) is None:
+        raise row.table.error(
+            "its value depends on the units of head and flow. State in brackets the two "
+            "that it was worked in, such as (m, m3/s), (m, L/s) or (ft, cfs).",
+            column,
+        )
+    return row.number(column, with_unit=True) * (sizes[0] / sizes[1] ** exponent)
 
 
 def _exponent(net: Network, row: Row) -> float:
@@ -248,8 +259,7 @@ def _pump(row: Row, from_points: Curve | None) -> Curve | None:
     exponent = row.number("pump exponent") if row.has("pump exponent") else 2.0
     if not 0 < exponent < 20:
         raise row.error(f"it is {exponent:g}. A pump's exponent is near 2.", "pump exponent")
-    size = row.table.coefficient_size("pump coefficient", exponent, row.unit("pump coefficient"))
-    return PumpCurve(head, row.number("pump coefficient", with_unit=True) * size, exponent)
+    return PumpCurve(head, _coefficient(row, "pump coefficient", exponent), exponent)
 
 
 def _curves(table: NetworkTable, links: _Names, faults: Faults) -> dict[str, Curve]:

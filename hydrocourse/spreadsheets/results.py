@@ -6,14 +6,8 @@ from typing import Protocol, runtime_checkable
 import pandas as pd
 
 from hydrocourse.errors import InputError
-from hydrocourse.files.output import (
-    Rows,
-    csv_bytes,
-    file_format,
-    frame_rows,
-    write_file,
-    xlsx_bytes,
-)
+from hydrocourse.files.output import write_file
+from hydrocourse.files.table_output import csv_bytes, file_format, frame_rows, xlsx_bytes
 from hydrocourse.files.text import FilePath
 from hydrocourse.network import Network
 from hydrocourse.network.solution import Solution
@@ -39,48 +33,42 @@ def write_results(solution: Solution | _Day, path: FilePath, *, overwrite: bool 
     a row for each node and then for each link. A file that exists is replaced only if `overwrite`.
     For a day, a workbook has a sheet for each quantity, and a .csv file a row for each value.
     """
-    if not isinstance(solution, Solution) and isinstance(solution, _Day):
-        return write_file(path, _day_bytes(solution, file_format(path)), overwrite=overwrite)
-    if not isinstance(solution, Solution):
+    if not isinstance(solution, Solution | _Day):
         raise InputError(
             f"write_results needs a Solution, not {type(solution).__name__}. "
             "Write hc.write_results(hc.solve(net), path)."
         )
+    as_one = file_format(path) == ".csv"
+    tables = _steady(solution, as_one) if isinstance(solution, Solution) else _day(solution, as_one)
+    sheets = {name: frame_rows(table) for name, table in tables.items()}
+    lines = filter(None, ["Summary", solution.network.title, *solution.summary.split("\n")])
+    summary = {"Summary": [[line] for line in lines]}
+    data = csv_bytes(sheets[""]) if as_one else xlsx_bytes({**sheets, **summary})
+    return write_file(path, data, overwrite=overwrite)
+
+
+def _steady(solution: Solution, as_one: bool) -> dict[str, pd.DataFrame]:
     nodes, links = solution.node_table.rename_axis("Node"), solution.link_table.rename_axis("Link")
     if not solution.converged:  # a table is soon parted from its summary
         nodes, links = (t.assign(Warning="Not converged: not an answer") for t in (nodes, links))
-    if file_format(path) == ".csv":
-        both = pd.concat({"node": nodes, "link": links}, names=["Element", "Name"])
-        return write_file(path, csv_bytes(frame_rows(both)), overwrite=overwrite)
-    lines = filter(None, [solution.network.title, *solution.summary.split("\n")])
-    sheets: dict[str, Rows] = {
-        "Nodes": frame_rows(nodes),
-        "Links": frame_rows(links),
-        "Trials": frame_rows(solution.trials),
-        "Summary": [["Summary"], *([line] for line in lines)],
-    }
-    return write_file(path, xlsx_bytes(sheets), overwrite=overwrite)
+    if as_one:
+        return {"": pd.concat({"node": nodes, "link": links}, names=["Element", "Name"])}
+    return {"Nodes": nodes, "Links": links, "Trials": solution.trials}
 
 
-def _day_bytes(day: _Day, suffix: str) -> bytes:
+def _day(day: _Day, as_one: bool) -> dict[str, pd.DataFrame]:
     by_time, others = day._tables()
-    if suffix == ".csv":
-        return csv_bytes(frame_rows(_long(by_time)))
+    if as_one:
+        long = {
+            heading: table.melt(var_name="Name", value_name="Value", ignore_index=False)
+            for heading, table in by_time.items()
+            if table.shape[1]
+        }
+        return {"": pd.concat(long, names=["Quantity"])}
     if any(len(t) > _MOST_ROWS or t.shape[1] > _MOST_COLUMNS for t in by_time.values()):
         raise InputError("These results are too large for a workbook. Save them as .csv.")
-    sheets: dict[str, Rows] = {}
+    sheets = {}
     for heading, table in by_time.items():  # a sheet's name cannot hold the / of a unit
         name, unit = heading.split(" ", 1)
-        sheets[f"{name}s"] = frame_rows(table.add_suffix(f" {unit}"))
-    sheets |= {name: frame_rows(table) for name, table in others.items()}
-    lines = filter(None, [day.network.title, *day.summary.split("\n")])
-    return xlsx_bytes(sheets | {"Summary": [["Summary"], *([line] for line in lines)]})
-
-
-def _long(by_time: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    tables = {
-        heading: table.melt(var_name="Name", value_name="Value", ignore_index=False)
-        for heading, table in by_time.items()
-        if table.shape[1]
-    }
-    return pd.concat(tables, names=["Quantity"])
+        sheets[f"{name}s"] = table.add_suffix(f" {unit}")
+    return sheets | others

@@ -1,19 +1,17 @@
 """The settings table: the title, the friction law and the constants of a problem."""
 
-from dataclasses import replace
-from typing import Any
-
 from hydrocourse.errors import InputError, listed, unknown
 from hydrocourse.files.faults import Faults
-from hydrocourse.files.headed_table import (
-    Row,
-    Table,
-    is_quantity,
-    split_unit,
-    synonyms,
+from hydrocourse.files.headed_table import Row, Table, synonyms
+from hydrocourse.files.headings import (
+    Heading,
+    head_and_flow_sizes,
+    key,
+    sizes,
+    unit_named,
     unit_remedy,
 )
-from hydrocourse.files.headings import Heading, head_and_flow_sizes, key, sizes, unit_named
+from hydrocourse.files.numerals import is_quantity, split_unit
 from hydrocourse.physics import GRAVITY
 from hydrocourse.physics.friction import FORMULAS
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, Manning
@@ -166,11 +164,7 @@ class Settings:
         constant, power = (self._positive(name, has_unit=False) for name in given)
         if power > 6:
             raise self._error("diameter exponent", f"it is {power:g}. It should be near 5.")
-        changes: dict[str, Any] = {
-            "constant": constant * pair[0] ** power / pair[1] ** law.exponent,
-            "diameter_exponent": power,
-        }
-        return replace(law, **changes)
+        return type(law)(constant * pair[0] ** power / pair[1] ** law.exponent, power)
 
     def _positive(self, name: str, *, has_unit: bool = True) -> float:
         value = self._rows[name][1].number("value", with_unit=has_unit)

@@ -11,8 +11,9 @@ import pandas as pd
 
 from hydrocourse.errors import InputError, listed
 from hydrocourse.files.cells import Covered, Line, Sheet, Source, is_pasted, read_sheets
-from hydrocourse.files.headed_table import header_of, is_quantity, synonyms
+from hydrocourse.files.headed_table import header_of, synonyms
 from hydrocourse.files.headings import Heading
+from hydrocourse.files.numerals import is_quantity
 from hydrocourse.files.text import MEGABYTE, as_path
 from hydrocourse.spreadsheets.columns import COLUMNS, KINDS, loosely, meaning_of, meanings, words_of
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from hydrocourse.errors import InputError, warn
 from hydrocourse.files.cells import Sheet
 from hydrocourse.files.faults import Faults
-from hydrocourse.files.headed_table import is_quantity
 from hydrocourse.files.headings import Heading, key, sizes, unit_named
+from hydrocourse.files.numerals import is_quantity
 from hydrocourse.spreadsheets.columns import COLUMNS, QUANTITIES, TEXT, loosely
 from hydrocourse.spreadsheets.gaps import PUMP, Column, Gaps
 from hydrocourse.spreadsheets.network_table import NetworkTable, is_total
@@ -83,11 +83,10 @@ def _columns(
             if cell and place not in taken:
                 name = loosely("".join(cells[named : named + 1]))
                 filled.setdefault(place, []).append((name, cell))
-    where = f"{sheet.label}, {f'row {header_row}' if header_row else 'header'}"
     for place, cells_by_name in sorted(filled.items()):
         heading = headings[place] if place < len(headings) else Heading.of("")
         heading = heading._replace(text=heading.text or f"column {place + 1}")
-        yield Column(where, heading, cells_by_name, place == 0)
+        yield Column(sheet.where(header_row), heading, cells_by_name, place == 0)
 
 
 def _unused_column(column: Column, table: NetworkTable, gaps: Gaps) -> Unused:

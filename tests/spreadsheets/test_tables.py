@@ -302,7 +302,7 @@ def test_size_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(sheets, "CELL_LIMIT", 20)
     with pytest.raises(hc.InputError, match="row 3: this is past the limit of 20 cells"):
         hc.read_tables(book)
-    monkeypatch.setattr(sheets, "UNPACKED_LIMIT", 1_000_000)
+    monkeypatch.setattr("hydrocourse.files.xlsx.UNPACKED_LIMIT", 1_000_000)
     with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("picture", bytes(1_000_000))
     with pytest.raises(hc.InputError, match="unpacks to more than the limit of 1 MB"):

@@ -11,7 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import hydrocourse as hc
-from hydrocourse.files.output import xlsx_bytes
+from hydrocourse.files.table_output import xlsx_bytes
 from tests.support import layouts
 from tests.support.student import homework
 
