@@ -1,14 +1,14 @@
-"""What `hydrocourse lab` keeps outside the project: Jupyter's files, and where the work is."""
+"""The folders and paths that JupyterLab is started with."""
 
 import os
-import shutil
+import sys
+import sysconfig
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
-from hydrocourse.errors import InputError
-
+EXTENSIONS = Path(__file__).parent.parent / "jupyter"  # the installed copy may be an older one
 # Each variable, and its folder's name in a temporary home.
 _FOLDERS = {
     "JUPYTER_CONFIG_DIR": "config",
@@ -51,49 +51,11 @@ def _can_write(folder: Path) -> bool:
     return True
 
 
-def bring_earlier_work(folder: Path) -> None:
-    """A newer download starts with a copy of the workbook of the one before."""
-    from jupyter_core import paths
-
-    note = Path(paths.jupyter_data_dir(), "hydrocourse-workbook.txt")
-    if not os.path.lexists(folder) and (earlier := _earlier_workbook(folder, note)):
-        _copy_whole(earlier, folder)
-        print(f"Your work has been copied from {earlier}, which is left as it was.")
-    with suppress(OSError):
-        note.write_bytes(os.fsencode(folder))
-
-
-def _earlier_workbook(folder: Path, note: Path) -> Path | None:
-    """The one last opened, or else the one last worked in among the downloads beside this one."""
-    with suppress(OSError, ValueError):
-        last = Path(os.fsdecode(note.read_bytes()))
-        if last.name == folder.name and _last_saved(last):
-            return last
-    beside = folder.parent.parent
-    if beside.name.startswith("hydrocourse"):  # Windows extracts a ZIP into a folder of its name
-        beside = beside.parent
-    found = [path for up in ("*", "hydrocourse*/*") for path in beside.glob(f"{up}/{folder.name}")]
-    return max(filter(_last_saved, found), key=_last_saved, default=None)
-
-
-def _last_saved(workbook: Path) -> float:
-    """0 for a folder that is not a workbook, or is someone else's."""
-    with suppress(OSError, ValueError):
-        if (workbook / "data").is_dir() and os.access(workbook, os.W_OK):
-            return max(file.stat().st_mtime for file in workbook.glob("notebooks/*.ipynb"))
-    return 0
-
-
-def _copy_whole(earlier: Path, folder: Path) -> None:
-    """Half a copy would pass for the workbook at the next start."""
-    partial = folder.with_name(f".{folder.name}-{os.getpid()}")
-    try:
-        shutil.copytree(earlier, partial, symlinks=True)
-        partial.rename(folder)
-    except OSError as error:
-        raise InputError(
-            f"Your work in {earlier} cannot be copied to {folder}: {error.strerror or error}. "
-            f'To open it where it is: python start.py "{earlier}"'
-        ) from None
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
+def prefer_this_python() -> None:
+    """Put this environment first for kernels and terminals, ahead of any other installation."""
+    firsts: dict[str, list[Path | str]] = {
+        "JUPYTER_PATH": [EXTENSIONS, Path(sys.prefix, "share", "jupyter")],
+        "PATH": [sysconfig.get_path("scripts")],
+    }
+    for name, first in firsts.items():
+        os.environ[name] = os.pathsep.join(filter(None, [*map(str, first), os.environ.get(name)]))

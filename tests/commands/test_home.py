@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 
 from hydrocourse import cli
-from hydrocourse.commands import home, lab
+from hydrocourse.commands import home, lab, workbook_copy
 
 LESSON = "my-workbook/notebooks/00_a.ipynb"
 
@@ -21,7 +21,8 @@ def start(tmp_path, monkeypatch):
         for file in "start.py", "notebooks/00_a.ipynb", "data/pipes.csv":
             (tmp_path / name / file).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name / file).write_bytes(b"new")
-        monkeypatch.setattr(lab, "workbook_folder", lambda: tmp_path / name)
+        for module in lab, workbook_copy:
+            monkeypatch.setattr(module, "workbook_folder", lambda: tmp_path / name)
         start.status = cli.main(["lab", *arguments])
         return tmp_path / name / LESSON
 

@@ -10,14 +10,16 @@ from pathlib import Path
 import pytest
 
 from hydrocourse import cli
-from hydrocourse.commands import lab
+from hydrocourse.commands import lab, workbook_copy
 from hydrocourse.errors import ConvergenceError, InputError
 from tests.support import jupyterlab_driver
 from tools.lessons import LESSONS, ROOT
 
 
 def files_in(folder):
-    found = (path for path in folder.rglob("*") if path.is_file() and path.name != lab.EDITIONS)
+    found = (
+        path for path in folder.rglob("*") if path.is_file() and path.name != workbook_copy.EDITIONS
+    )
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
 
 
@@ -33,7 +35,8 @@ def course(tmp_path, monkeypatch):
     for name in ["notebooks/00_a.ipynb", "notebooks/01_b.ipynb", "data/net/pipes.csv", *junk]:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(lesson("first"))
-    monkeypatch.setattr(lab, "workbook_folder", lambda: folder)
+    for module in lab, workbook_copy:
+        monkeypatch.setattr(module, "workbook_folder", lambda: folder)
     return folder
 
 
@@ -79,14 +82,14 @@ def test_bad_arguments_get_one_line(arguments, remedy, capsys):
 
 def test_only_what_is_missing_is_copied(course, tmp_path):
     mine = tmp_path / "mine"
-    lab.copy_workbook(mine)
+    workbook_copy.copy_workbook(mine)
     names = ["notebooks/00_a.ipynb", "notebooks/01_b.ipynb", "data/net/pipes.csv"]
     assert files_in(mine) == dict.fromkeys(names, lesson("first"))
     own = {"notebooks/00_a.ipynb": b"my work", "data/net/pipes.csv": b"", "notes.txt": b"mine"}
     for name, content in own.items():
         (mine / name).write_bytes(content)
     (mine / "notebooks/01_b.ipynb").unlink()
-    lab.copy_workbook(mine)
+    workbook_copy.copy_workbook(mine)
     assert files_in(mine) == own | {"notebooks/01_b.ipynb": lesson("first")}
 
 
@@ -101,20 +104,20 @@ def test_an_interrupted_copy_leaves_no_half_file(course, tmp_path, monkeypatch):
 
 def test_a_new_edition_is_mentioned_and_the_students_edits_are_not(course, tmp_path):
     mine = tmp_path / "mine"
-    lab.copy_workbook(mine)
+    workbook_copy.copy_workbook(mine)
     (mine / "notebooks/00_a.ipynb").write_bytes(lesson("first", "my own cell"))
     (mine / "notebooks/01_b.ipynb").write_bytes(b"not a notebook")
-    assert lab.revised_lessons(mine) == []
+    assert workbook_copy.revised_lessons(mine) == []
     (course / "notebooks/00_a.ipynb").write_bytes(lesson("second"))
-    assert lab.revised_lessons(mine) == ["00_a.ipynb"]
+    assert workbook_copy.revised_lessons(mine) == ["00_a.ipynb"]
 
 
 def test_changed_data_are_mentioned_and_the_students_edits_are_not(course, tmp_path):
     mine, name = tmp_path / "mine", "data/net/pipes.csv"
 
     def start():
-        lab.copy_workbook(mine)
-        return lab.revised_data(mine)
+        workbook_copy.copy_workbook(mine)
+        return workbook_copy.revised_data(mine)
 
     assert start() == []
     (mine / name).write_bytes(b"my own pipes")
@@ -135,10 +138,10 @@ def test_a_folder_from_the_first_edition_has_no_record(course, tmp_path):
     for folder, contents in (course, first), (mine, b"my own pump"):
         (folder / name).parent.mkdir(parents=True)
         (folder / name).write_bytes(contents)
-    assert lab.revised_data(mine) == []
+    assert workbook_copy.revised_data(mine) == []
     (course / name).write_bytes(first.replace(b"28", b"29"))
-    lab.copy_workbook(mine)
-    assert lab.revised_data(mine) == [name]
+    workbook_copy.copy_workbook(mine)
+    assert workbook_copy.revised_data(mine) == [name]
 
 
 def test_jupyterlab_opens_the_first_lesson_behind_a_token_with_this_python(tmp_path, monkeypatch):

@@ -9,7 +9,8 @@ import sys
 import pytest
 
 import hydrocourse as hc
-from hydrocourse.commands.lab import copy_workbook, lesson_to_open
+from hydrocourse.commands.lab import lesson_to_open
+from hydrocourse.commands.workbook_copy import copy_workbook
 from hydrocourse.exercises import record
 from hydrocourse.exercises.cards import Card
 

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from hydrocourse.commands.lab import copy_workbook
+from hydrocourse.commands.workbook_copy import copy_workbook
 from tests.support import jupyterlab_driver as lab
 from tools.lessons import ROOT, complaints
 

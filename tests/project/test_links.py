@@ -8,7 +8,7 @@ import nbformat
 import pytest
 from markdown_it import MarkdownIt
 
-from hydrocourse.commands.lab import copy_workbook
+from hydrocourse.commands.workbook_copy import copy_workbook
 from tools.web import LESSONS, NOTEBOOKS, ROOT
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("data/*.md")])
