@@ -14,7 +14,7 @@ class StatusLine:
     def show(self, text: str) -> None:
         if text == self._text:
             return
-        if _in_notebook():
+        if in_notebook():
             from IPython.display import display
 
             # The text goes as an update, which nbval does not compare.
@@ -33,6 +33,6 @@ class StatusLine:
         self.show("")
 
 
-def _in_notebook() -> bool:
+def in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")

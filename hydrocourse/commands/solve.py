@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hydrocourse.commands.inputs import add_method, add_spelling, is_inp, read_network
-from hydrocourse.epanet.inp_text import hours
+from hydrocourse.epanet.inp_line import hours
 from hydrocourse.errors import InputError, listed
 from hydrocourse.files.output import check_writable
 from hydrocourse.files.table_output import file_format

@@ -91,9 +91,9 @@ def compare_with_epanet(net: Network | FilePath) -> Comparison:
         notes, net = [] if units.head == "ft" else misread_kw(net), instant(net)
     solution = solve(net)
     with opened(contents) as project:
-        theirs = project.snapshot()
-    heads = _beside(solution.heads, pd.Series(theirs.heads * units.size("head"), nodes))
-    flows = _beside(solution.flows, pd.Series(theirs.flows * units.size("flow"), links))
+        their_heads, their_flows = project.snapshot()
+    heads = _beside(solution.heads, pd.Series(their_heads * units.size("head"), nodes))
+    flows = _beside(solution.flows, pd.Series(their_flows * units.size("flow"), links))
     heads.loc[solution.cut_off] = float("nan")
     if _gap(heads).max() > _AGREED:
         notes += _disputed(solution, heads, flows)

@@ -13,7 +13,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -74,13 +73,6 @@ def _library() -> ctypes.CDLL:
         ) from error
 
 
-class Snapshot(NamedTuple):
-    """EPANET's answer in the file's units: junctions first, and otherwise in the file's order."""
-
-    heads: Floats
-    flows: Floats
-
-
 class Project:
     """A file that EPANET has opened."""
 
@@ -104,12 +96,15 @@ class Project:
         self.call("getstatistic", _ITERATIONS, ctypes.byref(trials))
         return int(trials.value) if code < _FIRST_ERROR and trials.value <= _MOST_TRIALS else None
 
-    def snapshot(self) -> Snapshot:
-        """The answer at the tightest accuracy that EPANET reaches."""
+    def snapshot(self) -> tuple[Floats, Floats]:
+        """Heads and flows, in the file's units, at the tightest accuracy that EPANET reaches.
+
+        Junctions come first, and otherwise the order is the file's.
+        """
         for accuracy in 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3:
             if self.run(accuracy):
                 heads = self._values("getnodevalues", _NODES, _HEAD)
-                return Snapshot(heads, self._values("getlinkvalues", _LINKS, _FLOW))
+                return heads, self._values("getlinkvalues", _LINKS, _FLOW)
         raise ConvergenceError("EPANET finds no steady state for this network.")
 
     def _values(self, function: str, kind: int, quantity: int) -> Floats:

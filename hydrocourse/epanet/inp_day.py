@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
+from hydrocourse.epanet.inp_line import Line, each, named
 from hydrocourse.epanet.inp_links import order, setting_unit
 from hydrocourse.epanet.inp_options import Options
-from hydrocourse.epanet.inp_text import Line, each, named
 from hydrocourse.epanet.inp_units import Dialect
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Link, Pump, Reservoir, Valve

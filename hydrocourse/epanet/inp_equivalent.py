@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrocourse.epanet.inp_source import Source
+from hydrocourse.epanet.inp_source import source_of
 from hydrocourse.epanet.inp_units import FLOW_UNITS, WATER_WEIGHT, Dialect
 from hydrocourse.errors import InputError, listed
 from hydrocourse.network import Network
@@ -35,10 +35,9 @@ class Equivalent:
             raise InputError(f"Expected a Network, not {type(net).__name__}.")
         net.check()
         require_pressures(net, "EPANET")
-        self.source: Source | None = net._source
-        self.net, self.dialect = net, _dialect(net, self.source)
+        self.net, self.source, self.dialect = net, source_of(net), _dialect(net)
         # A code page that was guessed may be wrong, but it gives back the bytes that were read.
-        self.encoding = (self.source and self.source.options.inp.guessed) or "utf-8"
+        self.encoding = self.source.options.inp.guessed or "utf-8"
         self.pumps: dict[str, str] = {}
         self._law = self.dialect.law
         self.caveats: list[str] = []
@@ -80,12 +79,12 @@ class Equivalent:
         resistance = _resistance(net, pipe)
         plain = replace(
             pipe,
-            diameter=diameter,
-            length=length,
-            roughness=_SMOOTH[formula],
             resistance=None,
             exponent=None,
             friction_factor=None,
+            roughness=_SMOOTH[formula],
+            length=length,
+            diameter=diameter,
         )
         if not resistance:
             return replace(plain, length=_NO_LENGTH)
@@ -202,9 +201,9 @@ def _fixed_exponent(net: Network, pipe: Pipe) -> float | None:
 def _resistance(net: Network, pipe: Pipe) -> float:
     if pipe.resistance is not None:
         return pipe.resistance
-    law = DarcyWeisbach(pipe.friction_factor) if pipe.friction_factor else net.law
     if pipe.friction_factor == 0:
         return 0.0
+    law = DarcyWeisbach(pipe.friction_factor) if pipe.friction_factor else net.law
     return _power_resistance(law, pipe.length, pipe.diameter, pipe.roughness, net.gravity)
 
 
@@ -223,7 +222,7 @@ def misread_kw(net: Network) -> list[str]:
     return [f"EPANET 2.3.5 converts the kW of {listed(pumps)} twice, and gives 34% too much head."]
 
 
-def _dialect(net: Network, source: Source | None) -> Dialect:
+def _dialect(net: Network) -> Dialect:
     exponents = Counter(_fixed_exponent(net, pipe) for pipe in net.pipes.values())
     if None in exponents:
         formula = "D-W"
@@ -236,7 +235,7 @@ def _dialect(net: Network, source: Source | None) -> Dialect:
     # EPANET 2.3.5 misreads kW, and all versions agree on hp.
     if not dialect.us and any(isinstance(pump_curve(k), ConstantPower) for k in net.links.values()):
         dialect = Dialect("GPM", formula)
-    if source:  # what is kept as typed is in the file's own units
+    if source := net._source:  # what is kept as typed is in the file's own units
         dialect = source.options.dialect
         dialect = replace(dialect, formula=formula) if exponents else dialect
     viscosity = getattr(net.law, "viscosity", None)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import cast, get_args
 
+from hydrocourse.epanet.inp_line import Line, number
 from hydrocourse.epanet.inp_options import Options
-from hydrocourse.epanet.inp_text import Line, number
 from hydrocourse.epanet.inp_units import Dialect
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve, ValveKind
 from hydrocourse.network.rules import Order, changes

@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from hydrocourse.epanet.inp_text import InpText, Line, named, number
+from hydrocourse.epanet.inp_line import Line, named, number
+from hydrocourse.epanet.inp_text import InpText
 from hydrocourse.epanet.inp_units import (
     FLOW_UNITS,
     FORMULAS,
@@ -64,11 +65,9 @@ class Options:
             self._note(line)
         self.dialect = self._dialect()
         self.multiplier = self._value("DEMAND", "the demand multiplier", 1.0)
+        stated_at = self._given["DEMAND"].row if self.states("DEMAND") else 0
         for line in inp.lines("DEMANDS"):
-            if (
-                is_multiplier(line)
-                and line.row > self._given.get("DEMAND", line._replace(row=0)).row
-            ):
+            if is_multiplier(line) and line.row > stated_at:
                 self.multiplier = line.size(1, "the demand multiplier")
         times = _times(inp)
         self.schedule = Schedule(times, _patterns(inp, times.period(0)))

@@ -7,12 +7,13 @@ from itertools import chain
 from typing import Any
 
 from hydrocourse.epanet.inp_day import DayReader, has_volume_curve
+from hydrocourse.epanet.inp_line import NO_SPACES, Line, each, named, number
 from hydrocourse.epanet.inp_links import READERS, in_range, order, pump_keywords
 from hydrocourse.epanet.inp_options import Options, is_multiplier
 from hydrocourse.epanet.inp_source import Source
-from hydrocourse.epanet.inp_text import NO_SPACES, InpText, Line, each, named, number
+from hydrocourse.epanet.inp_text import InpText
 from hydrocourse.errors import InputError, listed, warn
-from hydrocourse.files.text import FilePath
+from hydrocourse.files.text import FilePath, as_path, read_bytes
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import (
@@ -40,7 +41,7 @@ def read_inp(path: FilePath, *, encoding: str | None = None) -> Network:
     Whatever had to be assumed or left out is a warning, and a note in each solution.
     `encoding` names the code page, such as "gbk", if the names come out garbled.
     """
-    inp = InpText(path, encoding)
+    inp = InpText(as_path(path).name, read_bytes(path), encoding)
     try:
         net = _Reader(inp).network()
     except InputError as error:
@@ -55,7 +56,7 @@ def read_inp(path: FilePath, *, encoding: str | None = None) -> Network:
         inp.doubts.append(f"{inp.name} stops at line {inp.last_row} without [END]. Is it complete?")
     if len(inp.doubts) > _MOST_DOUBTS:
         inp.doubts[_MOST_DOUBTS:] = [f"{inp.name} has {len(inp.doubts) - _MOST_DOUBTS} more such."]
-    remark, garbled = inp.code_page_remark([*net.nodes, *net.links, net.title]) or ("", False)
+    remark, garbled = inp.code_page_remark([*net.nodes, *net.links, net.title])
     net.notes = tuple(filter(None, [*inp.doubts, remark]))
     for doubt in net.notes if garbled else inp.doubts:
         warn(doubt)
@@ -171,17 +172,13 @@ class _Reader:
             return Junction(name, elevation, demand, self.emitters.get(name, 0.0), position)
         base = line.value(1, "the head or elevation") * length
         if len(line.words) > 3:
-            return self._tank(line, base)
+            return self._tank(line, base, position)
         if pattern := self.options.pattern(line, 2):
             schedule.heads[name] = base, pattern
         return Reservoir(name, base * schedule.factor(pattern), position)
 
-    def _tank(self, line: Line, floor: float) -> Node:
-        name, length, position = (
-            line.words[0],
-            self.dialect.length,
-            self.positions.get(line.words[0]),
-        )
+    def _tank(self, line: Line, floor: float, position: Position | None) -> Node:
+        name, length = line.words[0], self.dialect.length
         meanings = "the level", "the minimum level", "the maximum level", "the diameter"
         level, low, high, diameter = (line.size(i, m) * length for i, m in enumerate(meanings, 2))
         if not diameter:

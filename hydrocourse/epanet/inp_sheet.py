@@ -1,12 +1,12 @@
 """An EPANET input file as it is put together: new rows, and those kept from the file read."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from hydrocourse.epanet.inp_equivalent import Equivalent, unused
+from hydrocourse.epanet.inp_line import Line
 from hydrocourse.epanet.inp_source import Comments
-from hydrocourse.epanet.inp_text import Line, split_words
+from hydrocourse.epanet.inp_text import SECTIONS
 from hydrocourse.physics.curves import Points
 
 # These are written afresh from the model. The other sections keep the rows that they had.
@@ -23,10 +23,6 @@ _COLUMNS = {
     "STATUS": "Link Status",
     "COORDINATES": "Node X Y",
 }
-# EPANET must meet an element before anything that names it.
-_ORDER = "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES TAGS DEMANDS EMITTERS LEAKAGE STATUS"
-_ORDER += " ROUGHNESS PATTERNS CURVES CONTROLS RULES ENERGY QUALITY SOURCES REACTIONS MIXING TIMES"
-_ORDER += " REPORT OPTIONS COORDINATES VERTICES LABELS BACKDROP"
 
 
 def word(cell: object) -> str:
@@ -39,17 +35,15 @@ def _aligned(cells: Iterable[object]) -> str:
 
 class Sheet:
     def __init__(self, given: Equivalent) -> None:
-        self._given, self._source = given, given.source
-        self._comments = Comments(self._source, list(_COLUMNS))
-        self.rows: dict[str, list[str]] = defaultdict(list)
-        self._curves: set[str] = set()
-        if self._source:
-            inp = self._source.options.inp
-            self._curves = set(self._source.options.curves)
-            ids = (*given.node_ids.items(), *given.link_ids.items(), *given.pattern_ids.items())
-            renamed = {old: new for old, new in ids if old != new}
-            for section in set(_ORDER.split()) - _COLUMNS.keys():
-                self.rows[section] = _renamed(inp.rows(section), renamed)
+        self._inp, self._encoding = given.source.options.inp, given.encoding
+        self._comments = Comments(self._inp, _COLUMNS)
+        self._curves = set(given.source.options.curves)
+        ids = (*given.node_ids.items(), *given.link_ids.items(), *given.pattern_ids.items())
+        renamed = {old: new for old, new in ids if old != new}
+        self.rows = {
+            section: [] if section in _COLUMNS else _renamed(self._inp.rows(section), renamed)
+            for section in SECTIONS
+        }
         self._count = 0
 
     def add(self, section: str, *cells: object) -> None:
@@ -61,12 +55,8 @@ class Sheet:
 
     def drop(self, section: str, outdated: Callable[[Line], object]) -> None:
         """Take out the kept rows that new ones replace."""
-        self.rows[section] = [
-            row
-            for row in self.rows[section]
-            if not (words := split_words(row.partition(";")[0]))
-            or not outdated(Line("", section, 0, words))
-        ]
+        lines = ((row, Line.of(row)) for row in self.rows[section])
+        self.rows[section] = [row for row, line in lines if not (line.words and outdated(line))]
 
     def curve(self, points: Points, x_unit: float, y_unit: float) -> str:
         """Add a curve, and give its name."""
@@ -78,9 +68,8 @@ class Sheet:
         return name
 
     def contents(self) -> bytes:
-        inp = self._source.options.inp if self._source else None
-        lines = [*inp.preamble] if inp else []
-        for section in _ORDER.split():
+        lines = [*self._inp.preamble]
+        for section in SECTIONS:
             rows = [*self.rows[section], *self._comments.rest(section)]
             if rows and section in _COLUMNS:
                 rows.insert(0, _aligned(f";{_COLUMNS[section]}".split()))
@@ -88,11 +77,11 @@ class Sheet:
                 lines += [f"[{section}]", *rows, ""]
         lines.append("[END]")
         # EPANET refuses a section that it does not know, but never reads past the end.
-        for heading, _, body in inp.strangers if inp else ():
+        for heading, _, body in self._inp.strangers:
             lines += [f"[{heading}]", *body.strip("\n").split("\n")]
-        text, tail = "\r\n".join([*lines, ""]), inp.tail if inp else b""
+        text, tail = "\r\n".join([*lines, ""]), self._inp.tail
         try:
-            return text.encode(self._given.encoding) + tail
+            return text.encode(self._encoding) + tail
         except UnicodeError:
             return text.encode(errors="replace") + tail
 

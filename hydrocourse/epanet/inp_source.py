@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from hydrocourse.epanet.inp_line import Line, split_words
 from hydrocourse.epanet.inp_options import Options
-from hydrocourse.epanet.inp_text import Line, split_words
+from hydrocourse.epanet.inp_text import InpText
 from hydrocourse.network import Network
 
 _COLUMN_HEADINGS = re.compile(r"\s*;+\s*(ID|Junction|Node|Pipe|Link)\s.*", re.IGNORECASE)
@@ -21,14 +22,19 @@ class Source(NamedTuple):
     link_lines: dict[str, Line]
 
 
+def source_of(net: Network) -> Source:
+    """A network that was made in Python is written as if it came from an empty file."""
+    return net._source or Source(Network(), Options(InpText("", b"")), {}, {})
+
+
 class Comments:
     """The comments in sections that are written afresh, by the element that each goes with."""
 
-    def __init__(self, source: Source | None, sections: list[str]) -> None:
+    def __init__(self, inp: InpText, sections: Iterable[str]) -> None:
         self._above: dict[str, dict[str, list[str]]] = defaultdict(dict)
         self._beside: dict[str, dict[str, str]] = defaultdict(dict)
-        for section in sections if source else ():
-            self._gather(section, source.options.inp.rows(section) if source else [])
+        for section in sections:
+            self._gather(section, inp.rows(section))
 
     def _gather(self, section: str, rows: list[str]) -> None:
         waiting: list[str] = []

@@ -1,140 +1,23 @@
-"""An EPANET input file as sections of lines of words, each line knowing where it stands."""
+"""An EPANET input file as sections of lines, with whatever is doubtful about them."""
 
 import codecs
 import difflib
-import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
 
-from hydrocourse.errors import InputError, listed, unknown
-from hydrocourse.files.text import FilePath, as_path, decode, read_bytes
+from hydrocourse.epanet.inp_line import Line, located, split_words
+from hydrocourse.errors import InputError
+from hydrocourse.files.text import decode
 
-_READ = "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES CONTROLS DEMANDS EMITTERS LEAKAGE"
-_READ += " PATTERNS CURVES STATUS TIMES OPTIONS COORDINATES RULES ENERGY"
-# These cannot change the hydraulics, and are only kept.
-_KEPT = "SOURCES QUALITY ROUGHNESS REACTIONS MIXING REPORT VERTICES LABELS BACKDROP TAGS"
-_SECTIONS = [*_READ.split(), *_KEPT.split()]
+# In the order of writing: EPANET must meet an element before anything that names it.
+_ORDER = "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES TAGS DEMANDS EMITTERS LEAKAGE STATUS"
+_ORDER += " ROUGHNESS PATTERNS CURVES CONTROLS RULES ENERGY QUALITY SOURCES REACTIONS MIXING TIMES"
+SECTIONS = f"{_ORDER} REPORT OPTIONS COORDINATES VERTICES LABELS BACKDROP".split()
 _MOST_STRANGERS = 100
-NO_SPACES = "A name cannot hold a space."
-_TOO_LARGE = "a number is far too large or too small. Check each."
 # One or two accented letters beside a plain one, as Western European words have them.
 _WESTERN = re.compile(r"(?<=[A-Za-z])[À-ÖØ-öø-ÿºª]{1,2}|[À-ÖØ-öø-ÿ](?=[A-Za-z])|(?<= )[àé°](?= )")
-_Value = TypeVar("_Value")
 _HEADING = re.compile(r"\n[ \t]*\[([^\s\]]*)(\]?)[^\n]*")
-_WORD = re.compile(r'"([^"]*)"?|([^ \t]+)')
-# EPANET lets a sign such as ° follow a number. It also reads 1 200, with a hard space, as 1.
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)[^\x00-\x7f]\D*", re.ASCII)
-
-
-class Line(NamedTuple):
-    file: str
-    section: str
-    row: int
-    words: list[str]
-
-    @property
-    def text(self) -> str:
-        return " ".join(self.words)[:60]
-
-    def error(self, problem: object) -> InputError:
-        hard = " The line has a non-breaking space: type it again." * (
-            "\xa0" in "".join(self.words)
-        )
-        return InputError(self.remark(problem) + hard)
-
-    def remark(self, text: object) -> str:
-        return f"{self.file}, line {self.row}, in [{self.section}]: {text}"
-
-    def word(self, place: int, meaning: str) -> str:
-        if place >= len(self.words):
-            raise self.error(f"'{self.text}' stops before {meaning}. Complete the line.")
-        return self.words[place]
-
-    def value(self, place: int, meaning: str, default: float | None = None) -> float:
-        """The number in a place, or `default` if the line stops before it."""
-        if place < len(self.words):
-            if (value := number(self.words[place])) is not None:
-                return value
-        elif default is not None:
-            return default
-        word = self.word(place, meaning)
-        remedy = f"Give a number. {NO_SPACES}" if word[:1].isalpha() else ""
-        remedy = remedy or "Give a number, with a decimal point."
-        raise self.error(f"{meaning} is '{word[:60]}'. {remedy}")
-
-    def size(self, place: int, meaning: str, default: float | None = None) -> float:
-        """A number that cannot be negative."""
-        if (value := self.value(place, meaning, default)) < 0:
-            raise self.error(f"{meaning} is {value:g}. It cannot be negative.")
-        return value
-
-    def time(self, clock: str, unit: str = "") -> float:
-        """A time that the line gives, in seconds."""
-        if (value := hours(clock, unit)) is None:
-            raise self.error("the time cannot be read. Write it as 6:30, 6.5 or 6:30 AM.")
-        return 3600 * value
-
-    def keyword(self, place: int, stems: Iterable[str]) -> str | None:
-        """The stem with which the word begins, in any letter case."""
-        word = self.words[place].upper() if place < len(self.words) else ""
-        return next((stem for stem in stems if word.startswith(stem)), None)
-
-    def choice(self, place: int, meaning: str, stems: Iterable[str]) -> str:
-        word, stems = self.word(place, meaning), list(stems)
-        if found := self.keyword(place, stems):
-            return found
-        raise self.error(f"{meaning} is '{word[:60]}'. The choices are {listed(stems, 20)}.")
-
-
-def each(lines: Iterable[Line], read: Callable[[Line], object]) -> None:
-    """Read each line, so that any complaint about it says which line it is."""
-    for line in lines:
-        try:
-            read(line)
-        except (ArithmeticError, InputError) as error:
-            raise _located(line, error) from None
-
-
-def _located(line: Line, error: Exception) -> InputError:
-    if not isinstance(error, InputError):
-        return line.error(_TOO_LARGE)
-    return error if str(error).startswith(f"{line.file}, line") else line.error(error)
-
-
-def named(line: Line, place: int, kind: str, known: Mapping[str, _Value]) -> _Value:
-    name = line.word(place, f"the {kind}")
-    if name not in known:
-        # A space in an earlier name pushes a number into this place.
-        shifted = f" {NO_SPACES}" * (number(name) is not None and kind in ("pattern", "curve"))
-        raise line.error(f"{unknown(kind, name[:60], known)}{shifted}")
-    return known[name]
-
-
-def number(word: str) -> float | None:
-    try:
-        value = float(word) if "_" not in word else math.nan
-    except ValueError:
-        value = float(match[1]) if (match := _NUMBER.fullmatch(word)) else math.nan
-    return value if math.isfinite(value) else None
-
-
-def hours(clock: str, unit: str = "") -> float | None:
-    """A time as EPANET writes one, in hours.
-
-    >>> hours("1:30"), hours("90", "min"), hours("12", "AM"), hours("6:30", "pm")
-    (1.5, 1.5, 0.0, 18.5)
-    """
-    parts = [number(part) for part in clock.split(":") if part]
-    if None in parts or not 0 < len(parts) < 5:
-        return None
-    value = sum((part or 0) / 60**place for place, part in enumerate(parts[:3]))
-    unit = unit.upper()
-    if unit.startswith(("AM", "PM")):
-        return value % 12 + 12 * unit.startswith("PM") if 0 <= value < 13 else None
-    sizes = {"": value, "SEC": value / 3600, "MIN": value / 60, "HOU": value, "DAY": value * 24}
-    return sizes.get(unit[:3]) if 0 <= value < 1e9 else None
 
 
 class InpText:
@@ -144,9 +27,9 @@ class InpText:
     that EPANET does not have, each as its heading, line and text.
     """
 
-    def __init__(self, path: FilePath, encoding: str | None = None) -> None:
-        self.name = as_path(path).name
-        self.text, self.guessed, self.tail = _decoded(read_bytes(path), self.name, encoding)
+    def __init__(self, name: str, data: bytes, encoding: str | None = None) -> None:
+        self.name = name
+        self.text, self.guessed, self.tail = _decoded(data, name, encoding)
         self.doubts: list[str] = []
         self.faults: list[str] = []
         self.ended = False
@@ -173,7 +56,7 @@ class InpText:
                     f"{self.name}, line {row}: [{section}] belongs to SWMM, which models drains. "
                     "Give a file from EPANET."
                 )
-            if section in _SECTIONS:
+            if section in SECTIONS:
                 self._bodies.append((section, row, body))
             elif not heading[2] and not following and not body.strip():
                 raise InputError(f"{self.name}, line {row}: the file is cut short. Copy it again.")
@@ -184,7 +67,7 @@ class InpText:
             heading = following
 
     def _stranger(self, heading: str, row: int) -> str:
-        near = difflib.get_close_matches(heading.upper()[:40], _SECTIONS, n=1, cutoff=0.7)
+        near = difflib.get_close_matches(heading.upper()[:40], SECTIONS, n=1, cutoff=0.7)
         hint = f" Did you mean [{near[0]}]?" if near else ""
         return f"{self.name}, line {row}: [{heading[:40]}] is not a section of EPANET 2.3.{hint}"
 
@@ -194,7 +77,7 @@ class InpText:
         for heading, row, body in self.strangers:
             if "there are no [" in str(error) or names & set(body.split()):
                 return f"{self._stranger(heading, row)} What stands under it could not be read."
-        bare = rf"^[ \t]*(?:[({{<]|\[ +)?({'|'.join(_SECTIONS)}) *[\])}}>]?[ \t]*$"
+        bare = rf"^[ \t]*(?:[({{<]|\[ +)?({'|'.join(SECTIONS)}) *[\])}}>]?[ \t]*$"
         title = {row.strip() for row in self.rows("TITLE")[:1]}
         for found in re.finditer(bare, self.text, re.MULTILINE | re.IGNORECASE):
             if found[0].strip() not in title and not re.search(rf"(?i)\[{found[1]}\]", self.text):
@@ -211,12 +94,12 @@ class InpText:
         try:
             yield
         except (ArithmeticError, InputError) as error:
-            self.faults.append(str(_located(line, error)))
+            self.faults.append(str(located(line, error)))
 
-    def code_page_remark(self, names: Iterable[str]) -> tuple[str, bool] | None:
+    def code_page_remark(self, names: Iterable[str]) -> tuple[str, bool]:
         """If the code page of these names was guessed: a remark, and whether they look garbled."""
         if not self.guessed or not (odd := [name for name in names if not name.isascii()]):
-            return None
+            return "", False
         garbled = [name for name in odd if not _WESTERN.sub("", name).isascii()]
         remark = (
             f"{self.name} does not state its code page, and is read as {self.guessed}. If "
@@ -259,13 +142,6 @@ class InpText:
                 for row, text in enumerate(body.split("\n"), first):
                     if words := split(text.partition(";")[0]):
                         yield Line(self.name, section, row, words)
-
-
-def split_words(text: str) -> list[str]:
-    """Only spaces and tabs part words: other blanks may be half of a Chinese character."""
-    if text.isascii() and '"' not in text:
-        return text.split()
-    return [quoted or bare for quoted, bare in _WORD.findall(text)] if text.strip() else []
 
 
 def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, bytes]:

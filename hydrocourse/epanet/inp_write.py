@@ -2,10 +2,10 @@
 
 from hydrocourse.epanet.inp_day import has_volume_curve
 from hydrocourse.epanet.inp_equivalent import Equivalent, unused
+from hydrocourse.epanet.inp_line import Line
 from hydrocourse.epanet.inp_links import pump_keywords, read_pump, read_valve
 from hydrocourse.epanet.inp_options import LEAST_PRESSURE_RANGE, is_stray, option_key
 from hydrocourse.epanet.inp_sheet import Sheet
-from hydrocourse.epanet.inp_text import Line, split_words
 from hydrocourse.epanet.inp_units import VISCOSITY
 from hydrocourse.epanet.inp_write_day import DayWriter, standing_order
 from hydrocourse.errors import InputError, warn
@@ -49,9 +49,7 @@ class _Writer:
         self.given, self.net, self.dialect = equivalent, equivalent.net, equivalent.dialect
         self.source, self.sheet = equivalent.source, Sheet(equivalent)
         self._add, self.day = self.sheet.add, DayWriter(equivalent, self.sheet)
-        self._multiplier = (self.source and self.source.options.multiplier) or 1.0
-        # The pattern that EPANET gives to a demand that names none.
-        self._default = self.source.options.default_name if self.source else "1"
+        self._multiplier = self.source.options.multiplier or 1.0
         self._constant: str | None = None
         self._title()
         self.day.write()
@@ -62,7 +60,7 @@ class _Writer:
         self._options()
 
     def _title(self) -> None:
-        rows, old = self.sheet.rows["TITLE"], self.source.net.title if self.source else ""
+        rows, old = self.sheet.rows["TITLE"], self.source.net.title
         if self.net.title != old or not rows:
             place = next((k for k, row in enumerate(rows) if old and row.strip() == old), None)
             title = " ".join(self.net.title.split()).lstrip("[; ")[:200]
@@ -70,7 +68,7 @@ class _Writer:
 
     def _node(self, node: Node) -> None:
         name = self.given.node_ids[node.name]
-        line = self.source.node_lines.get(node.name) if self.source else None
+        line = self.source.node_lines.get(node.name)
         if node.position:
             self._add("COORDINATES", name, *(f"{value:z.15g}" for value in node.position))
         if isinstance(node, Junction):
@@ -95,7 +93,8 @@ class _Writer:
         base, ids = demand.base / self._multiplier / self.dialect.flow, self.given.pattern_ids
         if demand.pattern is not None:
             return [base] if demand.by_default else [base, ids[demand.pattern]]
-        if not base or self._default not in ids:
+        # EPANET would give its default pattern to a demand that names none.
+        if not base or self.source.options.default_name not in ids:
             return [base]
         if not self._constant:
             self._constant = unused("Constant", set(ids.values()))
@@ -122,7 +121,7 @@ class _Writer:
         below = min(tank.min_level, 0)  # EPANET has no negative levels
         levels = (level - below for level in (tank.level, tank.min_level, top))
         sizes = tank.elevation + below, *levels, tank.diameter or _ANY_TANK_SIZE
-        read = self.source.net.nodes[tank.name] if self.source and line else None
+        read = self.source.net.nodes.get(tank.name)
         curve = "*"
         if line and isinstance(read, Tank) and read.volume_curve == tank.volume_curve:
             curve = line.words[7] if has_volume_curve(line) else curve
@@ -135,7 +134,7 @@ class _Writer:
     def _link(self, link: Link) -> None:
         name, ids = self.given.link_ids[link.name], self.given.node_ids
         ends = ids[link.start], ids[link.end]
-        line = self.source.link_lines.get(link.name) if self.source else None
+        line = self.source.link_lines.get(link.name)
         if isinstance(link, Pipe):
             self._add("PIPES", name, *ends, *self._pipe(name, link))
             return
@@ -167,7 +166,7 @@ class _Writer:
         if pattern := self.net.schedule.speeds.get(pump.name):
             speed += ["PATTERN", self.given.pattern_ids[pattern]]
         place = pump_keywords(line).get("HEAD") if line else None
-        if self.source and line and place and read_pump(line, self.source.options).curve == curve:
+        if line and place and read_pump(line, self.source.options).curve == curve:
             return ["HEAD", line.words[place], *speed]
         if isinstance(curve, ConstantPower):
             power = curve.power / curve.specific_weight * dialect.pump_weight
@@ -182,7 +181,7 @@ class _Writer:
 
     def _valve(self, valve: Valve, line: Line | None) -> list[object]:
         dialect, typed = self.dialect, line.words if line else []
-        read = read_valve(line, self.source.options) if self.source and line else None
+        read = read_valve(line, self.source.options) if line else None
         if read and (read.kind, read.curve) != (valve.kind, valve.curve):
             typed = []
         setting: object = valve.setting
@@ -210,11 +209,11 @@ class _Writer:
             "Viscosity": relative if relative > 1e-3 else dialect.viscosity / dialect.length**2,
             "Emitter Exponent": net.emitter_exponent,
         }
-        if not self.source:
+        if not net._source:
             options["Accuracy"] = 1e-5
-        if self._multiplier != 1 or (self.source and self.source.options.states("DEMAND")):
+        if self._multiplier != 1 or self.source.options.states("DEMAND"):
             options["Demand Multiplier"] = self._multiplier
-        if not net.emitter_backflow or (self.source and self.source.options.states("BACK")):
+        if not net.emitter_backflow or self.source.options.states("BACK"):
             options["Backflow Allowed"] = "YES" if net.emitter_backflow else "NO"
         if rule := net.pressure_demand:
             low, high = rule.minimum / dialect.pressure, rule.required / dialect.pressure
@@ -226,14 +225,13 @@ class _Writer:
             high = max(high, low + LEAST_PRESSURE_RANGE + 1e-8)
             options |= {"Demand Model": "PDA", "Required Pressure": high, "Minimum Pressure": low}
             options["Pressure Exponent"] = rule.exponent
-        keys = {option_key(Line("", "", 0, option.split()))[0] for option in options} - {None}
+        keys = {option_key(Line.of(option))[0] for option in options} - {None}
         self.sheet.drop("OPTIONS", lambda line: option_key(line)[0] in keys)
         kept, self.sheet.rows["OPTIONS"] = self.sheet.rows["OPTIONS"], []
         for option, value in options.items():
             self._add("OPTIONS", f"{option:<18}", value)
         for row in kept:  # EPANET refuses an option that it does not know
-            words = split_words(row.partition(";")[0])
-            stray = bool(words) and is_stray(Line("", "", 0, words))
+            stray = bool((line := Line.of(row)).words) and is_stray(line)
             self.sheet.rows["OPTIONS"].append(";" * stray + row)
 
 

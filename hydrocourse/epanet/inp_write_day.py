@@ -5,14 +5,14 @@ from typing import Any
 
 from hydrocourse.epanet.inp_day import unit_of
 from hydrocourse.epanet.inp_equivalent import Equivalent
+from hydrocourse.epanet.inp_line import hours
 from hydrocourse.epanet.inp_links import setting_unit
 from hydrocourse.epanet.inp_options import TIMES, time_key
 from hydrocourse.epanet.inp_sheet import Sheet, word
-from hydrocourse.epanet.inp_text import hours
 from hydrocourse.errors import InputError
 from hydrocourse.network.elements import Control, Link, Pipe, Pump, Tank, Valve
 from hydrocourse.network.rules import OF_LINKS, Action, Condition, Order, Rule, Switch, resolved
-from hydrocourse.network.schedule import DAY, HOUR, Energy, Schedule, hours_and_minutes
+from hydrocourse.network.schedule import DAY, HOUR, Energy, hours_and_minutes
 
 _FACTORS_A_ROW = 6
 _WORDS = {"clock": "CLOCKTIME", "fill time": "FILLTIME", "drain time": "DRAINTIME", "!=": "<>"}
@@ -34,15 +34,14 @@ def _exact_time(seconds: float) -> str:
 class DayWriter:
     def __init__(self, given: Equivalent, sheet: Sheet) -> None:
         self.given, self.sheet, self.dialect = given, sheet, given.dialect
-        self.schedule = given.net.schedule
-        self.read = given.source.net.schedule if given.source else Schedule()
+        self.schedule, self.read = given.net.schedule, given.source.net.schedule
 
     def write(self) -> None:
-        schedule, read, source = self.schedule, self.read, self.given.source
+        schedule, read = self.schedule, self.read
         for name, factors in schedule.patterns.items():
             if factors is not read.patterns.get(name) and factors != read.patterns.get(name):
                 self.pattern(self.given.pattern_ids[name], factors)
-        for control in self.given.net.controls[len(source.net.controls) if source else 0 :]:
+        for control in self.given.net.controls[len(self.given.source.net.controls) :]:
             self._control(control)
         for switch in schedule.switches[len(read.switches) :]:
             self._switch(switch)
@@ -64,7 +63,7 @@ class DayWriter:
         if times["duration"] is None and self.schedule.varies:
             times["duration"] = DAY
         new = {key: value for key, value in times.items() if value != read[key]}
-        if new and self.given.source:  # a reporting step of zero follows the pattern step
+        if new and self.given.net._source:  # a reporting step of zero follows the pattern step
             new["report_step"] = times["report_step"]
         self.sheet.drop("TIMES", lambda line: time_key(line) in new)
         for key, value in new.items():
@@ -120,20 +119,14 @@ class DayWriter:
                 rows.append(f"{opening} {self._condition(condition)}")
         for opening, actions in ("THEN", rule.then), ("ELSE", rule.otherwise):
             rows += [f"{'AND' if k else opening} {self._action(a)}" for k, a in enumerate(actions)]
-        self.sheet.rows["RULES"] += [
-            *rows,
-            *[f"PRIORITY {word(rule.priority)}"] * bool(rule.priority),
-        ]
+        rows += [f"PRIORITY {word(rule.priority)}"] * bool(rule.priority)
+        self.sheet.rows["RULES"] += rows
 
     def _condition(self, condition: Condition) -> str:
         name, quantity, relation, value, _ = condition
         link = self.given.links[name] if name and quantity in OF_LINKS else None
-        if name is None:
-            subject = "SYSTEM"
-        else:
-            subject = (
-                f"LINK {self.given.link_ids[name]}" if link else f"NODE {self.given.node_ids[name]}"
-            )
+        kind, ids = ("LINK", self.given.link_ids) if link else ("NODE", self.given.node_ids)
+        subject = "SYSTEM" if name is None else f"{kind} {ids[name]}"
         if isinstance(value, str):
             text = value.upper()
         elif quantity in ("time", "clock"):
@@ -155,9 +148,7 @@ class DayWriter:
     def _energy(self, pump: str | None, energy: Energy, read: Energy) -> None:
         """A later row prevails over an earlier one."""
         given = self.given
-        subject = (
-            "Global" if pump is None else f"Pump {given.link_ids[given.pumps.get(pump, pump)]}"
-        )
+        subject = f"Pump {given.link_ids[given.pumps.get(pump, pump)]}" if pump else "Global"
         values: dict[str, Any] = {}
         if (efficiency := energy.efficiency) != read.efficiency and efficiency:
             if isinstance(efficiency, float) and pump is None:

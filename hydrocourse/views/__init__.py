@@ -5,6 +5,7 @@ May import `checker`, `transient` and below.
 
 from hydrocourse.views.curves import plot, plot_newton_step
 from hydrocourse.views.day_sliders import explore_day, explore_tank
+from hydrocourse.views.duty_point import explore_duty_point, explore_pumps
 from hydrocourse.views.envelopes import explore_envelope, plot_envelope
 from hydrocourse.views.finished_map import draw_network
 from hydrocourse.views.fire_flow import explore_fire_flow
@@ -15,7 +16,7 @@ from hydrocourse.views.network_sliders import (
     explore_initial_flows,
     explore_newton_heads,
 )
-from hydrocourse.views.pipeline import draw_pipeline, explore_duty_point, explore_pumps, plot_moody
+from hydrocourse.views.pipeline import draw_pipeline, plot_moody
 from hydrocourse.views.profile import plot_profile
 from hydrocourse.views.reservoir_sliders import explore_guess, explore_nodal, explore_rhrm
 from hydrocourse.views.reservoirs import draw_reservoirs

@@ -14,7 +14,7 @@ from hydrocourse.transient.devices import Device, SurgeTank
 from hydrocourse.transient.route import checked_inlets, end_levels, route
 from hydrocourse.transient.scenario import as_list
 from hydrocourse.views import symbols
-from hydrocourse.views.layout import LabelPlacer
+from hydrocourse.views.labels import LabelPlacer
 from hydrocourse.views.style import (
     FLOW,
     GRADE,
@@ -136,18 +136,13 @@ class LineDrawing:
         for at in self._solid:
             placer.avoid_mark(np.array(at), 9)
         for text, places, colour in self._labels:
-            spots = [
-                (np.array(at), gap * way)
-                for at in places
-                for way in _BELOW_FIRST
-                for gap in (7, 12)
-            ]
+            steps = [gap * way for way in _BELOW_FIRST for gap in (7, 12)]
+            spots = [(np.array(at), step) for at in places for step in steps]
             placer.place(text, colour, spots)
 
     def _along(self, k: int, share: float) -> symbols.Point:
-        return float(np.interp(share, [0, 1], self.x[k])), float(
-            np.interp(share, [0, 1], self.z[k])
-        )
+        x, z = (float(np.interp(share, [0, 1], ends[k])) for ends in (self.x, self.z))
+        return x, z
 
     def _angle(self, k: int) -> float:
         angle = symbols.page_angle(self.ax, self._along(k, 0), self._along(k, 1))
@@ -156,11 +151,8 @@ class LineDrawing:
     def _link(self, k: int) -> None:
         bores = [getattr(link, "diameter", 0) or 0 for link, _ in self.way]
         link, middle = self.way[k][0], self._along(k, 0.5)
-        width = (
-            max(2.5, self._thickest * bores[k] / (max(bores) or 1))
-            if isinstance(link, Pipe)
-            else 2.5
-        )
+        share = bores[k] / (max(bores) or 1) * isinstance(link, Pipe)
+        width = max(2.5, self._thickest * share)
         self.ax.plot(self.x[k], self.z[k], color=PIPE, lw=width, solid_capstyle="butt", zorder=1.9)
         if isinstance(link, Valve):
             symbols.valve(self.ax, middle, closed=self.steady.statuses[link.name] == "closed")
@@ -184,10 +176,8 @@ class LineDrawing:
             top = foot + 0.17 * self.tall
             symbols.vessel(ax, x, foot, width, top - foot, air=0.5)
         else:
-            top, sides = (
-                ax.get_ylim()[1] - 0.1 * self.tall,
-                x + np.array([-1, -1, 1, 1]) * width / 2,
-            )
+            top = ax.get_ylim()[1] - 0.1 * self.tall
+            sides = x + np.array([-1, -1, 1, 1]) * width / 2
             ax.fill(sides, [max(head, foot), foot, foot, max(head, foot)], WATER, ec=FLOW)
             ax.plot(sides, [top, foot, foot, top], color=INK, lw=1.4)
         self._solid += [(x, y) for y in np.linspace(foot, top - 0.04 * self.tall, 12)]
@@ -243,14 +233,11 @@ def draw_reducing_valve(cases: Mapping[str, Network] | Network) -> Picture:
             raise InputError("draw_reducing_valve needs a line with one PRV that has a setting.")
         steady, outlet = solve(net), net.nodes[valves[0].end]
         depth = 0.05 * (steady.heads.max() - min(n.elevation for n in net.nodes.values()))
-        lines.append(
-            _steady_line(ax, steady, {n: h - depth for n, h in net.fixed_heads.items()}, {})
-        )
+        line = _steady_line(ax, steady, {n: h - depth for n, h in net.fixed_heads.items()}, {})
         held = outlet.elevation + valves[0].setting / (net.density * net.gravity)
-        x = lines[-1].nodes[outlet.name][0] + np.array([-0.3, 0.2]) * lines[-1].total
-        ax.plot(
-            x, [held / lines[-1].size] * 2, ":", color=LIMIT, lw=1.3, label="The valve's setting"
-        )
+        x = line.nodes[outlet.name][0] + np.array([-0.3, 0.2]) * line.total
+        ax.plot(x, [held / line.size] * 2, ":", color=LIMIT, lw=1.3, label="The valve's setting")
+        lines.append(line)
         titles.append(f"{case}: " * bool(case) + steady.statuses[valves[0].name])
         ax.set_title(plain(titles[-1]))
     lowest, highest = min(k.z.min() for k in lines), max(k.heads.max() for k in lines)

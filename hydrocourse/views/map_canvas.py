@@ -21,7 +21,8 @@ from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Pipe, Valve, pump_curve
 from hydrocourse.physics import Floats
 from hydrocourse.views import symbols
-from hydrocourse.views.layout import LabelPlacer, link_ends, positions
+from hydrocourse.views.labels import LabelPlacer
+from hydrocourse.views.layout import link_ends, positions
 from hydrocourse.views.style import DEMAND, ENERGY, FLOW, INK, PIPE, TOO_HIGH, TOO_LOW, WATER, plain
 
 MOST_LABELLED = 40  # nodes
@@ -105,8 +106,7 @@ class NetworkMap:
 
     def mark_demands(self, texts: Mapping[str, str]) -> None:
         """An arrow at each of these junctions, on its clearest side. `label` adds the `texts`."""
-        lines = np.linspace(self.corners[:, :-1], self.corners[:, 1:], 20).reshape(-1, 2)
-        taken = np.vstack([lines, self.xy]) @ np.array([1, 1j])
+        taken = np.vstack([self._dotted_links(), self.xy]) @ np.array([1, 1j])
         reach = symbols.DEMAND_REACH * self.ax.figure.dpi / 72
         for name, text in texts.items():
             at = self.xy[list(self.net.nodes).index(name)]
@@ -213,9 +213,8 @@ class NetworkMap:
         sources = self.xy[~self._junctions].T
         self.ax.plot(*sources, "s", ms=17 * size, mfc=WATER, mec=INK, mew=1.3, zorder=5)
         self.ax.plot(*sources, "v", ms=7 * size, mfc="white", mec=FLOW, zorder=5)
-        self._marks += zip(
-            self.xy, np.where(self._junctions, _JUNCTION_ROOM, 12.0).tolist(), strict=True
-        )
+        radii = np.where(self._junctions, _JUNCTION_ROOM, 12.0).tolist()
+        self._marks += zip(self.xy, radii, strict=True)
 
     def _mark_sense(self, ring: Floats) -> Floats:
         """A circular arrow near the middle of a closed loop, whose place is returned."""
@@ -250,10 +249,12 @@ class NetworkMap:
         """The first spot with room for a loop's mark, or else the one with the most room."""
         from scipy.spatial import KDTree
 
-        links = np.linspace(self.corners[:, :-1], self.corners[:, 1:], 20).reshape(-1, 2)
-        room = KDTree(links).query(spots)[0] / self._pixel
+        room = KDTree(self._dotted_links()).query(spots)[0] / self._pixel
         marks = KDTree([at for at, _ in self._marks]).query(spots)[0] / self._pixel
         return spots[np.argmax(np.minimum(np.minimum(room, marks / 2), _LOOP_ROOM))]
+
+    def _dotted_links(self) -> Floats:
+        return np.linspace(self.corners[:, :-1], self.corners[:, 1:], 20).reshape(-1, 2)
 
     @staticmethod
     def _angle(corners: Floats) -> float:

@@ -122,17 +122,8 @@ def plot_profile(
     x, heads = np.asarray(profile.grade_line.get_xydata()).T
     ground = profile.ground_under_line
     if (below := heads < ground - 1e-6).any():
-        ax.fill_between(
-            x,
-            heads,
-            ground,
-            below,
-            True,
-            color=TOO_LOW,
-            alpha=0.45,
-            lw=0,
-            label="Negative pressure",
-        )
+        shade = ax.fill_between(x, heads, ground, below, interpolate=True, color=TOO_LOW, lw=0)
+        shade.set(alpha=0.45, label="Negative pressure")
     if not solution.converged:
         ax.set_title("The last trial: not an answer", color=RED)
     figure.legend(loc="outside lower center", ncols=4)

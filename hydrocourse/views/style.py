@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from hydrocourse.status_line import in_notebook
+
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
 RED, PURPLE, SKY = "#D55E00", "#CC79A7", "#56B4E9"
@@ -91,9 +93,8 @@ class Picture(Figure):
 
     def show(self, warn: bool = True) -> None:
         """Show the figure here: in the cell's output, or from a script in a window."""
-        ipython = sys.modules.get("IPython")
-        if ipython and hasattr(ipython.get_ipython(), "kernel"):
-            ipython.display.display(self)
+        if in_notebook():
+            sys.modules["IPython"].display.display(self)
             return
         from matplotlib import pyplot
 
