@@ -121,6 +121,7 @@ class Heading(NamedTuple):
     unit: str
 
     @classmethod
+    @lru_cache(4096)  # finding the header reads each cell many times
     def of(cls, text: str) -> "Heading":
         """
         >>> [Heading.of(text)[1:] for text in ("Length [Ft]", "demand_lps", "Start node")]

@@ -10,8 +10,10 @@ import pytest
 
 import hydrocourse as hc
 from hydrocourse.cli import main
+from hydrocourse.exercises.catalogue import Exercise
 from hydrocourse.exercises.class_sheets import file_names
 from hydrocourse.exercises.roster import Student, read_roster
+from hydrocourse.views.style import Picture
 from tests.support import exercise_answers as answers
 
 KEY = "sheets-answer-key.html"
@@ -62,7 +64,8 @@ def test_each_sheet_has_the_students_own_problems_and_the_key_their_answers():
 
 
 @pytest.mark.parametrize("choice", ["--lessons 1-2", "--lessons 01 2", "--lessons 1,2 2"])
-def test_lessons_may_be_listed_in_several_ways(choice):
+def test_lessons_may_be_listed_in_several_ways(choice, monkeypatch):
+    monkeypatch.setattr(Exercise, "drawing", lambda _: Picture("", height=0.1, width=0.1))
     assert sheets("ID\n1\n", f"{choice} --exercises fire-flow size-a-main --out a/b") == 0
     names = re.findall(r"hc.exercise\('(.*?)'", Parsed("a/b/sheet-1.html").text)
     assert names == [*hc.list_exercises(1).index, *hc.list_exercises(2).index, "fire-flow"]

@@ -49,7 +49,7 @@ def by_trial(count: int) -> pd.Index:
 def by_pipe(count: int, kind: str, pipes: Mapping[str, Sequence[str]]) -> pd.MultiIndex:
     """In each trial, a row for each of the `pipes` of each loop or junction, and one for sums."""
     owners = [name for name, own in pipes.items() for _ in (*own, SUM)]
-    levels = [
+    levels: list[Any] = [
         np.repeat(by_trial(count), len(owners)),
         # As a category they keep their order, so that pandas can pick one out without a warning.
         pd.CategoricalIndex(owners * count, list(pipes)),
