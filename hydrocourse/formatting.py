@@ -16,7 +16,7 @@ from hydrocourse.errors import InputError
 
 _DECIMALS = {"m": 3, "ft": 3, "m³/s": 5, "cfs": 4, "L/s": 2, "gpm": 1, "kPa": 1, "psi": 2}
 _DECIMALS |= {"m/s": 2, "ft/s": 2, "s": 2}
-_FIGURES = 5
+_FIGURES, _MOST_ROWS = 5, 40
 _LOSSES = re.compile(r"(h|Head|Head drop) \((m|ft)\)")
 _BARE = {"ΔQ", "ΔH", "F", "Largest ΔQ", "Largest energy error"}
 
@@ -114,6 +114,13 @@ def show(
             digits = _suitable_decimals(str(heading), values)
         cells[place] = [_cell(value, digits) for value in values]
     return Table(pd.DataFrame(cells, index=frame.index).set_axis(frame.columns, axis=1))
+
+
+def abridged(table: pd.DataFrame, name: str, decimals: int | None = None) -> list[str | Table]:
+    """For a report: the first rows of its table of this `name`, and where to find the rest."""
+    first = show(table.head(_MOST_ROWS).dropna(axis=1, how="all"), decimals)
+    rest = f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}."
+    return [first, rest] if len(table) > _MOST_ROWS else [first]
 
 
 def _suitable_decimals(heading: str, values: list[object]) -> int:

@@ -10,15 +10,13 @@ import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import InputError, listed
-from hydrocourse.formatting import Report, Table, show
+from hydrocourse.formatting import Report, Table, abridged
 from hydrocourse.network import machines
 from hydrocourse.network.elements import Turbine
 from hydrocourse.network.model import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
 from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
-
-_MOST_ROWS = 40
 
 
 class NetworkReport(Report, ABC):
@@ -35,12 +33,8 @@ class NetworkReport(Report, ABC):
     def link_table(self) -> pd.DataFrame: ...
 
     def _parts(self) -> list[str | Table]:
-        parts: list[str | Table] = [self.summary]
-        for name, table in ("node_table", self.node_table), ("link_table", self.link_table):
-            parts.append(show(table.head(_MOST_ROWS).dropna(axis=1, how="all")))
-            if len(table) > _MOST_ROWS:
-                parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}.")
-        return parts
+        tables = abridged(self.node_table, "node_table") + abridged(self.link_table, "link_table")
+        return [self.summary, *tables]
 
 
 class _WhenRead:

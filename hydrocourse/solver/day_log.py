@@ -77,9 +77,8 @@ class Log:
             return "" if old.closed else "stops" if isinstance(new, Pump) else "closes"
         if isinstance(new, Pump):
             speed = f" at speed {new.speed:g}"
-            return (
-                "starts" + speed * (new.speed != 1) if old.closed else f"runs{speed}" * (old != new)
-            )
+            starts = "starts" + speed * (new.speed != 1)
+            return starts if old.closed else f"runs{speed}" * (old != new)
         if not isinstance(new, Valve) or new.setting is None:
             return "opens" * old.closed or "opens fully" * (old != new)
         quantity = {"FCV": "flow", "TCV": "", "PCV": ""}.get(new.kind, "pressure")
@@ -112,7 +111,7 @@ class Log:
         events = [event for event in self._events if event.time <= self._duration]
         notes = (*self.notes, *self._timed_notes())
         lowest = self._lowest - self._elevations, self._when
-        return Day(self._net, self._rows, self._steps, events, lowest, self._meters, notes)
+        return Day(self._net, notes, self._rows, self._steps, events, lowest, self._meters)
 
     def _timed_notes(self) -> Iterator[str]:
         if not self._duration:

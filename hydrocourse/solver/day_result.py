@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hydrocourse.errors import InputError, finite
-from hydrocourse.formatting import Report, Table, fixed, show
+from hydrocourse.formatting import Report, Table, abridged, fixed
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Link, Node, Tank
 from hydrocourse.network.schedule import hours_and_minutes
@@ -21,8 +21,6 @@ from hydrocourse.physics import Floats
 from hydrocourse.solver.energy import Meters
 from hydrocourse.solver.gradient import solve
 from hydrocourse.units import hour, kW, kWh
-
-_MOST_ROWS = 40
 
 
 class Event(NamedTuple):
@@ -45,26 +43,24 @@ class Row(NamedTuple):
     demands: Floats
 
 
+@dataclass(repr=False, eq=False)
 class Day(Report):
     """A network through time. Its tables have a row for each reporting time (s), and are in SI.
 
     Those whose names end in `_table` are for reading, and are in the problem's units.
     """
 
-    def __init__(
-        self,
-        net: Network,
-        rows: list[Row],
-        steps: list[tuple[int, list[float]]],
-        events: list[Event],
-        lowest: tuple[Floats, NDArray[np.int64]],
-        meters: Meters,
-        notes: tuple[str, ...],
-    ) -> None:
-        self.network, self.notes = net, notes
-        self._rows, self._steps, self._events = rows, steps, events
-        self._lowest, self._meters = lowest, meters
-        self._tanks = {name: node for name, node in net.nodes.items() if isinstance(node, Tank)}
+    network: Network
+    notes: tuple[str, ...]
+    _rows: list[Row]
+    _steps: list[tuple[int, list[float]]]  # each solution's time, and its tanks' levels
+    _events: list[Event]
+    _lowest: tuple[Floats, NDArray[np.int64]]  # each node's least pressure head, and its time
+    _meters: Meters
+
+    @cached_property
+    def _tanks(self) -> dict[str, Tank]:
+        return {name: node for name, node in self.network.nodes.items() if isinstance(node, Tank)}
 
     @cached_property
     def times(self) -> pd.Index[int]:
@@ -121,9 +117,8 @@ class Day(Report):
         """Each junction's lowest "pressure" (Pa) at any solution, NaN if cut off, and "time"."""
         net, (heads, times) = self.network, self._lowest
         columns = {"pressure": heads * net.density * net.gravity, "time": times}
-        return pd.DataFrame(columns, pd.Index(list(net.nodes), name="Node")).loc[
-            list(net.junctions)
-        ]
+        table = pd.DataFrame(columns, pd.Index(list(net.nodes), name="Node"))
+        return table.loc[list(net.junctions)]
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -234,9 +229,7 @@ class Day(Report):
         parts: list[str | Table] = [self.summary]
         for name, decimals in ("tank_table", None), ("pump_table", 2), ("event_table", None):
             if len(table := getattr(self, name)):
-                parts.append(show(table.head(_MOST_ROWS), decimals))
-            if len(table) > _MOST_ROWS:
-                parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .{name}.")
+                parts += abridged(table, name, decimals)
         return parts
 
 

@@ -1,5 +1,6 @@
 """`hydrocourse check`, on a small pile of homework."""
 
+import hydrocourse as hc
 from hydrocourse.cli import main
 
 RIGHT = "HJ;K1;K2;K3;Q1;Q2;Q3;Summe\n90;242;1489;2234;203,3;-81,95;-133,8;-12,5\n"
@@ -22,3 +23,10 @@ def test_with_no_network_and_a_pattern_that_the_shell_left_alone(tmp_path, capsy
     (tmp_path / "a.csv").write_text(RIGHT, encoding="utf-8")
     assert main(["check", str(tmp_path / "*.csv"), "--full"]) == 0
     assert "With no network" in capsys.readouterr().out
+
+
+def test_the_network_may_be_an_epanet_file_that_mail_renamed(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text(RIGHT, encoding="utf-8")
+    hc.write_inp(hc.example("three-reservoirs"), net := tmp_path / "net.inp.txt")
+    assert main(["check", str(tmp_path / "a.csv"), "--network", str(net)]) == 0
+    assert capsys.readouterr().out.startswith("right")
