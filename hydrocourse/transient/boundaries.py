@@ -4,6 +4,7 @@ A junction of elastic pipes has its answer in one line. Every valve, pump, tank 
 `Part` with a law of head against flow, and `newton` solves any arrangement of those.
 """
 
+from hydrocourse.physics import Floats
 from hydrocourse.transient import friction
 from hydrocourse.transient.compiler import compiled
 from hydrocourse.transient.friction import ENDS
@@ -16,11 +17,13 @@ piece = compiled(friction.piece)
 
 
 @compiled
-def begin_joint(joint: Joint, dt: float) -> None:
+def begin_joint(joint: Joint, schedules: Floats, dt: float) -> None:
     """Before the pipes add theirs, the supply is the water that rigid pipes give up."""
     joint.conductance = joint.capacity / dt
     joint.supply = joint.conductance * joint.head
     joint.last_head = joint.head
+    if joint.schedule != NONE:
+        joint.demand = schedules[joint.schedule]
 
 
 @compiled
@@ -102,8 +105,10 @@ def pump_head(part: Part, curves: Curves) -> tuple[float, float]:
 
 
 @compiled
-def begin_step(part: Part, time: float, dt: float) -> None:
+def begin_step(part: Part, schedules: Floats, time: float, dt: float) -> None:
     """Slow a pump that has lost its power, and set the limits of the part's flow."""
+    if part.schedule != NONE:
+        part.opening = schedules[part.schedule]
     part.coasting = part.flow + (part.flow - part.last_flow) * (1 - 1 / part.lead)
     part.last_flow = part.flow
     if part.working_resistance > 0:  # a regulator that is being moved cannot open to make up

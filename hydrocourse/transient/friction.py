@@ -4,7 +4,7 @@ Over each small range of flows the loss is h = (r + R|Q|) Q, and the pieces meet
 ends. They are 2 to 3 % of the flow wide, from 0.25 mm/s to 64 m/s.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ _DROPPED_BITS = 47  # of a float, which leaves its exponent and five more: 32 pi
 _FIRST = 1023 * 32  # what is then left of 1.0
 ENDS = ((np.arange(PIECES + 1, dtype=np.int64) + _FIRST) << _DROPPED_BITS).view(np.float64) - 1
 _TOP = float(ENDS[-2]) + 1  # the last piece serves for all greater flows
+_FAR = 2.0**18  # unit speeds: faster than any wave
 
 
 def piece(size: Any, scale: Any) -> Any:
@@ -29,6 +30,21 @@ def piece(size: Any, scale: Any) -> Any:
     """
     bits = np.float64(np.fmin(size * scale + 1.0, _TOP)).view(np.int64)
     return (bits >> _DROPPED_BITS) - _FIRST
+
+
+def reader(linear: Floats, quadratic: Floats, law: Any, scale: Floats) -> Callable[[Floats], Any]:
+    """A function that gives r + R|Q| at many points, whose laws start at `law` in the tables.
+
+    It is a straight line within each piece, so one interpolation serves if the laws lie in a row.
+    """
+    starts, first = np.unique(law, return_index=True)
+    sizes, pieces = np.append(ENDS[:-1], _FAR), starts[:, None] + np.r_[:PIECES, PIECES - 1]
+    losses = linear[pieces] + quadratic[pieces] * sizes / scale[first, None]
+    middles = 4 * _FAR * np.arange(len(starts))
+    at = np.append(-np.inf, middles[:, None] + np.r_[-sizes[:0:-1], sizes])
+    losses = np.append(0.0, np.hstack([losses[:, :0:-1], losses]))
+    middle = middles[np.searchsorted(starts, law)]
+    return lambda flows: np.interp(flows * scale + middle, at, losses)
 
 
 def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Floats, Floats, Floats]:

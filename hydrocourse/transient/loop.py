@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from hydrocourse.physics import Floats
-from hydrocourse.transient.boundaries import begin_joint, begin_step, piece, solve_junction
+from hydrocourse.transient.boundaries import begin_joint, piece, solve_junction
 from hydrocourse.transient.compiler import compiled, compiled_and_cached
 from hydrocourse.transient.friction import ENDS
-from hydrocourse.transient.newton import solve_group
+from hydrocourse.transient.newton import solve_parts
 from hydrocourse.transient.recording import note_envelope, note_extremes, reading
-from hydrocourse.transient.state import NONE, Curves, Group, Joint, Line, Part, Points, Probe, Rules
+from hydrocourse.transient.state import NONE, Curves, Joint, Line, Points, Rules, System
 
 HEAVY = 0.1  # the friction of one reach, as a share of B, beyond which it needs care
 
@@ -73,30 +73,15 @@ def remembered(memory: Any, decay: Any, gain: Any, change: Any) -> Any:
 
 
 @compiled_and_cached
-def advance(
-    first_step: int,
-    end_step: int,
-    rules: Rules,
-    points: Points,
-    lines: Sequence[Line],
-    joints: Sequence[Joint],
-    parts: Sequence[Part],
-    groups: Sequence[Group],
-    curves: Curves,
-    ties: Floats,
-    schedules: Floats,
-    probes: Sequence[Probe],
-    record: Floats,
-) -> tuple[int, int]:
+def advance(first_step: int, end_step: int, system: System) -> tuple[int, int]:
     """Take some steps; step 0 only records. Returns the step and group that failed, or NONE."""
+    rules, points, lines, joints, parts, groups, curves, ties, schedules, probes, record = system
     dt, cavities = rules.dt, rules.cavities
     for step in range(first_step, end_step):
         new = step % 2
         if step > 0:
             for joint in joints:
-                begin_joint(joint, dt)
-                if joint.schedule != NONE:
-                    joint.demand = schedules[step, joint.schedule]
+                begin_joint(joint, schedules[step], dt)
             for line in lines:
                 if (step - 1) % rules.look_up_every == 0:
                     look_up_friction(line, points, 1 - new, curves)
@@ -107,13 +92,11 @@ def advance(
             for joint in joints:
                 if not (joint.fixed or joint.grouped):
                     solve_junction(joint, dt, cavities)
-            for part in parts:
-                if part.schedule != NONE:
-                    part.opening = schedules[step, part.schedule]
-                begin_step(part, step * dt, dt)
-            for g in range(len(groups)):
-                if not solve_group(groups[g], joints, parts, curves, ties, dt, cavities):
-                    return step, g
+            failed = solve_parts(
+                step * dt, groups, joints, parts, curves, ties, schedules[step], dt, cavities
+            )
+            if failed != NONE:
+                return step, failed
             for k in range(len(lines)):
                 end_points(lines[k], points, new, joints)
                 if rules.unsteady:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from hydrocourse.physics import Floats
-from hydrocourse.transient.boundaries import end_step, set_error
+from hydrocourse.transient.boundaries import begin_step, end_step, set_error
 from hydrocourse.transient.compiler import compiled
-from hydrocourse.transient.state import Curves, Group, Joint, Part
+from hydrocourse.transient.state import NONE, Curves, Group, Joint, Part
 
 _MOST_TRIALS = 2000
 _POCKET = 1e-6  # m²/s: sets the search for a head where shut valves enclose a node
@@ -14,19 +14,27 @@ _CLOSE = 1e-6  # m: one more correction leaves about the square of an error as s
 
 
 @compiled
-def solve_group(
-    group: Group,
+def solve_parts(
+    time: float,
+    groups: Sequence[Group],
     joints: Sequence[Joint],
     parts: Sequence[Part],
     curves: Curves,
     ties: Floats,
+    schedules: Floats,
     dt: float,
     cavities: bool,
-) -> bool:
-    """Find the group's heads and flows, from those of the step before. False if that fails."""
-    if group.lone and solve_lone_joint(group, joints, parts, curves, dt, cavities):
-        return True
-    return solve_tied_joints(group, joints, parts, curves, ties, dt, cavities)
+) -> int:
+    """Find each group's heads and flows, from the last step's. Returns one that failed, or NONE."""
+    for part in parts:
+        begin_step(part, schedules, time, dt)
+    for g in range(len(groups)):
+        group = groups[g]
+        if group.lone and solve_lone_joint(group, joints, parts, curves, dt, cavities):
+            continue
+        if not solve_tied_joints(group, joints, parts, curves, ties, dt, cavities):
+            return g
+    return NONE
 
 
 @compiled

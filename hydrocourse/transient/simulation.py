@@ -12,7 +12,7 @@ from hydrocourse.errors import ConvergenceError, InputError, listed
 from hydrocourse.physics import Floats
 from hydrocourse.status_line import StatusLine
 from hydrocourse.transient.model import Model
-from hydrocourse.transient.state import NONE, Group, Joint, Line, Part, Points, Probe, Rules
+from hydrocourse.transient.state import NONE, Group, Joint, Line, Part, Points, Probe, Rules, System
 
 MOST_VALUES = 50_000_000  # in the record: 400 MB
 _SPELL = 0.1  # s
@@ -73,12 +73,12 @@ def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcom
     rules = Rules(
         clock.time_step, cavities, model.setting.unsteady, _look_up_every(model), clock.every
     )
-    system = rules, points, lines, joints, parts, groups, model.curves, ties, schedules
-    arguments = *system, compiler.table(Probe, probes), record
-    plain = None if compiler.AVAILABLE else arrays.Loop(*arguments)
+    tables = lines, joints, parts, groups, model.curves, ties, schedules
+    system = System(rules, points, *tables, compiler.table(Probe, probes), record)
+    plain = None if compiler.AVAILABLE else arrays.Loop(system)
 
     def advance(first: int, end: int) -> None:
-        step, group = plain.advance(first, end) if plain else loop.advance(first, end, *arguments)
+        step, group = plain.advance(first, end) if plain else loop.advance(first, end, system)
         if step != NONE:
             raise _failure(model, model.groups[group], joints, parts, step * clock.time_step)
 

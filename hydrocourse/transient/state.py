@@ -1,6 +1,7 @@
 """What the time loop works on: grid points, elastic pipes, nodes, and links with no length."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -186,3 +187,19 @@ class Probe:
 
     quantity: int
     place: int
+
+
+class System(NamedTuple):
+    """All that a run reads and writes."""
+
+    rules: Rules
+    points: Points
+    lines: Sequence[Line]
+    joints: Sequence[Joint]
+    parts: Sequence[Part]
+    groups: Sequence[Group]
+    curves: Curves
+    ties: Floats  # room for the linear equations of Newton's method
+    schedules: Floats  # the openings and demands that events set: a row for each step
+    probes: Sequence[Probe]
+    record: Floats  # a row of the probes' readings for each recorded step

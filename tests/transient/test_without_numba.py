@@ -16,6 +16,8 @@ from tests.transient.test_water_hammer_networks import possible, random_system
 SCRIPT = """
 import pickle, sys
 {prelude}
+import hydrocourse.transient.simulation as simulation
+simulation._PATIENCE = float("inf")  # a busy computer would show progress
 from tests.transient.test_without_numba import {function}
 sys.stdout.buffer.write(pickle.dumps({function}()))
 """
