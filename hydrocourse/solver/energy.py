@@ -7,11 +7,13 @@ import numpy as np
 from hydrocourse.network.elements import Pump
 from hydrocourse.network.schedule import Energy
 from hydrocourse.physics import Floats
+from hydrocourse.physics.pumps import ConstantPower
 from hydrocourse.solver.system import System
 from hydrocourse.units import kWh
 
 _USUAL_EFFICIENCY = 0.75
 _TRICKLE = 1e-8  # m³/s
+_UNLIKELY_LIFT = 1000.0  # m
 
 
 class Meters:
@@ -39,6 +41,14 @@ class Meters:
         self._flows = np.where(flows[self.places] > _TRICKLE, flows[self.places], 0)
         pumps = zip(self.places.tolist(), self._flows.tolist(), strict=True)
         heads = [abs(system.losses.pumps[i].head(flow)) if flow else 0 for i, flow in pumps]
+        for i, head in zip(self.places.tolist(), heads, strict=True):
+            if head > _UNLIKELY_LIFT and isinstance(system.losses.pumps[i], ConstantPower):
+                yield (
+                    ("lift", i),
+                    f"{system.links[i].label} lifts {head:,.0f} m, since its power is constant "
+                    "and the water has almost nowhere to go. Give it a curve, or a control that "
+                    "stops it.",
+                )
         for k, (known, shares) in self._curves.items():
             link = system.links[self.places[k]]
             speed = link.speed if isinstance(link, Pump) else 1.0

@@ -196,3 +196,14 @@ def test_switching_back_and_forth_is_told():
     net.add_control("Lift", "Tower", above=4.001, closed=True)
     net.add_control("Lift", "Tower", below=4, closed=False)
     assert "back and forth at 'Lift'" in hc.simulate(net, hour).summary
+
+
+def test_a_constant_power_pump_that_is_throttled_by_a_full_tank_is_named():
+    net = hc.Network()
+    net.add_reservoir("Well", 0)
+    net.add_junction("Town", demand=0.001)
+    net.add_tank("Tower", elevation=30, level=1, max_level=2, diameter=5)
+    net.add_pump("Lift", "Well", "Town", hc.ConstantPower(20_000, 10_000))
+    net.add_pipe("1", "Town", "Tower", resistance=100)
+    assert "lifts" not in hc.simulate(net, 60, 60).summary
+    assert "Pump 'Lift' lifts 2,000 m" in hc.simulate(net, 3600).summary  # P / (ρ g Q)
