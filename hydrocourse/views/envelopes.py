@@ -77,7 +77,13 @@ class _Envelope:
         if self.limit is not None:
             self.over.set_data(x, highest, level + self.limit, where=highest > level + self.limit)
         least, most = (lowest - level).min(), (highest - level).max()
-        return f"The pressure head ranges from {least:z.1f} to {most:z.1f} {units.head}."
+        caption = f"The pressure head ranges from {least:z.1f} to {most:z.1f} {units.head}"
+        faults = {
+            "under suction": least < 0,
+            "over the limit": self.limit is not None and most > self.limit,
+        }
+        found = " and ".join(fault for fault, occurs in faults.items() if occurs)
+        return f"{caption}: the pipe is {found}." if found else f"{caption}."
 
 
 def _inlets(run: Transient, links: Sequence[str]) -> dict[str, float]:

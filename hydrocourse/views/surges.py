@@ -166,7 +166,7 @@ def explore_closure(net: Network) -> Explorer:
     figure, ax = chart("Time (s)", units.heading("Head at the valve", "head"), height=3.3)
     figure.description = "the head at the valve against time"
     (history,) = ax.plot([], [], color=BLUE, label="Head")
-    (joukowsky,) = ax.plot([], [], "--", color=LIMIT, lw=1, label="Joukowsky's rise")
+    (joukowsky,) = ax.plot([], [], "--", color=LIMIT, lw=1, label="Steady + Joukowsky's rise")
     shut = ax.axvline(0, color=GREY, ls=":", label="Valve shut")
     most = 1.08 * joukowsky_rise(1400, velocity, net.gravity) / size + 1
     static = max(net.fixed_heads.values()) / size

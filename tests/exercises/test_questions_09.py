@@ -63,6 +63,7 @@ def test_steady_friction_misses_more_in_a_small_slow_pipe_than_in_a_long_fast_ma
 def test_the_next_step_of_the_tank():
     # By hand: the losses are 13.40 m, and the new flow is 19.79 m³/s.
     assert QUESTIONS["next-tank-step"].answer == pytest.approx(-0.80, abs=0.005)
+    assert "y for −y" in str(hc.question("next-tank-step").check(-0.97))
 
 
 def test_a_wider_tank_leaves_the_orifices_loss():

@@ -538,7 +538,7 @@ def size_a_surge_tank(g):
     diameter = sqrt(4 * tank(g["Q"]) / pi)
     assert g["D"] < diameter < 20
     return diameter, {
-        "Q for V": sqrt(4 * tank(g["Q"] * section) / pi),
+        "V for Q": sqrt(4 * tank(g["Q"] / section) / pi),
         "area": tank(g["Q"]),
         "radius": diameter / 2,
     }
@@ -644,7 +644,11 @@ def turbine_power(_):
     def power(q, gross, r, efficiency, loss=1, exponent=1):
         return G * q * (gross - loss * r * q * q) * efficiency**exponent
 
-    return power, {"gross": partial(power, loss=0), "efficiency": partial(power, exponent=-1)}
+    return power, {
+        "gross": partial(power, loss=0),
+        "efficiency": partial(power, exponent=-1),
+        "watts": lambda *case: 1000 * power(*case),
+    }
 
 
 def balancing_storage(g):

@@ -71,6 +71,17 @@ def test_a_larger_vessel_narrows_the_envelope():
     assert before > after == with_vessel(3).highest["$J_$"]
 
 
+def test_the_envelopes_caption_says_when_the_limit_is_broken():
+    def with_vessel(volume):
+        return slam(pipeline(), hc.AirVessel("$J_$", volume))
+
+    limit = with_vessel(2).highest["$J_$"]
+    explorer = views.explore_envelope(with_vessel, "Air (m³)", 1, 3, 2, limit=limit)
+    assert "m: the pipe is over the limit." in explorer.caption
+    explorer.move(size=3)
+    assert "limit" not in explorer.caption
+
+
 def test_a_line_is_drawn_with_its_grade_line_and_names_that_stay_text():
     figure = views.draw_line(pipeline(), [hc.SurgeTank("$J_$", 2)])
     figure.canvas.draw()

@@ -38,8 +38,8 @@ def sudden_closure(draw: Draw) -> Problem:
         way.given(D=(bore, "mm"), e=(wall, "mm"), E=(modulus, "GPa"), K_w=(2.19, "GPa"), ρ=998)
         way.given(Q=(flow, "L/s"), L=(length, "m"), T=(1, "s"))
         slips = {RIGID: "0", usual.RADIUS: "K_w * D / (2 * e * E)"}
-        yield way.step("s = K_w * D / (e * E)", "", "the wall's term K_w D/(eE)", slips)
-        yield way.step("a = sqrt((K_w / ρ) / (1 + s))", "m/s", "the wave speed")
+        yield way.step("w = K_w * D / (e * E)", "", "the wall's term K_w D/(eE)", slips)
+        yield way.step("a = sqrt((K_w / ρ) / (1 + w))", "m/s", "the wave speed")
         yield way.step("T_r = 2 * L / a", "s", "the time for a reflection to return")
         yield "The valve is shut before the reflection returns, so the full Joukowsky rise occurs."
         yield way.step("A = π * D**2 / 4", "m²", "the area of the pipe")
@@ -148,7 +148,7 @@ def interior_point(draw: Draw) -> Problem:
         head, flow = my_moc_point(*case)
         return [head, flow * case[4] ** 2]
 
-    a, p, right = (2.6, 0.3), (4, 1.4), (5.4, 0.3)
+    u, p, w = (2.6, 0.3), (4, 1.4), (5.4, 0.3)
     return Problem(
         "One point of the grid",
         [
@@ -160,9 +160,9 @@ def interior_point(draw: Draw) -> Problem:
         Diagram(
             "Two characteristics from neighbouring grid points meeting at P one time step later",
             Line(((1.6, 1.7), (1.6, 0.3), (6.4, 0.3)), "outline"),
-            Line((a, p, right)),
-            Node(a, "U: hu, qu", "below"),
-            Node(right, "W: hw, qw", "below"),
+            Line((u, p, w)),
+            Node(u, "U: hu, qu", "below"),
+            Node(w, "W: hw, qw", "below"),
             Node(p, "P"),
             note((3.2, 0.9), "C⁺", "left"),
             note((4.8, 0.9), "C⁻", "right"),

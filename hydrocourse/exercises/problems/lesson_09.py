@@ -19,7 +19,7 @@ OTHERS_ONLY = Mistake("the first pipe left out of the sum", "Σ(A/a) is over eve
 WRONG_PIPE = Mistake("pipe 2 on top of the fraction", "The top is the pipe that brings the wave.")
 REFLECTED = Mistake("the reflected wave for the transmitted one", "They differ by the first wave.")
 AREA = Mistake("the area for the diameter", "A_s is the tank's area. Go on to D = √(4A_s/π).")
-FLOW_FOR_VELOCITY = Mistake("Q for V", "The tunnel's kinetic energy needs its velocity, Q/A.")
+VELOCITY_FOR_FLOW = Mistake("V for Q", "The swing is Q √(L / (g A A_s)), with the flow in m³/s.")
 
 
 def wave_at_a_junction(draw: Draw) -> Problem:
@@ -151,13 +151,10 @@ def size_a_surge_tank(draw: Draw) -> Problem:
 
     def work(way: Way) -> Working:
         way.given(L=(length, "m"), D=(bore, "m"), Q=(flow, "m³/s"), y=(limit, "m"))
-        yield (
-            "At the top of the swing the tunnel's kinetic energy, ρAL V²/2, has all gone into "
-            "raising the water in the tank by y, which takes ρg A_s y²/2."
-        )
+        yield "With no losses the swing is y = Q √(L / (g A A_s)). Solve it for A_s."
         yield way.step("A = π * D**2 / 4", "m²", "the area of the tunnel")
-        yield way.step("V = Q / A", "m/s", "the velocity", {FLOW_FOR_VELOCITY: "Q"})
-        yield way.step("A_s = L * A * V**2 / (g * y**2)", "m²", "the area of the tank")
+        slips = {VELOCITY_FOR_FLOW: "L * (Q / A)**2 / (g * A * y**2)"}
+        yield way.step("A_s = L * Q**2 / (g * A * y**2)", "m²", "the area of the tank", slips)
         slips = {AREA: "A_s", usual.RADIUS: "sqrt(A_s / π)"}
         yield way.step("D_s = sqrt(4 * A_s / π)", "m", "the diameter of the tank", slips)
         yield "Friction would lower the peak, so this errs on the safe side."
@@ -177,7 +174,7 @@ def size_a_surge_tank(draw: Draw) -> Problem:
             Link((1.2, 0.8), (5.6, 0), f"{length} m, {flow} m³/s", "below"),
             Link((5.6, 0), (5.6, 0.7), symbol="none"),
             Link((5.6, 0), (7, 0), "Turbine", "below", "valve"),
-            Node((5.6, 0.7), "Surge tank, D = ?", symbol="surge tank"),
+            Node((5.6, 0.7), "Surge tank, D_s = ?", symbol="surge tank"),
             Line(((1.6, 1.1), (5.3, 1.1))),
         ),
         Design(
@@ -188,8 +185,8 @@ def size_a_surge_tank(draw: Draw) -> Problem:
             effect=lambda diameter: f"The water would rise {fig(rise(diameter), 3)} m.",
         ),
         [
-            "Without friction, all of the tunnel's kinetic energy goes into lifting water.",
-            "That gives y = V √(L A / (g A_s)), where A_s is the tank's area. Solve for A_s.",
+            "Without friction the level swings as a pendulum does, about the reservoir's level.",
+            "The swing is y = Q √(L / (g A A_s)), where A_s is the tank's area. Solve for A_s.",
         ],
     )
 
@@ -246,7 +243,7 @@ def air_vessel_head(draw: Draw) -> Problem:
         ),
         [
             "Is p in the gas law a gauge pressure or an absolute one?",
-            "(H + 10.3) × volume^m has the same value as in steady flow.",
+            "(gauge head + 10.3) × volume^m has the same value as in steady flow.",
         ],
     )
 

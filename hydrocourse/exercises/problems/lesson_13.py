@@ -23,6 +23,7 @@ TWICE = Mistake("the velocity head taken off", "The NPSH includes V²/2g, so it 
 AT_REST = Mistake("the summit's velocity head left out", "The pressure head is V²/2g less.")
 NO_JET = Mistake("the jet's velocity head left out", "A free outlet carries off V²/2g.")
 GROSS = Mistake("the gross head for the net", "The penstock loses RQ² before the turbine.")
+WATTS = Mistake("watts for kilowatts", "ρgQH is in watts. Divide it by 1000.")
 
 
 def two_pumps_power(draw: Draw) -> Problem:
@@ -124,7 +125,7 @@ def siphon_summit(draw: Draw) -> Problem:
         yield way.step("h_v = fall / (1 + K + f * L / D)", "m", "the velocity head", slips)
         yield way.step("h = (K + f * L_s / D) * h_v", "m", "the loss up to the summit")
         slips = {AT_REST: "-z - h"}
-        yield way.step("h_p = -z - h - h_v", "m", "the pressure head at the summit", slips)
+        yield way.step("h_s = -z - h - h_v", "m", "the pressure head at the summit", slips)
         return way.result
 
     return Problem(
@@ -161,7 +162,7 @@ def turbine_power(draw: Draw) -> Problem:
         "A turbine's power",
         [
             "A penstock loses RQ², with R = `resistance` (s²/m⁵), on its way to a turbine. The "
-            "lake stands `gross_head` metres above the tail water. `flow` is in m³/s, and "
+            "lake stands `gross_head` metres above the tailwater. `flow` is in m³/s, and "
             "`efficiency` is a fraction. Take ρ = 1000 kg/m³."
         ],
         Diagram(
@@ -170,7 +171,7 @@ def turbine_power(draw: Draw) -> Problem:
             Link((1.2, 1), (5, 0), "Penstock", "below"),
             Node((5, 0), "Turbine"),
             Link((5, 0), (6.6, 0)),
-            reservoir((6.6, 0), "Tail water"),
+            reservoir((6.6, 0), "Tailwater"),
         ),
         Write(
             my_turbine_power,
@@ -179,6 +180,7 @@ def turbine_power(draw: Draw) -> Problem:
             {
                 GROSS: overruled(my_turbine_power, resistance=0),
                 EFFICIENCY: lambda q, h, r, share: my_turbine_power(q, h, r, 1 / share),
+                WATTS: lambda *case: 1000 * my_turbine_power(*case),
             },
             ["The turbine takes the head that the penstock leaves, and P = ηρgQH."],
         ),

@@ -3,6 +3,7 @@
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
 
 _NO_ORIFICE = Mistake("the orifice left out", "With q = 0 all of Q passes it, and loses R_s Q².")
+_LEVEL_SIGN = Mistake("y for −y", "A level below the lake draws the water on, so −y is positive.")
 _OLD_FLOW = Mistake("the old flow for the new", "Move the level with the flow just found.")
 _WHOLE_FLOW = Mistake("the new flow for its change", "The tunnel already brings the old flow.")
 _GROSS_HEAD = Mistake("the gross head for the net", "Take the tunnel's loss, R Q², from it.")
@@ -18,7 +19,8 @@ def _next_tank_step(way: Way) -> Working:
     yield "Write k for gA/L."
     slips = {_NO_ORIFICE: "R * Q_1**2"}
     yield way.step("h = (R + R_s) * Q_1**2", "m", "the loss in the tunnel and orifice", slips)
-    yield way.step("Q_2 = Q_1 + Δt * k * (-y_1 - h)", "m³/s", "the new flow")
+    slips = {_LEVEL_SIGN: "Q_1 + Δt * k * (y_1 - h)"}
+    yield way.step("Q_2 = Q_1 + Δt * k * (-y_1 - h)", "m³/s", "the new flow", slips)
     slips = {_OLD_FLOW: "y_1 + Δt * Q_1 / A_s"}
     yield way.step("y_2 = y_1 + Δt * Q_2 / A_s", "m", "the new level", slips)
     return way.result
@@ -97,10 +99,10 @@ QUESTIONS = {
         "The tank keeps its 1.5 m orifice. As its diameter grows from 4 m to 16 m, what happens "
         "to the tunnel's highest head above the lake?",
         "It falls quickly at first, and then hardly at all.",
-        "It falls from 23 m to 8 m as the diameter goes from 4 m to 8 m, and 8.5 m meets the "
-        "limit. But about 5 m is left however wide the tank. It comes just after the turbine "
-        "shuts, when the level is still 5 m below the lake and the tunnel's flow needs over 10 m "
-        "to pass the orifice. Only a wider orifice would lower that.",
+        "It is the highest pressure head less 30 m. It falls from 23 m with a 4 m tank to just "
+        "within the limit with an 8.5 m tank. But about 5 m is left however wide the tank. That "
+        "comes just after the turbine shuts, when the level is still 5 m below the lake and the "
+        "tunnel's flow needs over 10 m to pass the orifice. Only a wider orifice would lower it.",
         {
             "It halves each time that the diameter is doubled.": (
                 "taking the tank's level for the tunnel's head",
