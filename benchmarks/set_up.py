@@ -14,13 +14,18 @@ from pathlib import Path
 
 from tools.lessons import ROOT
 
-EDITIONS = {"First edition": "e211f9d", "This edition": "HEAD"}
+FIRST_EDITION = "e211f9d"
+EDITIONS = {"First edition": FIRST_EDITION, "This edition": "HEAD"}
+
+
+def download(commit: str, folder: Path) -> None:
+    archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
 
 
 def first_start(commit: str, folder: Path) -> tuple[float, float, float]:
     """Seconds by the clock, seconds of CPU, and megabytes on disk."""
-    download = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
-    zipfile.ZipFile(io.BytesIO(download)).extractall(folder)
+    download(commit, folder)
     uncached = os.environ | {"PIP_NO_CACHE_DIR": "1", "PYTHONPATH": ""}
     line = [sys.executable, "start.py", "solve", "data/two-loops"]
     started, cpu = time.perf_counter(), sum(os.times()[2:4])

@@ -1,13 +1,14 @@
 """The head lost along links, and its slope. Every solver gets both from here."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrocourse.errors import InputError, finite
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve, pump_curve
+from hydrocourse.network.gathering import MANY, remembered
 from hydrocourse.network.model import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.curves import Points, along
@@ -19,7 +20,6 @@ _LEAST_FLOW = 1e-30
 _FLOW_WITHOUT_DIAMETER = 0.1
 # A GPV whose curve starts above zero loss gets there over this flow (m³/s), not in a jump.
 CRACKING_FLOW = 1e-6
-_MANY = 50  # links: from here it is quicker to gather their sizes one quantity at a time
 _ANY_PIPE = Pipe("any", "a", "b", 1.0, 1.0, 1.0)
 
 
@@ -28,21 +28,25 @@ class Losses:
 
     def __init__(self, net: Network, links: Sequence[Link]) -> None:
         self._gravity, self._weight = net.gravity, net.density * net.gravity
-        others = {i: k for i, k in enumerate(links) if type(k) is not Pipe or k.pump}
+        length, diameter, roughness, minor, factor, stated, exponent, more = _table(links)
+        # The links that are more than an open pipe.
+        self.others = others = {i: links[i] for i in more.nonzero()[0].tolist()}
         self.pumps = {i: curve for i, link in others.items() if (curve := pump_curve(link))}
         self._idle = {i: (curve.head(0.0), curve.slope(0.0)) for i, curve in self.pumps.items()}
         self.valves = {i: link for i, link in others.items() if isinstance(link, Valve)}
         self.shaped = {i: valve for i, valve in self.valves.items() if has_own_law(valve)}
-        length, diameter, roughness, minor, factor, stated, exponent = _table(links)
         self.area = area(diameter)  # NaN where a link has no diameter
-        self.minor = np.fmax(minor_resistance(minor, diameter, net.gravity), 0)
+        per_velocity_head = minor_resistance(1, diameter, net.gravity)
+        self.minor = np.fmax(minor * per_velocity_head, 0)
         self.exponent = np.where(np.isnan(exponent), net.law.exponent, exponent)
         self.exponent[~np.isnan(factor)] = 2
-        by_factor = minor_resistance(factor * length / diameter, diameter, net.gravity)
+        by_factor = factor * length / diameter * per_velocity_head
         self._resistance = np.where(np.isnan(stated), by_factor, stated)
         self._by_law = np.isnan(self._resistance).nonzero()[0]
         sizes = length[self._by_law], diameter[self._by_law], roughness[self._by_law], net.gravity
         self._powers, self._varying = self.exponent - 1, None
+        self._square = not np.count_nonzero(self._powers != 1)
+        self._fittings = bool(self.valves or np.count_nonzero(self.minor))
         if not len(self._by_law):
             return
         if isinstance(net.law, DarcyWeisbach) and isinstance(net.law.friction, str):
@@ -52,6 +56,7 @@ class Losses:
 
     def change(self, i: int, link: Link) -> None:
         """Take a pump's new speed or a valve's new setting."""
+        self.others[i] = link
         if curve := pump_curve(link):
             self.pumps[i], self._idle[i] = curve, (curve.head(0.0), curve.slope(0.0))
         if isinstance(link, Valve):
@@ -87,8 +92,11 @@ class Losses:
         """The loss to friction and fittings, and its slope. Pipes may be given rows of flows."""
         size = np.maximum(np.abs(flows), _LEAST_FLOW)
         resistance, local_exponent = self._friction(size)
-        friction, fittings = resistance * size**self._powers, self.minor * size
-        loss, slope = (friction + fittings) * flows, local_exponent * friction + 2 * fittings
+        friction = resistance * (size if self._square else size**self._powers)
+        loss, slope = friction * flows, local_exponent * friction
+        if self._fittings:
+            fittings = self.minor * size
+            loss, slope = loss + fittings * flows, slope + 2 * fittings
         for i, valve in self.shaped.items():
             if valve.curve:
                 loss[i], slope[i] = _curve_loss(valve.curve, float(flows[i]))
@@ -179,31 +187,38 @@ def _curve_loss(curve: Points, flow: float) -> tuple[float, float]:
     return loss if flow > 0 else -loss, max(slope, 0.0)
 
 
+@remembered
 def _table(links: Sequence[Link]) -> Floats:
     """A row for each of `_columns`."""
-    if len(links) < _MANY:
-        return np.array([_columns(link) for link in links], float).reshape(-1, 7).T.copy()
-    table = np.full((7, len(links)), np.nan)
-    # Nearly all are pipes with a roughness, and None is slow to convert.
-    usual = [k if type(k) is Pipe and k.roughness is not None else _ANY_PIPE for k in links]
+    if len(links) < MANY:
+        return np.array([_columns(link) for link in links], float).reshape(-1, 8).T.copy()
+    # Nearly all are open pipes with a roughness, and are quicker read one quantity at a time.
+    usual = [k if _plain(k) and k.roughness is not None else _ANY_PIPE for k in links]
+    table = np.full((8, len(links)), np.nan)
     table[0] = np.fromiter([pipe.length for pipe in usual], float)
     table[1] = np.fromiter([pipe.diameter for pipe in usual], float)
     table[2] = np.fromiter([pipe.roughness for pipe in usual], float)
-    table[3] = np.fromiter([pipe.minor_loss for pipe in usual], float)
+    table[3], table[7] = np.fromiter([pipe.minor_loss for pipe in usual], float), 0
     others = {i: links[i] for i, pipe in enumerate(usual) if pipe is _ANY_PIPE}
     rest = np.array([_columns(link) for link in others.values()], float)
-    table[:, list(others)] = rest.reshape(-1, 7).T
+    table[:, list(others)] = rest.reshape(-1, 8).T
     return table
 
 
+def _plain(link: Link) -> TypeGuard[Pipe]:
+    return type(link) is Pipe and not (
+        link.pump or link.closed or link.check_valve or link.leak_area or link.leak_expansion
+    )
+
+
 def _columns(link: Link) -> tuple[float | None, ...]:
-    """Length, diameter, roughness, ΣK, f, stated R and its exponent."""
+    """Length, diameter, roughness, ΣK, f, stated R, its exponent, and whether there is more."""
     if isinstance(link, Pipe):
         wall = link.friction_factor, link.resistance, link.exponent
-        return link.length, link.diameter, link.roughness, link.minor_loss, *wall
+        return link.length, link.diameter, link.roughness, link.minor_loss, *wall, not _plain(link)
     if isinstance(link, Valve):
-        return None, link.diameter, None, link.coefficient, None, 0.0, 2.0
-    return None, None, None, 0.0, None, 0.0, 2.0
+        return None, link.diameter, None, link.coefficient, None, 0.0, 2.0, True
+    return None, None, None, 0.0, None, 0.0, 2.0, True
 
 
 def head_loss(net: Network, link: str, flow: ArrayLike) -> Any:

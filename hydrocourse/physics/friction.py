@@ -71,7 +71,7 @@ def friction_and_slope(
     With Swamee-Jain this is Dunlop's cubic, which EPANET uses.
     """
     f, slope = FORMULAS[formula](np.maximum(reynolds, TURBULENT_LIMIT), relative_roughness)
-    if (reynolds >= TURBULENT_LIMIT).all():
+    if not np.count_nonzero(reynolds < TURBULENT_LIMIT):
         return f, slope
     t = np.clip(reynolds / LAMINAR_LIMIT - 1, 0, 1)
     first = 64 / LAMINAR_LIMIT

@@ -22,7 +22,7 @@ from hydrocourse.physics import Floats
 from hydrocourse.solver.head_matrix import HeadMatrix, matrix_for
 from hydrocourse.solver.pressure_controls import Act, controlled, stalled
 from hydrocourse.solver.report import METHOD, OUT_OF_RANGE, failure, solution
-from hydrocourse.solver.safeguards import SETTLED, Switch, restarted, restrained
+from hydrocourse.solver.safeguards import Switch, restarted, restrained
 from hydrocourse.solver.statuses import FREE, HOLDING, Statuses, Trial
 from hydrocourse.solver.system import System
 
@@ -138,15 +138,15 @@ def _trials(
         for least in _LEAST_SLOPES:
             bounded = np.maximum(slope, least)
             stepped = _newton_step(statuses, matrix, heads, flows, drops, loss, bounded)
-            if math.isfinite(stepped[0].sum()):
+            if math.isfinite(np.add.reduce(stepped[0])):
                 break
         heads, flows = stepped[0], restrained(system, states, flows, *stepped, switch.steady_for)
         (loss, slope), drops = system.at(flows), system.drops(heads)
         errors = np.abs(drops - loss)
-        if not statuses.plain:
+        if np.count_nonzero(states):
             errors[states != FREE] = 0
         worst = int(errors.argmax())
-        error = _error(system, heads, flows, errors, worst, max(tolerance, SETTLED))
+        error = _error(system, heads, flows, errors, worst, max(tolerance, switch.heeds))
         final = switch.review(heads, flows, loss, error, error <= tolerance) and error <= tolerance
         # In very wide pipes every loss is tiny, and a small error in energy proves little.
         if final and error > tolerance / 1000:
@@ -184,9 +184,9 @@ def _start(statuses: Statuses) -> tuple[Floats, Floats, Floats, Floats]:
     """Heads, flows, losses and slopes. Pipes start at rest, so that no idle loop circulates."""
     system = statuses.system
     flows = np.where(system.real, 0.0, system.typical)
-    pumps = list(system.losses.pumps)
-    if not statuses.plain:
-        flows[pumps] = system.typical[pumps]
+    for i in system.losses.pumps:
+        flows[i] = system.typical[i]
+    if np.count_nonzero(statuses.states):
         flows = statuses.limited(statuses.states, flows)
     # Every link that moves at all has its typical flow, unless it stands at a limit.
     loss, slope = system.at(system.typical)
@@ -212,17 +212,13 @@ def _newton_step(
     error = drops - loss
     # No link's own error may multiply its flow many times over in one step.
     least = np.abs(error) / (30 * (np.abs(flows) + system.typical))
-    at_start = at_end = conductance = 1 / np.maximum(slope, least)
-    if not statuses.plain:
+    conductance = 1 / np.maximum(slope, least)
+    if np.count_nonzero(states):
         conductance[states != FREE] = 0
-    if held:
-        moves, reduces = np.ones(system.size), system.reduces[holding]
-        moves[held] = 0
-        at_start, at_end = conductance * moves[system.start], conductance * moves[system.end]
-        at_start[holding], at_end[holding] = ~reduces, reduces
     flows = flows + conductance * error
-    change = matrix.solve(at_start, at_end, statuses.cut_off, system.imbalance(flows), held)
-    flows += at_start * change[system.start] - at_end * change[system.end]
-    if held:
-        change[held] = 0
+    imbalance = system.imbalance(flows)
+    change, passed = matrix.solve(conductance, statuses.cut_off, imbalance, holding, held)
+    flows += conductance * system.drops(change)
+    if passed is not None:
+        flows[holding] += passed
     return heads + change, flows

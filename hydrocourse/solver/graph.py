@@ -1,5 +1,6 @@
 """Which nodes are joined to which."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -16,22 +17,25 @@ def strong_parts(size: int, sources: Indices, targets: Indices) -> Indices:
     >>> strong_parts(3, np.array([0, 1, 1]), np.array([1, 0, 2])).tolist()
     [0, 0, 2]
     """
-    if len(sources) > FEW_STEPS:
-        return _by_scipy(size, sources, targets, "strong")
-    labels = np.arange(size)
-    found = _kosaraju(sources.tolist(), targets.tolist())
-    labels[list(found)] = list(found.values())
-    return labels
+    return _parts(size, _packed(sources), _packed(targets), "strong")
 
 
 def joined_parts(size: int, starts: Indices, ends: Indices) -> Indices:
     """A label for each node, shared by nodes that these links join. It is for large networks."""
-    return _by_scipy(size, starts, ends, "weak")
+    return _parts(size, _packed(starts), _packed(ends), "weak")
 
 
-def _by_scipy(
-    size: int, sources: Indices, targets: Indices, how: Literal["weak", "strong"]
-) -> Indices:
+def _packed(nodes: Indices) -> bytes:
+    return np.asarray(nodes, np.intp).tobytes()
+
+
+@lru_cache(maxsize=16)  # one solution after another asks the same few questions
+def _parts(size: int, froms: bytes, tos: bytes, how: Literal["weak", "strong"]) -> Indices:
+    sources, targets = np.frombuffer(froms, np.intp), np.frombuffer(tos, np.intp)
+    if how == "strong" and len(sources) <= FEW_STEPS:
+        labels, found = np.arange(size), _kosaraju(sources.tolist(), targets.tolist())
+        labels[list(found)] = list(found.values())
+        return labels
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

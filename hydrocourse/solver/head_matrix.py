@@ -8,7 +8,7 @@ import importlib.util
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,8 @@ from hydrocourse.solver.system import Flags, Indices, System
 # Junctions. From 100 OpenBLAS starts threads, which cost 14 times as much on a busy computer.
 # A browser has no threads, and there the sparse solver is the slower.
 _MOST_DENSE = 100 if sys.platform == "emscripten" else 99
-_MOST_HELD = 16  # each costs QDLDL one more substitution
+_MOST_HELD = 32  # each costs one more substitution
+_TIE = 1e9  # m²/s: keeps a held node's zone from floating. Any value gives the same answer
 _kept: dict[tuple[int, bytes], "HeadMatrix"] = {}
 
 
@@ -45,79 +46,125 @@ class HeadMatrix:
         """Raise an InputError unless links join every junction to a fixed head."""
         if not system.links or system.unreached(system.real).any():
             system.net.check()
-        self._size, self._junctions = system.size, system.unknown.nonzero()[0]
+        self._junctions = system.unknown.nonzero()[0]
         self._count = count = len(self._junctions)
-        self._place = np.full(self._size, -1)
-        self._place[self._junctions] = own = np.arange(count)
-        start, end = self._place[system.start], self._place[system.end]
-        links = np.arange(2 * len(start))
-        rows = np.concatenate([start, end, own, end, start])
-        columns = np.concatenate([start, end, own, start, end])
-        kept = (np.minimum(rows, columns) >= 0).nonzero()[0]
-        self._rows, self._columns = rows[kept], columns[kept]
-        self._sources = np.concatenate([links, len(links) + self._junctions, links])[kept]
-        self._signs = np.where(self._rows == self._columns, 1.0, -1.0)
+        self._place = np.full(system.size, count)  # the fixed heads share a row that is left out
+        self._place[self._junctions] = np.arange(count)
+        self._start, self._end = start, end = self._place[system.start], self._place[system.end]
+        low, high = np.minimum(start, end), np.maximum(start, end)
+        self._rows = np.concatenate([self._place, start, end, low, high])
+        self._columns = np.concatenate([self._place, start, end, high, low])
+        kind = _Full if count <= _MOST_DENSE else _Symmetric if _has_qdldl() else _General
+        self._matrix = kind(self._rows, self._columns, count)
 
     def solve(
-        self, at_start: Floats, at_end: Floats, own: Flags, imbalance: Floats, held: list[int]
-    ) -> Floats:
-        """The unknown at each node (zero at a fixed one) that carries off the imbalances.
+        self, conductance: Floats, own: Flags, imbalance: Floats, valves: list[int], held: list[int]
+    ) -> tuple[Floats, Floats | None]:
+        """The change in each node's head, and in these valves' flows, that clears the imbalances.
 
-        A unit of a node's unknown sends `at_start` along each link that starts there, `at_end`
-        back along each that ends there, and `own` out of the network. The matrix is symmetric,
-        but for the nodes that are `held`.
+        A rise of one metre at a node sends `conductance` along each of its links, and `own` out
+        of the network. The fixed heads do not change, and nor do the heads that the valves hold.
         """
-        answer, junctions, count = np.zeros(self._size), self._junctions, self._count
-        entries = np.concatenate([at_start, at_end, own])[self._sources] * self._signs
+        change, opposite = np.zeros(len(own)), -conductance
+        entries = np.concatenate([own, conductance, conductance, opposite, opposite])
+        loads, passed = imbalance[self._junctions], None
         try:
-            if count <= _MOST_DENSE:
-                matrix = np.bincount(self._cells, entries, count**2).reshape(count, count)
-                answer[junctions] = np.linalg.solve(matrix, imbalance[junctions])
-            elif len(held) <= _MOST_HELD and _has_qdldl():
-                places = self._place[held]
-                answer[junctions] = self._ldl.solve(entries, imbalance[junctions], places)
+            if valves:
+                entries[held] = _TIE
+                way = self._by_superposition if len(held) <= _MOST_HELD else self._all_at_once
+                change[self._junctions], passed = way(entries, loads, valves, self._place[held])
+                change[held] = 0
             else:
-                answer[junctions] = self._lu.solve(entries, imbalance[junctions])
+                change[self._junctions] = self._matrix.solve(entries, loads)
         except (RuntimeError, ValueError):  # round-off has made it singular
-            return answer + np.nan
-        return answer
+            return change + np.nan, None
+        return change, passed
 
-    @cached_property
-    def _cells(self) -> Indices:
-        return self._rows * self._count + self._columns
+    def _by_superposition(
+        self, entries: Floats, loads: Floats, valves: list[int], held: Indices
+    ) -> tuple[Floats, Floats]:
+        """Find what a unit flow in each valve does, and take as much as leaves `held` unmoved."""
+        cases = np.zeros((len(valves) + 1, self._count + 1))
+        for case, valve in zip(cases, valves, strict=False):
+            case[self._start[valve]], case[self._end[valve]] = 1, -1
+        cases[-1, :-1] = loads
+        answers = self._matrix.solve(entries, cases[:, :-1])
+        passed = np.linalg.solve(answers[:-1, held].T, answers[-1, held])
+        return answers[-1] - passed @ answers[:-1], passed
 
-    @cached_property
-    def _ldl(self) -> "_Symmetric":
-        return _Symmetric(self._rows, self._columns, self._count)
-
-    @cached_property
-    def _lu(self) -> "_General":
-        return _General(self._rows, self._columns, self._count)
-
-
-def _laid_out(rows: Indices, columns: Indices, count: int) -> tuple[Any, Indices]:
-    """An empty sparse matrix with these cells, and the slot in its data of each."""
-    from scipy.sparse import csc_matrix  # QDLDL would convert a csc_array at every trial
-
-    cells, slots = np.unique(columns.astype(np.int64) * count + rows, return_inverse=True)
-    pointers = np.searchsorted(cells, np.arange(count + 1, dtype=np.int64) * count)
-    layout = np.zeros(len(cells)), (cells % count).astype(np.intc), pointers.astype(np.intc)
-    return csc_matrix(layout, shape=(count, count)), slots
-
-
-class _General:
-    def __init__(self, rows: Indices, columns: Indices, count: int) -> None:
-        self._rows, self._columns = rows, columns
-        self._matrix, self._slots = _laid_out(rows, columns, count)
-        self._place: Indices | None = None
-
-    def solve(self, entries: Floats, imbalance: Floats) -> Floats:
+    def _all_at_once(
+        self, entries: Floats, loads: Floats, valves: list[int], held: Indices
+    ) -> tuple[Floats, Floats]:
+        """Give each valve's flow the column of the head that it holds."""
+        from scipy.sparse import csc_array
         from scipy.sparse.linalg import splu
 
-        self._matrix.data[:] = np.bincount(self._slots, entries)
+        ones = np.ones(len(held))
+        values = np.concatenate([entries * ~np.isin(self._columns, held), ones, -ones])
+        rows = np.concatenate([self._rows, self._start[valves], self._end[valves]])
+        columns = np.concatenate([self._columns, held, held])
+        matrix = csc_array((values, (rows, columns)), shape=(self._count + 1,) * 2)
+        answer = splu(matrix[:-1, :-1], permc_spec="MMD_AT_PLUS_A", relax=1).solve(loads)
+        return answer, answer[held]
+
+
+class _Full:
+    """Like the others, it takes the cells once, and then their entries and a load or several."""
+
+    def __init__(self, rows: Indices, columns: Indices, count: int) -> None:
+        self._cells, self._side = rows * (count + 1) + columns, count + 1
+
+    def solve(self, entries: Floats, loads: Floats) -> Floats:
+        matrix = np.bincount(self._cells, entries, self._side**2).reshape(self._side, -1)
+        return np.linalg.solve(matrix[:-1, :-1], loads.T).T
+
+
+class _Sparse:
+    def _lay_out(self, rows: Indices, columns: Indices, count: int, used: Flags) -> None:
+        from scipy.sparse import csc_matrix  # QDLDL would convert a csc_array at every trial
+
+        cells, slots = np.unique((columns * np.int64(count) + rows)[used], return_inverse=True)
+        pointers = np.searchsorted(cells, np.arange(count + 1, dtype=np.int64) * count)
+        layout = np.zeros(len(cells)), (cells % count).astype(np.intc), pointers.astype(np.intc)
+        self._matrix = csc_matrix(layout, shape=(count, count))
+        self._slots = np.arange(len(rows)) % 8 + len(cells)  # the unused go past the end
+        self._slots[used] = slots
+
+    def _filled(self, entries: Floats) -> Any:
+        data = self._matrix.data
+        data[:] = np.bincount(self._slots, entries)[: len(data)]
+        return self._matrix
+
+
+class _Symmetric(_Sparse):
+    def __init__(self, rows: Indices, columns: Indices, count: int) -> None:
+        self._lay_out(rows, columns, count, (rows <= columns) & (columns < count))
+        self._factors: Any = None
+
+    def solve(self, entries: Floats, loads: Floats) -> Floats:
+        import qdldl
+
+        if self._factors is None:
+            self._factors = qdldl.Solver(self._filled(entries), upper=True)
+        else:
+            self._factors.update(self._filled(entries), upper=True)
+        if loads.ndim == 1:
+            return self._factors.solve(loads)
+        return np.array([self._factors.solve(load) for load in loads])
+
+
+class _General(_Sparse):
+    def __init__(self, rows: Indices, columns: Indices, count: int) -> None:
+        self._cells, self._used = (rows, columns), np.maximum(rows, columns) < count
+        self._lay_out(rows, columns, count, self._used)
+        self._place: Indices | None = None
+
+    def solve(self, entries: Floats, loads: Floats) -> Floats:
+        from scipy.sparse.linalg import splu
+
         # Every column's diagonal is as large as the rest together, so no pivoting is needed.
         factors = splu(
-            self._matrix,
+            self._filled(entries),
             permc_spec="MMD_AT_PLUS_A" if self._place is None else "NATURAL",
             diag_pivot_thresh=0,
             relax=1,
@@ -125,65 +172,10 @@ class _General:
             options={"SymmetricMode": True},
         )
         if self._place is not None:
-            ordered = np.empty(len(imbalance))
-            ordered[self._place] = imbalance
-            return factors.solve(ordered)[self._place]
+            ordered = np.empty(loads.T.shape)
+            ordered[self._place] = loads.T
+            return factors.solve(ordered)[self._place].T
         self._place = place = factors.perm_c.astype(np.intp)
-        self._matrix, self._slots = _laid_out(place[self._rows], place[self._columns], len(place))
-        return factors.solve(imbalance)
-
-
-class _Symmetric:
-    """The held nodes are taken out, and brought back by block elimination."""
-
-    def __init__(self, rows: Indices, columns: Indices, count: int) -> None:
-        self._rows, self._columns, self._count = rows, columns, count
-        upper = rows <= columns
-        self._matrix, slots = _laid_out(rows[upper], columns[upper], count)
-        self._slots = np.full(len(rows), self._matrix.nnz)  # the rest go to a slot past the end
-        self._slots[upper] = slots
-        self._factors: Any = None
-        self._hold(np.zeros(0, np.intp))
-
-    def _hold(self, held: Indices) -> None:
-        self._held, number = held, np.full(self._count, -1)
-        number[held] = np.arange(len(held))
-        rows, columns = number[self._rows], number[self._columns]
-        # The entries in the held rows and in the held columns, and their cells in dense copies.
-        across, down = (rows >= 0).nonzero()[0], ((columns >= 0) & (rows < 0)).nonzero()[0]
-        self._across = across, rows[across] * self._count + self._columns[across]
-        self._down = down, columns[down] * self._count + self._rows[down]
-
-    def solve(self, entries: Floats, imbalance: Floats, held: Indices) -> Floats:
-        if not len(held):
-            self._factorise(entries, held)
-            return self._factors.solve(imbalance)
-        if held.tobytes() != self._held.tobytes():
-            self._hold(held)
-        across, down = (
-            np.bincount(cells, entries[places], len(held) * self._count).reshape(len(held), -1)
-            for places, cells in (self._across, self._down)
-        )
-        entries[self._across[0]] = entries[self._down[0]] = 0
-        self._factorise(entries, held)
-        at_held = imbalance[held]
-        imbalance[held] = 0
-        answer = self._factors.solve(imbalance)
-        responses = np.array(
-            [self._factors.solve(column) for column in down.astype(float, copy=False)]
-        )
-        flows = np.linalg.solve(across[:, held] - across @ responses.T, at_held - across @ answer)
-        answer -= flows @ responses
-        answer[held] = flows
-        return answer
-
-    def _factorise(self, entries: Floats, held: Indices) -> None:
-        import qdldl
-
-        data = self._matrix.data
-        data[:] = np.bincount(self._slots, entries)[: len(data)]
-        data[self._matrix.indptr[held + 1] - 1] = 1  # the last of a column is on the diagonal
-        if self._factors is None:
-            self._factors = qdldl.Solver(self._matrix, upper=True)
-        else:
-            self._factors.update(self._matrix, upper=True)
+        rows, columns = (place.take(cells, mode="clip") for cells in self._cells)
+        self._lay_out(rows, columns, len(place), self._used)
+        return factors.solve(loads.T).T

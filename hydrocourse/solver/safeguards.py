@@ -12,7 +12,7 @@ from hydrocourse.solver.system import System
 
 _EAGER_TRIALS = 12
 _PATIENCE = 25  # trials
-_NEARLY_SETTLED, SETTLED = 0.3, 1e-6  # m
+_NEARLY_SETTLED, _SETTLED = 0.3, 1e-6  # m
 
 
 class Switch:
@@ -32,6 +32,11 @@ class Switch:
     def _random(self) -> "np.random.Generator":
         return np.random.default_rng(0)
 
+    @property
+    def heeds(self) -> float:
+        """The error (m) below which its next review needs that error exactly."""
+        return _SETTLED if self._trials >= _EAGER_TRIALS else 0.0
+
     def review(self, heads: Floats, flows: Floats, loss: Floats, error: float, exact: bool) -> bool:
         """Whether the statuses have been found right as they are."""
         self._trials += 1
@@ -39,7 +44,7 @@ class Switch:
         if self._statuses.plain:
             return True
         wary = self._trials > _EAGER_TRIALS
-        settled = exact or error <= (SETTLED if self._cycling else _NEARLY_SETTLED)
+        settled = exact or error <= (_SETTLED if self._cycling else _NEARLY_SETTLED)
         if wary and not settled and self.steady_for % _PATIENCE:  # wrong ones may never settle
             return False
         statuses, states = self._statuses, self._statuses.states

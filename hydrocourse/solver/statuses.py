@@ -46,19 +46,19 @@ class Statuses:
             self.states[alike] = last.states[alike]
         self.states[self.shut] = LOW
         # With no limits, no status can change.
-        self.plain = not self._limits.any()
+        self.plain = not np.count_nonzero(self._limits)
         # The matrix has found that the links join every junction, unless some are shut.
         self._first_shut: bytes = self.shut.tobytes()
         self._unreached: Flags = self.cut_off.copy()
         if last and last._first_shut == self._first_shut:
             self._unreached = last._unreached
-        elif not self.plain and self.shut.any():
+        elif np.count_nonzero(self.shut):
             self._unreached = system.unreached(system.real & ~self.shut)
-        if not self.plain and self._unreached.any():
+        if np.count_nonzero(self._unreached):
             self._cut(self._unreached, self.states)
         if system.net.pressure_demand:  # fixed demands there would be found by `feasible`
             self._cut(system.dry(), self.states)
-        if not self.plain and not (last and self._as_before(last)):
+        if np.count_nonzero(self.states) and not (last and self._as_before(last)):
             self.states = self.feasible(self.states, system.first_heads, np.zeros(len(self.shut)))
 
     def _as_before(self, last: "Statuses") -> bool:
@@ -84,7 +84,7 @@ class Statuses:
         wanted = states.copy()
         if self.plain:
             return wanted
-        if states.any():  # some link is not running freely
+        if np.count_nonzero(states):  # some link is not running freely
             wanted[self._urge(states, heads, loss) > _HEAD_MARGIN] = FREE
         for i, held, far, sense, target in system.regulators:
             # A regulator that opens must throttle if its far end is beyond the setting.

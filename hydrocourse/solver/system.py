@@ -5,13 +5,15 @@ check valve is a low limit of zero, a flow control valve a high limit, a closed 
 outlet is one more link, after the real ones, to a fixed node of its own.
 """
 
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hydrocourse.network import Network
-from hydrocourse.network.elements import Junction, Link, Pipe, Tank
+from hydrocourse.network.elements import Junction, Link, Node, Pipe, Tank
+from hydrocourse.network.gathering import remembered
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.outlets import outlets
 from hydrocourse.physics import Floats
@@ -24,30 +26,52 @@ _TYPICAL_VELOCITY = 0.3  # m/s
 _TYPICAL_PRESSURE = 30.0  # m
 
 
+@remembered
+def _demands_and_emitters(nodes: Sequence[Node]) -> Floats:
+    """A fixed head's demand is NaN."""
+    demands = [node.demand if type(node) is Junction else np.nan for node in nodes]
+    return np.array([demands, [type(node) is Junction and node.emitter for node in nodes]], float)
+
+
+@lru_cache(maxsize=1)
+def _numbered(names: tuple[str, ...]) -> tuple[dict[str, int], Callable[[Sequence[Link]], Indices]]:
+    """The place of each node, and a function for the places at which links start and end."""
+    place = dict(zip(names, range(len(names)), strict=True))
+
+    def ends(links: Sequence[Link]) -> Indices:
+        return np.array([[place[k.start] for k in links], [place[k.end] for k in links]], np.intp)
+
+    return place, remembered(ends)
+
+
 class System:
     """The links, demands, fixed heads and tanks may be changed. `prepare` then takes them in."""
 
     def __init__(self, net: Network) -> None:
         self.net = net
         self.nodes, self.links = list(net.nodes.values()), list(net.links.values())
-        self.outlets = list(outlets(net))
-        self.place = place = dict(zip(net.nodes, range(len(self.nodes)), strict=True))
-        self.size = len(place) + len(self.outlets)
-        starts = [place[k.start] for k in self.links] + [place[o.junction] for o in self.outlets]
-        ends = [place[link.end] for link in self.links] + list(range(len(place), self.size))
-        self.start, self.end = np.fromiter(starts, np.intp), np.fromiter(ends, np.intp)
-        self.real = np.arange(len(starts)) < len(self.links)
         self.losses = Losses(net, self.links)
+        demands, emitters = _demands_and_emitters(self.nodes)
+        pipes = [link for link in self.losses.others.values() if isinstance(link, Pipe)]
+        leaks = any(pipe.leak_area or pipe.leak_expansion for pipe in pipes)
+        self.outlets = list(outlets(net)) if leaks or net.pressure_demand or emitters.any() else []
+        self.place, ends = _numbered(tuple(net.nodes))
+        self.size = len(self.nodes) + len(self.outlets)
+        self.start, self.end = ends(self.links)
+        if self.outlets:
+            self.start = np.append(self.start, [self.place[o.junction] for o in self.outlets])
+            self.end = np.append(self.end, range(len(self.nodes), self.size))
+            demands = np.append(demands, np.full(len(self.outlets), np.nan))
+        self.real = np.arange(len(self.start)) < len(self.links)
         self._at_rest: Floats | None = None
-        self._set_nodes()
+        self._set_nodes(demands)
         self._set_links()
         self.prepare()
 
-    def _set_nodes(self) -> None:
-        demands = [node.demand if type(node) is Junction else np.nan for node in self.nodes]
-        self.asked = np.fromiter(demands + [np.nan] * len(self.outlets), float)
-        fixed = np.isnan(self.asked).nonzero()[0]
-        self.unknown: Flags = ~np.isnan(self.asked)
+    def _set_nodes(self, demands: Floats) -> None:
+        self.asked, known = demands, np.isnan(demands)
+        self.unknown: Flags = ~known
+        fixed = known.nonzero()[0]
         self.asked[fixed] = 0
         self.fixed = {i: self.nodes[i] for i in fixed.tolist() if i < len(self.nodes)}
         levels = [getattr(node, "head", 0.0) for node in self.fixed.values()]
@@ -66,9 +90,8 @@ class System:
         # A flow of the right order in each link, for want of a better one.
         self.typical = np.zeros(count)
         self.typical[: len(self.links)] = _TYPICAL_VELOCITY * losses.first_flows
-        for i, link in enumerate(self.links):
-            if type(link) is not Pipe or link.closed or link.check_valve or link.pump:
-                self._set_link(i, link)
+        for i, link in losses.others.items():
+            self._set_link(i, link)
         # Where a loss flattens as the flow rises, Newton's step in flow overshoots.
         self.concave: Flags = np.zeros(count, bool)
         if self.outlets:
@@ -99,6 +122,8 @@ class System:
 
     def change_link(self, i: int, link: Link) -> None:
         """Take a link with another status, speed or setting."""
+        if i not in self.losses.others:
+            vars(self).pop("_blocks", None)
         self.links[i] = link
         self.losses.change(i, link)
         self._set_link(i, link)
@@ -172,15 +197,11 @@ class System:
 
     @cached_property
     def _blocks(self) -> Indices:
-        """A label for each junction, shared by those that pipes join whatever switches."""
-        net, schedule = self.net, self.net.schedule
-        names = {control.link for control in net.controls} | {s.link for s in schedule.switches}
-        names |= {action.link for rule in schedule.rules for action in rule.then + rule.otherwise}
-        inner = self.unknown.copy()
-        valves = list(self.losses.valves)
+        """A label for each junction, shared by those that pipes join which have never switched."""
+        inner, valves = self.unknown.copy(), list(self.losses.valves)
         inner[self.start[valves]] = inner[self.end[valves]] = False
-        always = inner[self.start] & inner[self.end] & (self._low < 0)
-        always[[self.link_place[name] for name in names if type(net.links[name]) is Pipe]] = False
+        always = inner[self.start] & inner[self.end]
+        always[list(self.losses.others)] = False
         return joined_parts(self.size, self.start[always], self.end[always])
 
     @property
