@@ -66,7 +66,7 @@ class HeadMatrix:
         of the network. The fixed heads do not change, and nor do the heads that the valves hold.
         """
         change, opposite = np.zeros(len(own)), -conductance
-        entries = np.concatenate([own, conductance, conductance, opposite, opposite])
+        entries: Any = np.concatenate([own, conductance, conductance, opposite, opposite])
         loads, passed = imbalance[self._junctions], None
         try:
             if valves:
@@ -116,7 +116,7 @@ class _Full:
 
     def solve(self, entries: Floats, loads: Floats) -> Floats:
         matrix = np.bincount(self._cells, entries, self._side**2).reshape(self._side, -1)
-        return np.linalg.solve(matrix[:-1, :-1], loads.T).T
+        return np.asarray(np.linalg.solve(matrix[:-1, :-1], loads.T).T, float)
 
 
 class _Sparse:
