@@ -15,7 +15,7 @@ from hydrocourse.physics.laws import area
 from hydrocourse.physics.pumps import Curve
 from hydrocourse.views.pipeline import only_pipe
 from hydrocourse.views.sliders import Choice, Explorer, Slider
-from hydrocourse.views.style import BLUE, INK, RED, Picture, chart, styled
+from hydrocourse.views.style import BLUE, GREY, INK, RED, Picture, chart, styled
 
 
 class _DutyChart(NamedTuple):
@@ -38,11 +38,14 @@ def _duty_chart(net: Network, caller: str, pumps: int = 1) -> _DutyChart:
     flows = np.linspace(0, 6 * area(pipe.diameter), 200)
     flows = np.array([q for q in flows if curve.head(q) >= 0])
     figure, ax = chart(units.heading("Flow", "flow"), units.heading("Head", "head"), height=3.4)
-    (pump,) = ax.plot(flows / flow, [curve.head(q) / head for q in flows], color=BLUE, label="Pump")
+    one = flows / flow, [curve.head(q) / head for q in flows]
+    if pumps > 1:
+        ax.plot(*one, ":", color=GREY, lw=1.3, label="One pump at full speed")
+    (pump,) = ax.plot(*one, color=BLUE, label="As chosen" if pumps > 1 else "Pump")
     (system,) = ax.plot([], [], "--", color=RED, label="System")
     (duty,) = ax.plot([], [], "o", color=INK, ms=7, label="Duty point", zorder=5)
     ax.set(xlim=(0, flows[-1] / flow), ylim=(0, (pumps + 0.5) * curve.head(0.0) / head))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
 
     def show(main: Link, curve: Curve, lift: float) -> str:
         shutoff = curve.head(0.0) / head

@@ -16,10 +16,11 @@ class LabelPlacer:
         self.ax = ax
         self._lines, self._boxes = np.empty((0, 2)), np.empty((0, 4))
 
-    def avoid_line(self, corners: Floats) -> None:
+    def avoid_line(self, corners: Floats, thickness: float = 0) -> None:
         pixels = self.ax.transData.transform(corners)
-        dots = np.linspace(pixels[:-1], pixels[1:], 40).reshape(-1, 2)
-        self._lines = np.vstack([self._lines, dots])
+        dots = np.linspace(pixels[:-1], pixels[1:], 160 if thickness else 40).reshape(-1, 2)
+        edges = [dots + np.array([0, rise]) for rise in {-thickness / 2, thickness / 2}]
+        self._lines = np.vstack([self._lines, *edges])
 
     def avoid_mark(self, at: Floats, radius: float) -> None:
         x, y = self.ax.transData.transform(at)

@@ -132,7 +132,8 @@ class LineDrawing:
         ax.get_figure(root=True).draw_without_rendering()  # type: ignore[union-attr]
         for line in ax.lines:
             if len(corners := np.asarray(line.get_xydata())) > 1:
-                placer.avoid_line(corners)
+                thickness = line.get_linewidth() * ax.figure.dpi / 72
+                placer.avoid_line(corners, thickness if thickness > 5 else 0)
         for at in self._solid:
             placer.avoid_mark(np.array(at), 9)
         for text, places, colour in self._labels:

@@ -132,6 +132,21 @@ def test_an_envelope_draws_the_device_and_shades_only_a_broken_limit(air, broken
     assert {"air vessel", "hill", "sump", "top"} <= set(words(figure))
 
 
+def test_no_label_touches_a_thick_pipe():
+    net = hc.Network(hc.DarcyWeisbach(0.022))
+    net.add_reservoir("Pond", 0)
+    net.add_junction("Summit", 3.5)
+    net.add_reservoir("Outlet", -7)
+    net.add_pipe("Up", "Pond", "Summit", 45, 0.15)
+    net.add_pipe("Down", "Summit", "Outlet", 115, 0.15)
+    ax = views.draw_line(net).axes[0]
+    pipes = [line for line in ax.lines if line.get_linewidth() == 6]
+    assert len(pipes) == 2
+    for pipe, label in itertools.product(pipes, ax.texts):
+        path = pipe.get_path().transformed(pipe.get_transform())
+        assert not path.intersects_bbox(label.get_window_extent().padded(3), filled=False), label
+
+
 def test_the_vessel_drawn_obeys_the_gas_law():
     texts = words(views.draw_air_vessel(trip(hc.AirVessel("J", 0.5))))
     air, heads = ([float(t.split()[2]) for t in texts if t[:3] == f"{k} ="] for k in "WH")
