@@ -8,7 +8,6 @@ which side changed; timestamps cannot, because git does not keep them.
 
 import hashlib
 import os
-import re
 import sys
 import time
 from pathlib import Path
@@ -86,7 +85,7 @@ def build(name: str) -> None:
 def main(prefixes: list[str]) -> None:
     os.environ["HYDROCOURSE_PROGRESS"] = "off"
     files = [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("text/*.md")]
-    names = sorted({file.stem for file in files if re.match(r"\d\d_", file.stem)})
+    names = sorted({file.stem for file in files})
     chosen = [name for name in names if name.startswith(tuple(prefixes or [""]))]
     if not chosen:
         sys.exit(f"No lesson starts with {' or '.join(prefixes)}.")

@@ -1,43 +1,39 @@
-"""Film lesson 3's slider for α in real JupyterLab, for the README.
+"""Photograph the tutor catching a slip in real JupyterLab, for the README.
 
 python tools/readme_picture.py
 """
 
-import io
+import os
 import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
+import nbformat
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
+from tests.exercises.test_tutor_in_browser import CAUSE, CELL, TYPED  # noqa: E402
 from tests.support import jupyterlab_driver as lab  # noqa: E402
 
-STOPS = 12  # positions of the handle
 
-
-def film() -> list[Image.Image]:
-    frames = []
-    with (
-        tempfile.TemporaryDirectory() as home,
-        lab.chromium() as browser,
-        lab.Server(Path(home), "workbook") as server,
-        server.lesson(browser, "03_rhrm.ipynb") as page,
-    ):
-        lab.run_all(page)
-        slider = lab.sliders(page).first
-        slider.scroll_into_view_if_needed()
-        for stop in range(1, STOPS + 1):
-            track = slider.locator(".noUi-base").first.bounding_box()
-            page.mouse.click(track["x"] + track["width"] * stop / (STOPS + 3), track["y"] + 1)
-            page.wait_for_timeout(1500)
-            frames.append(Image.open(io.BytesIO(slider.screenshot())).convert("RGB"))
-    return frames
+def photograph(home: Path) -> bytes:
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    with lab.chromium() as browser, lab.Server(home, "work") as server:
+        nbformat.write(notebook, home / "work" / "notebooks" / "loops.ipynb")
+        with server.lesson(browser, "loops.ipynb") as page:
+            lab.run_all(page)
+            page.locator(".hc-cell input").first.click()
+            for text in TYPED:
+                page.keyboard.type(text)
+                page.keyboard.press("Tab")
+            page.get_by_text(CAUSE).wait_for()
+            page.get_by_role("button", name="Add trial 2").wait_for()
+            page.wait_for_timeout(3000)  # the drawing comes last
+            return page.locator(".hc-tutor").screenshot()
 
 
 if __name__ == "__main__":
-    first, *rest = film()
-    first.save(
-        ROOT / "docs" / "slider.gif", save_all=True, append_images=rest, duration=700, loop=0
-    )
+    os.environ["HYDROCOURSE_PROGRESS"] = "off"
+    with tempfile.TemporaryDirectory() as home:
+        (ROOT / "docs" / "tutor.png").write_bytes(photograph(Path(home)))

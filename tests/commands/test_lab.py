@@ -13,7 +13,7 @@ from hydrocourse import cli
 from hydrocourse.commands import lab, workbook_copy
 from hydrocourse.errors import ConvergenceError, InputError
 from tests.support import jupyterlab_driver
-from tools.lessons import LESSONS, ROOT
+from tools.lessons import LESSONS, NOTEBOOKS, ROOT
 
 
 def files_in(folder):
@@ -152,7 +152,7 @@ def test_jupyterlab_opens_the_first_lesson_behind_a_token_with_this_python(tmp_p
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "elsewhere"))
     with jupyterlab_driver.Server(tmp_path, "my léssons") as server:
         listing = server.request("api/contents/notebooks")["content"]
-        assert sorted(file["name"] for file in listing) == [path.name for path in LESSONS]
+        assert sorted(file["name"] for file in listing) == [path.name for path in NOTEBOOKS]
         with pytest.raises(urllib.error.HTTPError, match="403"):
             jupyterlab_driver.direct.open(f"{server.url}api/contents")
         with jupyterlab_driver.direct.open(server.url) as sign_in:

@@ -61,6 +61,13 @@ def test_the_lesson_works_in_jupyterlab(browser, server, lesson):
             assert "α" in str(labels)
 
 
+@pytest.mark.parametrize("name", ["notation.ipynb", "formulas.ipynb"])
+def test_the_pages_for_look_up_are_typeset(browser, server, name):
+    with server.lesson(browser, name) as page:
+        expect(page.locator("mjx-container").nth(50)).to_be_attached(timeout=60_000)
+        assert faulty_formulas(page, seconds=20) == []
+
+
 def test_faulty_formulas_are_noticed(browser, server):
     text = r"Sound: $h = R\,Q^2$. Unknown: $\alfa$. Broken: $\frac{1}$. Left open: $H_J"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])

@@ -13,7 +13,7 @@ import pytest
 from hydrocourse.exercises.catalogue import problems, questions
 from tools.build_notebooks import WIDGET, digest
 from tools.export_html import export
-from tools.lessons import LESSONS, ROOT, code_cells, complaints, slider_outputs
+from tools.lessons import LESSONS, NOTEBOOKS, ROOT, code_cells, complaints, slider_outputs
 
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 MACHINE_PATH = re.compile(
@@ -30,20 +30,29 @@ def texts(cell):
 def test_the_lessons_are_numbered_in_order_and_each_has_a_twin():
     assert [path.name[:3] for path in LESSONS] == [f"{n:02}_" for n in range(len(LESSONS))] != []
     twins = sorted(ROOT.glob("notebooks/text/*.md"))
-    assert [path.stem for path in twins] == [path.stem for path in LESSONS]
+    assert [path.stem for path in twins] == [path.stem for path in NOTEBOOKS]
 
 
 def test_the_lessons_together_are_under_15_megabytes():
     assert 0 < sum(path.stat().st_size for path in LESSONS) < 15e6
 
 
-@each_lesson
+@pytest.mark.parametrize("lesson", NOTEBOOKS, ids=lambda path: path.stem)
 def test_the_twins_agree_and_were_built_since_their_last_edit(lesson):
     stored = nbformat.read(lesson, 4)
     twin = jupytext.read(lesson.parent / "text" / f"{lesson.stem}.md")
     contents = [[(c.cell_type, c.source.strip()) for c in side.cells] for side in (stored, twin)]
     assert contents[0] == contents[1]
     assert stored.metadata.hydrocourse.digest == digest(stored)
+
+
+@each_lesson
+def test_it_opens_with_its_time_and_needs_only_lessons_that_come_before(lesson):
+    line = nbformat.read(lesson, 4).cells[0].source.split("\n\n")[1]
+    assert re.fullmatch(r"\*\*Time:\*\* about \d+ minutes\b.* \*\*Needs:\*\* .+", line)
+    order = [0, 1, 13, *range(2, 13)]
+    before = order[: order.index(int(lesson.name[:2]))]
+    assert {int(number) for number in re.findall(r"\]\((\d\d)_", line)} <= set(before)
 
 
 @each_lesson
