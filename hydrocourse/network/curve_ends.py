@@ -5,7 +5,7 @@ from hydrocourse.physics.curves import along
 from hydrocourse.physics.pumps import PumpPolynomial, PumpTable
 from hydrocourse.units import Units
 
-_TRICKLE = 1e-8  # m³/s
+TRICKLE = 1e-8  # m³/s: round-off can send this much through a lossless valve
 _LEVEL = 5e-4  # m
 _SLACK = 1e-6  # of a flow: a duty point may lie on the last point of its curve
 
@@ -22,7 +22,7 @@ def beyond_curve(link: Link, flow: float, units: Units) -> str | None:
         points = points[1:]  # a file's curve, which was carried level back to zero flow
     if isinstance(link, Valve) and link.kind == "GPV":
         points = link.curve
-    if size <= _TRICKLE:
+    if size <= TRICKLE:
         return None
     if isinstance(curve, PumpPolynomial) and flow > curve.last_flow:
         return (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from hydrocourse.errors import InputError, listed, not_negative, positive, warn
-from hydrocourse.network.curve_ends import beyond_curve
+from hydrocourse.network.curve_ends import TRICKLE, beyond_curve
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Pump, Turbine, pump_curve
 from hydrocourse.physics.laws import area
@@ -90,7 +90,7 @@ def cautions(solution: "Solution") -> Iterator[str]:
     for name, link in solution.network.links.items():
         if link.closed:
             continue
-        if isinstance(link, Turbine) and solution.flows[name] < link.flow - 1e-8:
+        if isinstance(link, Turbine) and solution.flows[name] < link.flow - TRICKLE:
             yield f"{link.label} cannot pass its flow: the losses would take all of the head."
         if curve := pump_curve(link):  # `solve` has said so already, but no teaching method has
             beyond = beyond_curve(link, float(solution.flows[name]), solution.network.units)
@@ -101,10 +101,12 @@ def cautions(solution: "Solution") -> Iterator[str]:
         flow = float(solution.flows[name])
         if flow > curve.last_flow:
             continue
-        if flow > 1e-8 and curve.slope(flow) > 0:
+        if flow > TRICKLE and curve.slope(flow) > 0:
             yield f"{link.label} runs where its curve rises: there may be another duty, or surging."
-        elif flow <= 1e-8 and curve.peak_flow:
+        elif flow <= TRICKLE and curve.peak_flow:
             if solution.heads[link.end] - solution.heads[link.start] < curve.head(curve.peak_flow):
                 yield f"{link.label} cannot start against this head, but might go on if running."
-        elif flow > 1e-8 and solution.heads[link.end] - solution.heads[link.start] > curve.shutoff:
+        elif (
+            flow > TRICKLE and solution.heads[link.end] - solution.heads[link.start] > curve.shutoff
+        ):
             yield f"{link.label} lifts more than its shut-off head, so it may not start from rest."

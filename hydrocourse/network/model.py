@@ -1,5 +1,7 @@
 """The one model of a pipe system."""
 
+from __future__ import annotations  # so that help() shows the short names of types
+
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, Self
@@ -379,3 +381,8 @@ class Network(DailyCycle):
         if doubt:
             doubt_link(link, self.law)
         self._links[link.name] = link
+
+
+def require_network(net: object, caller: str) -> None:
+    if not isinstance(net, Network):
+        raise InputError(f"{caller} needs a Network, not {type(net).__name__}.")

@@ -1,5 +1,7 @@
 """Reservoirs joined at one junction, stated in one call."""
 
+from __future__ import annotations  # so that help() shows the short names of types
+
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -43,7 +45,8 @@ def reservoirs(
 
     So a flow is positive into the junction. A pipe's quantity is a list, or one value for all.
     `pumps` is a list, or a dict by name, of curves or constant heads (m) that drive water toward
-    the junction. `demand` and `elevation` are the junction's.
+    the junction. `demand` and `elevation` are the junction's. For a pump that drives water away,
+    turn its pipe round: net.with_link("2", start="J", end="2").
 
     >>> reservoirs([100, 80, 50], resistances=[240, 1500, 2200])
     Network of 3 reservoirs, 1 junction, 3 pipes

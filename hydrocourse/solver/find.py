@@ -16,8 +16,8 @@ import numpy as np
 
 from hydrocourse.errors import ConvergenceError, HydraulicWarning, InputError, checked_call, finite
 from hydrocourse.formatting import Report, Table
-from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
+from hydrocourse.network.model import Network, require_network
 from hydrocourse.network.solution import Solution
 from hydrocourse.solver.gradient import solve
 from hydrocourse.solver.unknowns import OWNER, Unknown, pair, shown
@@ -71,8 +71,7 @@ def find(
     >>> round(find(net, vary=("B", "level"), flow=("1", 0.2)).value, 6)
     46.0
     """
-    if not isinstance(net, Network):
-        raise InputError(f"{OWNER} needs a Network, not {type(net).__name__}.")
+    require_network(net, OWNER)
     net.check()
     unknown = Unknown(net, vary)
     goal = _goal(net, {"flow": flow, "head": head, "pressure": pressure, "result": result})

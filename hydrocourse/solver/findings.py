@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydrocourse.errors import listed
-from hydrocourse.network.curve_ends import beyond_curve
+from hydrocourse.network.curve_ends import TRICKLE, beyond_curve
 from hydrocourse.network.elements import Link, Pipe
 from hydrocourse.physics import Floats
 from hydrocourse.physics.pumps import HIGHEST_LIFT
@@ -14,8 +14,6 @@ from hydrocourse.solver.system import Flags, System
 
 # Each remark has a topic, the same at any time of the day, so that a day makes it only once.
 Remark = tuple[object, str]
-
-_TRICKLE = 1e-8  # m³/s: round-off can send this much through a lossless valve
 
 
 class Findings:
@@ -33,7 +31,7 @@ class Findings:
                 continue  # it is only idle
             if last.states[i] == HOLDING or (last.states[i] == HIGH and system.high[i] > 0):
                 switched[system.links[i].name] = "active"
-            elif abs(last.flows[i]) <= _TRICKLE:
+            elif abs(last.flows[i]) <= TRICKLE:
                 switched[system.links[i].name] = "closed"
         for i, valve in system.losses.shaped.items():
             if valve.kind == "PBV" and last.states[i] == FREE and not slope[i]:
@@ -73,14 +71,14 @@ class Findings:
     def _overruled(self) -> Iterator[Remark]:
         flows = self._last.flows
         for i, valve in self._system.losses.valves.items():
-            if self._unmet[i] and abs(flows[i]) > _TRICKLE:
+            if self._unmet[i] and abs(flows[i]) > TRICKLE:
                 yield (
                     ("overruled", i),
                     f"{valve.label} cannot hold its setting, because fixed demands dictate its "
                     "flow. It is shown fully open. Pressure-driven demand would show the "
                     "shortfall.",
                 )
-            elif valve.kind == "PBV" and valve.setting and flows[i] < -_TRICKLE:
+            elif valve.kind == "PBV" and valve.setting and flows[i] < -TRICKLE:
                 yield (
                     ("backwards", i),
                     f"{valve.label} keeps its pressure drop against a backward flow, as in EPANET. "

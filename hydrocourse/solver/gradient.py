@@ -14,9 +14,9 @@ from itertools import islice
 
 import numpy as np
 
-from hydrocourse.errors import ConvergenceError, InputError, listed, positive, whole
-from hydrocourse.network import Network
+from hydrocourse.errors import ConvergenceError, listed, positive, whole
 from hydrocourse.network.datum import anchored
+from hydrocourse.network.model import Network, require_network
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.solver.head_matrix import HeadMatrix, matrix_for
@@ -48,8 +48,7 @@ def solve(net: Network, *, tolerance: float = 1e-9, max_trials: int = 500) -> So
     >>> round(float(solve(net).flows["1"]), 9)
     0.2
     """
-    if not isinstance(net, Network):
-        raise InputError(f"hc.solve needs a Network, not {type(net).__name__}.")
+    require_network(net, "hc.solve")
     if not net.has_pressures:
         net.check()
         if net.datum:
