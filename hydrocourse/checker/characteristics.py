@@ -4,15 +4,17 @@ A step is an entry's trial, and the number of a point, from 0 at the reservoir, 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from hydrocourse.checker.marker import Causes, Marker
+from hydrocourse.checker.causes import FANNING, NO_G, NO_HALF, RADIUS, Causes
+from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.values import Value, about, worked
 
 _ALLOWANCE = 0.005  # room for g = 9.8, π = 3.14 and an area to three figures
 _ROUNDING = 0.0005  # of a product that the table does not show
+_WAYS = {"CP": 1, "CM": -1}
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class StepTable:
         self.marker, self.line, self.last = marker, line, len(line.heads) - 1
         self.heads = [about(head).within(1e-5) for head in line.heads]
         self.flows = [about(line.flow).within(_ROUNDING)] * len(line.heads)
+        self.older = self.found = list[tuple[Value, Value]]()  # H and Q two steps back, and in this
         self.b, self.r = about(line.impedance), about(line.resistance)
 
     def step(self, number: int) -> None:
@@ -51,21 +54,22 @@ class StepTable:
         for point in range(1, self.last):
             self.found.append(self._interior(point))
         self.found.append(self._valve())
+        self.older = list(zip(self.heads, self.flows, strict=True))
         self.heads, self.flows = map(list, zip(*self.found, strict=True))
 
     def _constants(self) -> None:
         b, r, g = self.b.within(_ALLOWANCE), self.r.within(2 * _ALLOWANCE), self.line.gravity
         wrong_b = [
-            ("g was left out.", b * g),
+            (NO_G, b * g),
             ("This is 1/B.", about(1) / b),
-            ("The radius was used for the diameter.", b * 4),
+            (RADIUS, b * 4),
             ("The diameter was used for the radius.", b * 0.25),
         ]
         wrong_r = [
             ("This is R for the whole pipe, not for one reach.", r * self.last),
-            ("The 2 of 2g was left out.", r * 2),
-            ("g was left out.", r * g),
-            ("Fanning's f was used, a quarter of Darcy's.", r * 0.25),
+            (NO_HALF, r * 2),
+            (NO_G, r * g),
+            (FANNING, r * 0.25),
         ]
         b = self.marker.mark("B", "", b, "B = a / gA", lambda: wrong_b)
         r = self.marker.mark("R", "", r, "R = f Δx / 2gDA², for one reach", lambda: wrong_r)
@@ -99,8 +103,21 @@ class StepTable:
         if foot < len(self.found):
             why = "This step's H and Q were used. The foot is in the step before."
             yield why, self._carried(*self.found[foot], way)
+        if self.older:
+            why = "H and Q are from two steps back. The foot is in the step just before."
+            yield why, self._carried(*self.older[foot], way)
         yield "R was that of the whole pipe.", self._carried(head, flow, way, self.last)
         yield "Q was not squared in the friction term.", head + (self.b - self.r) * flow * way
+
+    def _unseen(self, point: int, **formulas: Callable[[Value], Value]) -> Causes:
+        """If CP or CM is left empty, a mistake in it shows in the formula that uses it."""
+        found = [
+            (rank, f"It would follow from a slip in {name}. {why}", formula(wrong))
+            for name, formula in formulas.items()
+            if not self.marker.entries(name, str(point))
+            for rank, (why, wrong) in enumerate(self._arriving_mistakes(point, _WAYS[name]))
+        ]
+        yield from (cause[1:] for cause in sorted(found, key=lambda cause: cause[0]))
 
     def _reservoir(self) -> tuple[Value, Value]:
         minus, level = self._arriving(0, -1), about(self.line.heads[0])
@@ -110,25 +127,34 @@ class StepTable:
             ("2B is for an interior point. Here the divisor is B.", right * 0.5),
             ("CM was added to the level.", (level + minus) / self.b),
         ]
-        flow = self.marker.mark("Q", "0", right, "Q = (HR − CM) / B", lambda: wrong)
+        unseen = self._unseen(0, CM=lambda cm: (level - cm) / self.b)
+        flow = self.marker.mark("Q", "0", right, "Q = (HR − CM) / B", lambda: [*wrong, *unseen])
         fixed = [("The reservoir fixes the head. This is CM.", minus)]
         return self.marker.mark("H", "0", level, "H = HR, the level", lambda: fixed), flow
 
     def _interior(self, point: int) -> tuple[Value, Value]:
         plus, minus = self._arriving(point, 1), self._arriving(point, -1)
         right = ((plus - minus) / self.b * 0.5).within(_ROUNDING)
-        wrong_flows = [
-            ("The 2 of 2B was left out.", right * 2),
-            ("The sign is wrong: CM is taken from CP.", -right),
-            ("CP and CM were added.", (plus + minus) / self.b * 0.5),
-        ]
-        wrong_heads = [
-            ("The sum was not halved.", plus + minus),
-            ("CM was taken from CP. They are to be added.", (plus - minus) * 0.5),
-        ]
+
+        def wrong_flows() -> Causes:
+            yield "The 2 of 2B was left out.", right * 2
+            yield "The sign is wrong: CM is taken from CP.", -right
+            yield "CP and CM were added.", (plus + minus) / self.b * 0.5
+            b = self.b * 2
+            yield from self._unseen(
+                point, CP=lambda c: (c - minus) / b, CM=lambda c: (plus - c) / b
+            )
+
+        def wrong_heads() -> Causes:
+            yield "The sum was not halved.", plus + minus
+            yield "CM was taken from CP. They are to be added.", (plus - minus) * 0.5
+            yield from self._unseen(
+                point, CP=lambda c: (c + minus) * 0.5, CM=lambda c: (plus + c) * 0.5
+            )
+
         mark, name = self.marker.mark, str(point)
-        flow = mark("Q", name, right, "Q = (CP − CM) / 2B", lambda: wrong_flows)
-        head = mark("H", name, (plus + minus) * 0.5, "H = (CP + CM) / 2", lambda: wrong_heads)
+        flow = mark("Q", name, right, "Q = (CP − CM) / 2B", wrong_flows)
+        head = mark("H", name, (plus + minus) * 0.5, "H = (CP + CM) / 2", wrong_heads)
         return head, flow
 
     def _valve(self) -> tuple[Value, Value]:
@@ -156,8 +182,9 @@ class StepTable:
             ("The flow of the step before was used.", plus - self.b * self.flows[-1]),
             ("B Q was left out. Only a shut valve has H = CP.", plus),
         ]
-        head = self.marker.mark("H", name, plus - self.b * flow, "H = CP − B Q", lambda: wrong)
-        return head, flow
+        unseen = self._unseen(self.last, CP=lambda cp: cp - self.b * flow)
+        head = plus - self.b * flow
+        return self.marker.mark("H", name, head, "H = CP − B Q", lambda: [*wrong, *unseen]), flow
 
     def _valve_coefficient(self) -> Value:
         line, step = self.line, self.marker.trial

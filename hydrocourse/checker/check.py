@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, takewhile
 from typing import Any
 
 import numpy as np
 
-from hydrocourse.checker.marking import OPTIONS, TITLES, method_named
+from hydrocourse.checker.finding import Finding
+from hydrocourse.checker.marking import OPTIONS, method_named
+from hydrocourse.checker.pipework import TITLES
 from hydrocourse.checker.reading.grid import Grid, sheets_of
 from hydrocourse.checker.reading.pipe_roles import Reading
 from hydrocourse.checker.reading.pipes import Pipes
 from hydrocourse.checker.reading.search import own_readings, readings
 from hydrocourse.checker.report import TableCheck
-from hydrocourse.checker.verdict import Finding, judged
+from hydrocourse.checker.verdict import judged
 from hydrocourse.errors import InputError, unknown
 from hydrocourse.files.cells import Sheet, Source
 from hydrocourse.files.headings import key
@@ -55,7 +58,7 @@ def check_table(
             ]
             best = _of_the_sheets(best, [found for found in alone if found and not found.doubts])
     title = TITLES[best.method if best else methods[0]] if best or method else "The table"
-    return TableCheck(title, best.reading.slots.grid if best else grid, best, net is not None)
+    return TableCheck(title, best.reading.grid if best else grid, best, net is not None)
 
 
 def methods_for(net: object, method: object, options: Mapping[str, Any]) -> list[str]:
@@ -83,9 +86,9 @@ def _problems(net: Network | None, methods: list[str]) -> list[Pipes] | None:
     problems = []
     if methods != ["hardy_cross"]:
         with suppress(*[InputError] * (len(methods) > 1)):
-            problems.append(Pipes(net, TITLES[methods[0]], at_a_junction=True))
+            problems.append(Pipes(net, methods[0]))
     if "hardy_cross" in methods:
-        problems.append(Pipes(net, TITLES["hardy_cross"], at_a_junction=False))
+        problems.append(Pipes(net, "hardy_cross"))
     return problems
 
 
@@ -99,11 +102,11 @@ def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
 
 def _of_the_sheets(together: Finding | None, alone: Sequence[Finding]) -> Finding | None:
     """Sheets may hold a trial each, or a table and other matter, or two attempts."""
-    whole = [f for f in alone if f.reading.wholes[0].trial != f.reading.wholes[-1].trial]
+    whole = [f for f in alone if f.reading.trials > 1]
     if len(whole) > 1 and (
         not together or together.doubts or len(together.slips) > sum(len(f.slips) for f in alone)
     ):
-        first, second = (found.reading.slots.grid.sheets[0] for found in whole[:2])
+        first, second = (found.reading.grid.sheets[0] for found in whole[:2])
         raise InputError(
             f"{first.label} and {second.label} both look like hand tables. "
             f"Say which to check, as in sheet={first.name!r}."
@@ -111,23 +114,27 @@ def _of_the_sheets(together: Finding | None, alone: Sequence[Finding]) -> Findin
     if len(alone) == 1 and (
         not together or (together.doubts and len(together.checked) <= len(alone[0].checked))
     ):
-        alone[0].notes.append(
-            f"Only sheet '{alone[0].reading.slots.grid.sheets[0].name}' was checked."
-        )
+        alone[0].notes.append(f"Only sheet '{alone[0].reading.grid.sheets[0].name}' was checked.")
         return alone[0]
     return together
 
 
-def _readings(
+def _searches(
     grid: Grid, problems: list[Pipes] | None, methods: list[str], loops: Any
-) -> Iterator[Reading | None]:
+) -> Iterator[Iterator[Reading | None]]:
+    """The readings by each kind of method."""
     for pipes in problems or ():
         given = list(read_loops(pipes.equations, loops).values()) if loops is not None else []
-        yield from readings(grid, pipes, given)
+        yield readings(grid, pipes, given)
     if problems is None and "hardy_cross" in methods:
-        yield from own_readings(grid, TITLES["hardy_cross"], at_a_junction=False)
+        yield own_readings(grid, "hardy_cross")
     if problems is None and methods != ["hardy_cross"]:
-        yield from own_readings(grid, TITLES[methods[0]], at_a_junction=True)
+        yield own_readings(grid, methods[0])
+
+
+def _is_of_its_kind(found: Finding | None) -> bool:
+    """So many cells do not follow one kind of method by chance."""
+    return found is not None and len(found.checked) > 30 * (len(found.slips) + 1)
 
 
 def _best(
@@ -136,13 +143,12 @@ def _best(
     """The reading that explains the most. One that explains all but a slip ends the search."""
     best: Finding | None = None
     tried = 0
-    for reading in _readings(grid, problems, methods, options.get("loops")):
+    searches = _searches(grid, problems, methods, options.get("loops"))
+    needed = takewhile(lambda _: not _is_of_its_kind(best), searches)
+    for reading in chain.from_iterable(needed):
         if reading is None:
-            if (
-                best
-                and (problems or best.reading.loops)
-                and len(best.checked) > 4 * (len(best.unread) + len(best.slips)) + 4
-            ):
+            faults = len(best.unread) + len(best.slips) if best else 0
+            if best and (problems or best.reading.loops) and len(best.checked) > 4 * faults + 4:
                 break
             continue
         if (tried := tried + 1) > _MOST_READINGS:

@@ -58,11 +58,12 @@ def friction_choices(net: Network, table: Entries, timings: Sequence[str]) -> Ch
             friction[0],
             Choice(("as written", None), "Your R changes with the flow.", UNUSUAL),
         ]
-    formulas = [Choice(None)]
+    formulas = [Choice("")]
     if darcy:
         formulas += [
             Choice(name, f"Your f fits the {name.title()} formula, not the network's.", UNUSUAL)
             for name in FORMULAS
+            if name != getattr(net.law, "friction", None)
         ]
         formulas.append(Choice("chart", "Your f is kept to three decimals.", UNUSUAL))
         if table.has("f"):

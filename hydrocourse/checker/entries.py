@@ -3,18 +3,18 @@
 A reader finds the entries in a student's table, but they can as well be built in code:
 
 >>> import hydrocourse as hc
->>> from hydrocourse.checker.marking import mark_entries
+>>> from hydrocourse.checker.marking import Pipework, mark_entries
 >>> guess = Entry("HJ", trial=1, number=90)
->>> flow = Entry("Q", trial=1, number=82, step=1, pipe="2", size=0.001, place="C2")
->>> net = hc.example("three-reservoirs")
->>> marker = mark_entries(net, "trial_and_error", Entries([guess, flow]))
+>>> flow = Entry("Q", trial=1, number=82, step=1, pipe="2", size=0.001)
+>>> pipes = Pipework(hc.example("three-reservoirs"), "trial_and_error")
+>>> marker = mark_entries(pipes, "trial_and_error", Entries([guess, flow]))
 >>> marker.slips[flow].cause
 'The sign is wrong: water runs from the higher head to the lower.'
 >>> cell = marker.expected["Q", 1, "", "3"]
 >>> cell.rule, round(cell.value.mid, 3)
 ('Q = ±√(|h| / R)', -0.134)
 
-`mark_entries(net, method, entries, **options)` returns a `Marker`, of which these are for use:
+`mark_entries(pipes, method, entries, **options)` returns a `Marker`, of which these are for use:
 
 - `slips`: the `Slip` of each wrong entry. `checked`: the entries that could be judged.
 - `expected[quantity, trial, loop, pipe]`: for every cell passed, filled or empty and in the order
@@ -34,7 +34,7 @@ Flow is positive into the junction, or along the loop. `Entries(..., trials=[1, 
 trials that have no entry yet, and `loops={"I": ["AB", "BC", "CA"]}` names pipes that have none.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from hydrocourse.methods.shared.loops import Loop
@@ -49,7 +49,7 @@ class Entry:
 
     `step` is the worth of its last digit, in its own unit. A guess of 130 may be exact though a
     result of 130 is not, and `step_if_chosen` is for that. An `unsigned` number gives only a size.
-    `column` is what a message calls the cell, and `place` is for whoever made the entry.
+    `column` is what a message calls the cell.
     """
 
     quantity: str
@@ -60,7 +60,6 @@ class Entry:
     pipe: str = ""
     size: float = 1.0
     column: str = ""
-    place: Hashable = None
     step_if_chosen: float = 0.0
     unsigned: bool = False
 

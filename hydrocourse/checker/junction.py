@@ -6,28 +6,26 @@ from operator import and_
 
 import numpy as np
 
-from hydrocourse.checker.marker import Causes, Marker, Mistakes
+from hydrocourse.checker.causes import NO_PUMP, NOT_APPLIED, PUMP_SIGN, Causes, sum_mistakes
+from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.resistance import Resistances, power_allowance
 from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
 from hydrocourse.errors import InputError
-from hydrocourse.methods.shared.junction import Branches
-from hydrocourse.network import Network
 
 _STILL = 1e-9  # m
 _UPHILL = "The sign is wrong: water runs from the higher head to the lower."
-_NO_PUMP = "The pump's head was left out."
-_PUMP_SIGN = "The pump's head has the wrong sign: it adds head in the direction in which it pumps."
 _SIGNED_RATIOS = "Some Q/h were taken as negative. Q and h share a sign, so all are positive."
 
 
 class JunctionTable:
     """Works down the table. Each list has a value for each pipe, from the latest row."""
 
-    def __init__(self, marker: Marker, net: Network, method: str) -> None:
-        self.marker, self.branches = marker, Branches(net, method)
-        self.names, self.pipes = self.branches.names, range(len(self.branches.names))
-        links = self.branches.equations.links
-        self.resistance = Resistances(marker, net, links, self.branches.resistances)
+    def __init__(self, marker: Marker, pipes: Pipework) -> None:
+        assert pipes.branches
+        self.marker, self.branches, self.pumps = marker, pipes.branches, pipes.losses.pumps
+        self.names, self.pipes = pipes.names, range(len(pipes.names))
+        self.resistance = Resistances(marker, pipes)
         self.exact = cache(self.branches.exact_trial)
         self.flows, self.losses = [about(0)] * len(self.names), [UNKNOWN] * len(self.names)
         self.resistances = [UNKNOWN] * len(self.names)
@@ -64,10 +62,8 @@ class JunctionTable:
             self._flows_from_head()
             self._correction()
             if self.marker.entries("new HJ"):
-                mistakes = partial(self._head_mistakes, self.head)
-                self.ahead = self.marker.mark(
-                    "new HJ", "", self.head + self.step, "HJ + ΔH", mistakes
-                )
+                mistakes, right = partial(self._head_mistakes, self.head), self.head + self.step
+                self.ahead = self.marker.mark("new HJ", "", right, "HJ + ΔH", mistakes)
 
     def rhrm(self, pivot: int, alpha: float, initial_flow: Value) -> None:
         marker, name, n = self.marker, self.names[pivot], self.branches.exponents[pivot]
@@ -84,7 +80,7 @@ class JunctionTable:
             r = self.resistance.mark(pivot, at, first=self.first)
             lift = self._lift(pivot, flow)
             loss = (r * flow.power(n)).within(power_allowance(n))
-            loss = self._loss(pivot, loss, "h = R Q|Q|ⁿ⁻¹")
+            loss = marker.mark("h", name, loss, "h = R Q|Q|ⁿ⁻¹")
             self.head = marker.mark(
                 "HJ",
                 "",
@@ -110,7 +106,7 @@ class JunctionTable:
     def _guess(self, given: Value, rule: str) -> Value:
         """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
         typed = self.marker.typed("HJ")
-        pipes = [i for i in self.pipes if i not in self._pumps] if typed and not given else []
+        pipes = [i for i in self.pipes if i not in self.pumps] if typed and not given else []
         heads = list(filter(None, map(self._head_used, pipes)))
         if len(heads) > 1 and not any(map(typed.overlaps, heads)):
             shown = any(self.marker.entries("h", name) for name in self.names)
@@ -188,9 +184,8 @@ class JunctionTable:
         lift = self._lift(i, at)
         bare = -self.head + self.branches.levels[i]
         wrong_losses = partial(self._loss_mistakes, i, bare, lift)
-        loss = self._loss(
-            i, bare + lift, "h = H ± Hp − HJ" if i in self._pumps else "h = H − HJ", wrong_losses
-        )
+        rule = "h = H ± Hp − HJ" if i in self.pumps else "h = H − HJ"
+        loss = marker.mark("h", name, bare + lift, rule, wrong_losses)
         right = (loss / r).power(1 / n).within(power_allowance(n))
 
         def mistakes() -> Causes:
@@ -216,28 +211,20 @@ class JunctionTable:
         if marker.slipped("Q", name) and not marker.entries("h", name):
             self.losses[i] |= r * self.flows[i].power(n)  # the slip may have been in h
 
-    @property
-    def _pumps(self) -> set[int]:
-        return set(self.branches.equations.losses.pumps)
-
     def _lift(self, i: int, flow: Value) -> Value:
         """The pump's head, positive if it drives water toward the junction."""
-        if i not in self._pumps:
+        if i not in self.pumps:
             return about(0)
         inward, count = self.branches.inward[i], len(self.names)
         right = worked(lambda q: self.branches.pump_heads(np.full(count, q))[i], abs(flow))
         shutoff = self.branches.pump_heads(self.branches.no_flow)[i]
         if right and right.mid != shutoff:
-            curve = self.branches.equations.losses.pumps[i]
-            right = (right | worked(curve.head, flow * inward)).within(UNSEEN / 10)
-        elif not flow and not self.branches.equations.losses.pumps[i].slope(1.0):
+            right = (right | worked(self.pumps[i].head, flow * inward)).within(UNSEEN / 10)
+        elif not flow and not self.pumps[i].slope(1.0):
             right = about(shutoff)
-        wrong = [("This is the shut-off head.", about(shutoff)), (_NO_PUMP, about(0))]
+        wrong = [("This is the shut-off head.", about(shutoff)), (NO_PUMP, about(0))]
         rule = "the pump's curve at its latest flow"
         return self.marker.mark("Hp", self.names[i], right, rule, lambda: wrong) * inward
-
-    def _loss(self, i: int, right: Value, rule: str, mistakes: Mistakes = tuple) -> Value:
-        return self.marker.mark("h", self.names[i], right, rule, mistakes)
 
     def _correction(self) -> None:
         marker, exponents = self.marker, self.branches.exponents.tolist()
@@ -287,13 +274,13 @@ class JunctionTable:
 
     def _head_mistakes(self, head: Value) -> Causes:
         yield from ((why, head + wrong) for why, wrong in self.wrong_steps)
-        yield "The correction was not applied.", head
+        yield NOT_APPLIED, head
 
     def _loss_mistakes(self, i: int, bare: Value, lift: Value) -> Causes:
-        if i in self._pumps:
+        if i in self.pumps:
             shutoff = self.branches.still_heads[i] - self.branches.levels[i]
-            yield _NO_PUMP, bare
-            yield _PUMP_SIGN, bare - lift
+            yield NO_PUMP, bare
+            yield PUMP_SIGN, bare - lift
             yield "The pump's shut-off head was used, not its head at this flow.", bare + shutoff
         yield _UPHILL, -(bare + lift)
         for other in self.pipes:
@@ -313,14 +300,12 @@ class JunctionTable:
         if demand:
             yield "The demand was left out.", flows
             yield "The demand was added. It leaves the junction.", flows + demand
-        yield "The flows were added without their signs.", total([*map(abs, self.flows)]) - demand
-        for name, flow in zip(self.names, self.flows, strict=True):
-            yield f"The flow in pipe '{name}' was left out.", flows - flow - demand
-            yield f"The flow in pipe '{name}' was given the wrong sign.", flows - flow * 2 - demand
+        terms = dict(zip(self.names, self.flows, strict=True))
+        yield from sum_mistakes("flow", terms, flows - demand, demand)
 
 
 def _pivot_mistakes(flow: Value, imbalance: Value, alpha: float) -> Causes:
     yield "The correction has the wrong sign: α ΣQ is taken away.", flow + imbalance * alpha
     yield "α was left out of the correction.", flow - imbalance
     yield "ΣQ was divided by α, not multiplied.", flow - imbalance * (1 / alpha)
-    yield "The correction was not applied.", flow
+    yield NOT_APPLIED, flow

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 from itertools import product
 
+from hydrocourse.checker.causes import NO_PUMP, NOT_APPLIED, PUMP_SIGN, Causes, sum_mistakes
 from hydrocourse.checker.entries import SUM
-from hydrocourse.checker.marker import Causes, Marker
+from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.resistance import Resistances, power_allowance
 from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
-from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.methods.shared.loops import Loop
 
 _STILL = 1e-9  # m³/s
@@ -19,20 +20,15 @@ _NEIGHBOUR_SIGN = "The neighbouring loop's ΔQ was applied with the wrong sign."
 _ONCE = "The shared pipe was corrected once, by this loop alone."
 _NO_FALL = "The fall between the fixed heads was left out."
 _FALL_SIGN = "The fall has the wrong sign."
-_NO_PUMP = "The pump's head was left out."
-_PUMP_SIGN = "The pump's head has the wrong sign."
 
 
 class LoopTable:
     """Works down the table. `flows` has each pipe's latest flow, from its start to its end."""
 
-    def __init__(self, marker: Marker, equations: Equations, first: Mapping[str, Value]) -> None:
-        self.marker, self.losses = marker, equations.losses
+    def __init__(self, marker: Marker, pipes: Pipework, first: Mapping[str, Value]) -> None:
+        self.marker, self.losses, self.place = marker, pipes.losses, pipes.index
         self.loops: Mapping[str, Loop] = marker.reading["loops"]
-        self.place = {link.name: i for i, link in enumerate(equations.links)}
-        self.resistance = Resistances(
-            marker, equations.net, equations.links, self.losses.resistance
-        )
+        self.exponents, self.resistance = pipes.exponents, Resistances(marker, pipes)
         self.flows = dict(first)
         # After a slip, each loop may go on from its own copy of a shared flow.
         self.copies: dict[tuple[str, str], Value] = {}
@@ -72,7 +68,7 @@ class LoopTable:
         losses, lifts, ratios, slopes, pump_slopes = map(list, zip(*rows, strict=True))
         lost = self._sum("h", loop, losses, self._by_parts(losses))
         gained, ratio = self._sum("Hp", loop, lifts), self._sum("h/Q", loop, ratios)
-        exponents = {marker.exponents[k] for k in loop.links}
+        exponents = {self.exponents[self.place[k]] for k in loop.links}
         n, by_ratios = max(exponents), UNKNOWN
         if marker.entries("h/Q", SUM) and len(exponents) == 1:
             by_ratios = ratio * n + total(pump_slopes)
@@ -81,7 +77,7 @@ class LoopTable:
         excess = lost - gained - fall
         if marker.entries("excess", SUM):
             wrong = [(_NO_FALL, lost - gained), (_FALL_SIGN, lost - gained + fall)]
-            wrong += [(_NO_PUMP, lost - fall), (_PUMP_SIGN, lost + gained - fall)]
+            wrong += [(NO_PUMP, lost - fall), (PUMP_SIGN, lost + gained - fall)]
             excess = marker.mark("excess", SUM, excess, "Σh − ΣHp − fall", lambda: wrong)
         right = (-excess / slope).within(0.002)
 
@@ -91,8 +87,8 @@ class LoopTable:
             yield f"The denominator has a factor of 2, but n is {n:g}.", right * (n / 2)
             yield _NO_FALL, (gained - lost) / slope
             yield _FALL_SIGN, (gained - lost - fall) / slope
-            yield _NO_PUMP, (fall - lost) / slope
-            yield _PUMP_SIGN, (fall - lost - gained) / slope
+            yield NO_PUMP, (fall - lost) / slope
+            yield PUMP_SIGN, (fall - lost - gained) / slope
             yield "The pump's slope was left out of Σh′.", -excess / (ratio * n)
 
         terms = " − ΣHp" * any(self.place[k] in self.losses.pumps for k in loop.links)
@@ -128,21 +124,16 @@ class LoopTable:
         for loop, sign in sharing.items():
             step = self.written.get((loop, name), (UNKNOWN, UNKNOWN))[1]
             step = step * (sign * sharing[self.marker.loop])
-            if len(sharing) > 1:
-                yield (
-                    f"The shared pipe was corrected once: loop {loop}'s ΔQ is missing.",
-                    right - step,
-                )
-            else:
-                yield "The correction was not applied.", right - step
+            once = f"The shared pipe was corrected once: loop {loop}'s ΔQ is missing."
+            yield once if len(sharing) > 1 else NOT_APPLIED, right - step
             yield f"Loop {loop}'s ΔQ was applied with the wrong sign.", right - step * 2
         flow, step = self.written.get((self.marker.loop, name), (UNKNOWN, UNKNOWN))
         yield _ONCE, flow + step
 
     def _pipe(self, name: str, sign: int, flow: Value, idle: bool) -> tuple[Value, ...]:
         """h, Hp, h/Q, h′, and the pump's part of h′. An `idle` loop may take h′ at 1 m/s."""
-        marker, i, n = self.marker, self.place[name], self.marker.exponents[name]
-        first = not any(pipe == name for _, pipe in self.written)
+        marker, i = self.marker, self.place[name]
+        n, first = self.exponents[i], not any(pipe == name for _, pipe in self.written)
         r, size = self.resistance.mark(i, flow, first=first), abs(flow)
         right = (r * flow.power(n)).within(power_allowance(n))
         loss = marker.mark(
@@ -207,16 +198,13 @@ class LoopTable:
         right = shown | total(terms)
 
         def mistakes() -> Causes:
-            yield "The terms were added without their signs.", total([*map(abs, terms)])
             if "/" in quantity or "prime" in quantity:
                 flows = [self.flows[k] * s for k, s in zip(loop.links, loop.signs, strict=True)]
                 signed = [
                     t * (1 if q and q.mid > 0 else -1) for t, q in zip(terms, flows, strict=True)
                 ]
                 yield "Some terms were taken as negative. A slope never is.", total(signed)
-            for name, term in zip(loop.links, terms, strict=True):
-                yield f"Pipe '{name}' was left out.", right - term
-                yield f"Pipe '{name}' was given the wrong sign.", right - term * 2
+            yield from sum_mistakes("term", dict(zip(loop.links, terms, strict=True)), right)
 
         return self.marker.mark(quantity, SUM, right, "the sum round the loop", mistakes)
 

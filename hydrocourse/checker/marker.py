@@ -1,23 +1,15 @@
 """Marking one cell: is it what the student's own earlier numbers give, and if not, why?"""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from hydrocourse.checker.causes import NO_CAUSE, Mistakes, copying_mistakes
 from hydrocourse.checker.entries import Entries, Entry, Key
 from hydrocourse.checker.values import UNKNOWN, Span, Value, about
 from hydrocourse.files.headings import sizes
 
-Causes = Iterator[tuple[str, Value]]
-Mistakes = Callable[[], Iterable[tuple[str, Value]]]
-
-NO_CAUSE = "No usual mistake gives this number."
-WRONG_SIGN = "The size is right, but the sign is wrong."
-_THOUSAND = "It is out by 1000, as between L/s and m³/s."
-_POINT = "The decimal point is in the wrong place."
-_SWAPPED = "Two digits are swapped."
-COPYING = WRONG_SIGN, _THOUSAND, _POINT, _SWAPPED
 _ROUND_OFF = 1e-9
 
 
@@ -55,7 +47,6 @@ class Marker:
 
     table: Entries
     reading: Mapping[str, Any]
-    exponents: Mapping[str, float]
     most_slips: float = math.inf
     slips: dict[Entry, Slip] = field(default_factory=dict)
     checked: set[Entry] = field(default_factory=set)
@@ -119,7 +110,7 @@ class Marker:
         cause = NO_CAUSE
         if self.most_slips == math.inf:  # only the reading that is kept needs its causes
             usual = [(why, value * (1 / size)) for why, value in mistakes()]
-            for why, value in [*usual, *_copying_mistakes(entry, right)]:
+            for why, value in [*usual, *copying_mistakes(entry, right)]:
                 spans = (value | -value if entry.unsigned else value).spans
                 if any(_fits(entry, span) for span in spans):
                     cause = why
@@ -142,7 +133,7 @@ def _narrowed(entry: Entry, spans: list[Span]) -> Value:
     """Later work used the number as typed, or the digits that were still in the calculator."""
     number, half = entry.number, entry.step / 2
     if number == 0:
-        small = [Span(max(s.low, -half), s.mid, min(s.high, half)) for s in spans]
+        small = [Span(min(max(a, -half), b), b, max(min(c, half), b)) for a, b, c in spans]
         if entry.quantity == "Q":  # a still pipe carries exactly nothing
             small = [span for span in small if abs(span.mid) > _ROUND_OFF]
         return about(0) | Value(tuple(small))
@@ -150,21 +141,3 @@ def _narrowed(entry: Entry, spans: list[Span]) -> Value:
     for span in spans:
         ends += [min(max(end, number - half), number + half) for end in (span.low, span.high)]
     return Value((Span(min(ends), number, max(ends)),))
-
-
-def _copying_mistakes(entry: Entry, right: float) -> Causes:
-    if not entry.number:
-        return
-    near = about(right).within(0.002)
-    yield WRONG_SIGN, -near
-    if entry.quantity.endswith("Q") and "/" not in entry.quantity:
-        for factor in 1e3, 1e-3:
-            yield _THOUSAND, near * factor
-    for places in 1, -1, 2, -2, 3, -3:
-        yield _POINT, near * 10.0**places
-    text = f"{entry.number:.12g}"
-    for i in range(len(text) - 1):
-        if text[i : i + 2].isdigit() and "e" not in text:
-            swapped = float(text[:i] + text[i + 1] + text[i] + text[i + 2 :])
-            if abs(swapped - right) <= entry.step:
-                yield _SWAPPED, about(entry.number)

@@ -1,7 +1,6 @@
 """Marking entries: which rules a method follows, and which choices its options leave open."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from statistics import median
 from typing import Any
 
@@ -20,25 +19,18 @@ from hydrocourse.checker.junction import JunctionTable
 from hydrocourse.checker.loop_start import Start, loops_in
 from hydrocourse.checker.loops import LoopTable
 from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.pipework import TITLES, Pipework
 from hydrocourse.checker.values import UNKNOWN, Value, about
-from hydrocourse.errors import InputError, finite, positive, unknown
+from hydrocourse.errors import InputError, finite, flag, positive, unknown
 from hydrocourse.files.headings import key
 from hydrocourse.methods.rhrm import paper_alpha, pivot_place, relative_share
 from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.methods.shared.junction import Branches
 from hydrocourse.methods.shared.student_choices import read_flows
-from hydrocourse.network import Network
-from hydrocourse.physics.friction import FORMULAS
-from hydrocourse.physics.laws import DarcyWeisbach
 
-Work = Callable[[Marker, Network], None]
+Work = Callable[[Marker, Pipework], None]
 
-TITLES = {
-    "trial_and_error": "Trial and error",
-    "rhrm": "RHRM",
-    "nodal": "The nodal method",
-    "hardy_cross": "Hardy Cross",
-}
+MOC = "The method of characteristics"
 OPTIONS = {
     "trial_and_error": ["guesses"],
     "rhrm": ["pivot", "alpha", "initial_flow"],
@@ -47,71 +39,55 @@ OPTIONS = {
 }
 
 
-def method_named(method: object, options: Iterable[str]) -> str:
+def method_named(method: object, options: Iterable[str], *, or_moc: bool = False) -> str:
     """The method's own name, once it is known to take these options."""
+    known = OPTIONS | ({"moc": ["wave_speed", "reaches", "opening"]} if or_moc else {})
     text = key(str(getattr(method, "__name__", method))).removeprefix("the").removesuffix("method")
-    for name in TITLES:
+    text = "moc" if text.endswith("characteristics") else text
+    for name, allowed in known.items():
         if key(name) == text:
             for option in options:
-                if option not in OPTIONS[name]:
-                    raise unknown("option", option, OPTIONS[name], TITLES[name])
+                if option not in allowed:
+                    raise unknown("option", option, allowed, TITLES.get(name, MOC))
             return name
-    raise unknown("hand method", method, TITLES)
-
-
-def _equations(net: Network, method: str) -> Equations:
-    title = TITLES[method]
-    return Equations(net, title) if method == "hardy_cross" else Branches(net, title).equations
-
-
-def exponents_of(net: Network, method: str) -> dict[str, float]:
-    equations = _equations(net, method)
-    names = [link.name for link in equations.links]
-    if method == "hardy_cross":
-        return dict(zip(names, equations.losses.exponent.tolist(), strict=True))
-    return dict(zip(names, Branches(net, TITLES[method]).exponents.tolist(), strict=True))
+    if text == "moc":
+        raise InputError(
+            f'{MOC} is marked cell by cell, in hc.tutor(net, "moc", wave_speed=…), and not from a '
+            "finished table."
+        )
+    raise unknown("hand method", method, known)
 
 
 def mark_entries(
-    net: Network, method: str, hand: Entries, *, usual: bool = False, **options: Any
+    pipes: Pipework, method: str, hand: Entries, *, usual: bool = False, **options: Any
 ) -> Marker:
     """Mark the entries under the habits that explain them best, or with `usual`, the course's.
 
     `options` are the method's own. Those left out are read from the entries.
     """
-    name = method_named(method, options)
     options = {option: value for option, value in options.items() if value is not None}
-    powers = exponents_of(net, name)
     if not hand.trials:
-        return Marker(hand, {}, powers)
-    if name == "hardy_cross":
-        choices, work = _loop_method(Equations(net, TITLES[name]), hand, options)
+        return Marker(hand, {})
+    if pipes.branches:
+        choices, work = _junction_method(method, pipes.branches, hand, options)
     else:
-        choices, work = _junction_method(name, Branches(net, TITLES[name]), hand, options)
+        choices, work = _loop_method(pipes.equations, hand, options)
     if usual:
         choices = {habit: ways[:1] for habit, ways in choices.items()}
 
     def mark(reading: Mapping[str, Any], most_slips: float) -> Marker:
-        marker = Marker(hand, reading, powers, most_slips)
+        marker = Marker(hand, reading, most_slips)
         with np.errstate(all="ignore"):
-            work(marker, _with_formula(net, reading["formula"]))
+            work(marker, pipes.with_formula(reading["formula"]))
         return marker
 
     marker, notes = best_reading(choices, mark)
     marker.notes = notes
-    if name == "rhrm" and "alpha" not in options:
-        pivot = list(powers)[marker.reading["pivot"][0]]
+    if method == "rhrm" and "alpha" not in options:
+        pivot = pipes.names[marker.reading["pivot"][0]]
         if any(e.quantity == "Q" and e.pipe == pivot for e in marker.slips):
             notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
     return marker
-
-
-def _with_formula(net: Network, formula: str | None) -> Network:
-    if formula not in FORMULAS or not isinstance(net.law, DarcyWeisbach):
-        return net
-    twin = net.copy()
-    twin.law = replace(net.law, friction=formula)
-    return twin
 
 
 def _given(options: Mapping[str, Any], name: str) -> Value:
@@ -128,8 +104,8 @@ def _junction_method(
     guesses = np.ravel(options.get("guesses", [])).tolist()
     guesses = [finite("check_table", "a guess", guess) for guess in guesses]
 
-    def work(marker: Marker, net: Network) -> None:
-        table = JunctionTable(marker, net, TITLES[name])
+    def work(marker: Marker, pipes: Pipework) -> None:
+        table = JunctionTable(marker, pipes)
         if name == "rhrm":
             pivot, alpha = marker.reading["pivot"]
             table.rhrm(pivot, alpha, _given(options, "initial_flow"))
@@ -197,8 +173,6 @@ def _alphas_used(hand: Entries, pivot: str) -> list[float]:
 def _loop_method(
     equations: Equations, hand: Entries, options: Mapping[str, Any]
 ) -> tuple[Choices, Work]:
-    if not isinstance(options.get("simultaneous", False), bool):
-        raise InputError(f"simultaneous is {options['simultaneous']!r}. Give True or False.")
     start = Start(hand, equations)
     given = {}
     if "initial_flows" in options:
@@ -219,18 +193,18 @@ def _loop_method(
     choices = {
         **friction_choices(equations.net, hand, ["exact"]),
         "loops": ways,
-        "simultaneous": [Choice(options["simultaneous"])]
+        "simultaneous": [Choice(flag("check_table", "simultaneous", options["simultaneous"]))]
         if "simultaneous" in options
         else [Choice(False), together],
         "blame": [Choice(number) for number in range(4 if unbalanced else 1)],
         "new flows": habits if hand.has("new Q", "net ΔQ") else habits[:1],
     }
 
-    def work(marker: Marker, net: Network) -> None:
+    def work(marker: Marker, pipes: Pipework) -> None:
         first = given
         if hand.has_network and not given:
             first = start.mend(marker.reading["loops"], marker.reading["blame"])
-        LoopTable(marker, Equations(net, equations.method), first).hardy_cross()
+        LoopTable(marker, pipes, first).hardy_cross()
 
     return choices, work
 

@@ -7,17 +7,19 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from hydrocourse.checker.entries import SUM
+from hydrocourse.checker.finding import Finding, heading_of
 from hydrocourse.checker.marker import Slip
 from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.headings import unit_of
 from hydrocourse.checker.reading.numbers import Number
-from hydrocourse.checker.verdict import Finding, heading_of
+from hydrocourse.checker.verdict import NOTHING_YET
 from hydrocourse.errors import listed
 from hydrocourse.files.cells import Spoilt, Stored
 from hydrocourse.formatting import escaped, fixed
 
 # Translucent, so that the theme's own text colour reads against them in light and dark alike.
 _SLIP = "background:rgba(213,94,0,0.25);outline:2px solid #d55e00;outline-offset:-2px"
+_SLIP += ";white-space:nowrap"
 _CHECKED = "background:rgba(0,114,178,0.25)"
 _MOST_DECIMALS, _MOST_ROWS, _MOST_COLUMNS, _MOST_EXPLAINED = 8, 150, 120, 3
 _WIDEST = 24  # characters; in plain text a longer cell does not widen its column
@@ -117,12 +119,8 @@ class TableCheck:
             for column in columns:
                 places = [cells.get((row, column), (-1, -1)) for row in rows]
                 texts = _shown([grid.text.get(place, "") for place in places])
-                table.append(
-                    [
-                        _Cell(t, p in checked, marks.get(p, 0))
-                        for t, p in zip(texts, places, strict=True)
-                    ]
-                )
+                both = zip(texts, places, strict=True)
+                table.append([_Cell(text, at in checked, marks.get(at, 0)) for text, at in both])
             name = f"Sheet '{sheet.name}'" * (len(grid.sheets) > 1)
             if not cells.keys() <= {(row, column) for row in rows for column in columns}:
                 name = f"{name or 'The table'}, in part"
@@ -154,25 +152,14 @@ def _shown_lines(filled: set[int], wrong: set[int], most: int) -> list[int]:
 
 
 def _html(row: list[_Cell]) -> str:
-    if (
-        (filled := [i for i, cell in enumerate(row) if cell.text]) == [0]
-        and not row[0].checked
-        and not row[0].mark
-    ):
+    filled = [i for i, cell in enumerate(row) if cell.text]
+    if filled == [0] and not (row[0].checked or row[0].mark):
         return f'<td colspan="{len(row)}" style="text-align:left">{escaped(row[0].text)}</td>'
     cells = []
     for text, checked, mark in row if filled else [_Cell("\N{NO-BREAK SPACE}")]:
-        if mark:
-            cells.append(
-                f'<td style="{_SLIP};white-space:nowrap"><strong>[{mark}] '
-                f"{escaped(text)}</strong></td>"
-            )
-        else:
-            cells.append(
-                f'<td style="{_CHECKED}">{escaped(text)}</td>'
-                if checked
-                else f"<td>{escaped(text)}</td>"
-            )
+        style = f' style="{_SLIP if mark else _CHECKED}"' if mark or checked else ""
+        shown = f"<strong>[{mark}] {escaped(text)}</strong>" if mark else escaped(text)
+        cells.append(f"<td{style}>{shown}</td>")
     return "".join(cells)
 
 
@@ -210,12 +197,11 @@ def _explained(number: Number, slip: Slip, grid: Grid) -> list[str]:
 
 
 def _nothing_found(grid: Grid, has_network: bool) -> str:
-    for place, text in grid.text.items():
-        if isinstance(text, Spoilt) and "formula" in text:
-            return f"Row {grid.source[place][1]} has a cell that cannot be read: {text}."
+    if cause := grid.unreadable():
+        return cause
     results = [number for number in grid.numbers if grid.result(*number.place)]
     if len({n.column for n in results}) < 4 and all(n.value.is_integer() for n in results):
-        return "There is nothing to check yet. Fill in a whole trial."
+        return NOTHING_YET
     if not has_network:
         return (
             "No flows and losses were found that obey h = R Qⁿ with an R of the table's. "
@@ -228,8 +214,8 @@ def _nothing_found(grid: Grid, has_network: bool) -> str:
 
 
 def _how_it_was_read(found: Finding) -> str:
-    reading, grid = found.reading, found.reading.slots.grid
-    trials, scale = len({whole.trial for whole in reading.wholes}), reading.scale
+    reading, grid = found.reading, found.reading.grid
+    trials, scale = reading.trials, reading.scale
     count = len(reading.loops) or len(reading.pipes.names)
     parts = f"{count} {'loop' if reading.loops else 'pipe'}{'s' * (count > 1)}"
     line = f"Read as {trials} trial{'s' * (trials > 1)} of {parts}"
@@ -251,11 +237,7 @@ def _not_checked(found: Finding) -> Iterator[str]:
         yield f"With no network, these could not be checked: {things}."
     if names := dict.fromkeys(heading(number) or f"{number.value:g}" for number in found.unread):
         yield f"Not recognised, so not checked: {listed(names, 6)}."
-    unused = ("ΔH", "Σ(Q/h)", "Q/h")
-    idle = [
-        n
-        for n, (_, claim) in reading.slots.held.items()
-        if claim.role in unused and found.method != "nodal"
-    ]
+    unused = () if found.method == "nodal" else ("ΔH", "Σ(Q/h)", "Q/h")
+    idle = [n for n, (_, claim) in reading.slots.held.items() if claim.role in unused]
     if idle:
         yield f"Nothing could be checked in {listed(dict.fromkeys(map(heading, idle)), 6)}."

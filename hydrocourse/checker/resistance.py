@@ -1,17 +1,16 @@
 """The columns f and R, which every method's table may have."""
 
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
-from hydrocourse.checker.marker import Causes, Marker
+from hydrocourse.checker.causes import FANNING, MILLIMETRES, NO_G, NO_HALF, RADIUS, Causes
+from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.values import UNKNOWN, Value, about, worked
-from hydrocourse.network import Network
-from hydrocourse.network.elements import Link, Pipe
-from hydrocourse.physics import Floats
+from hydrocourse.network.elements import Pipe
 from hydrocourse.physics.friction import FORMULAS, TURBULENT_LIMIT
-from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
+from hydrocourse.physics.laws import DarcyWeisbach, area
 
 # Room for g = 9.8, π = 3.14, an area or a viscosity to three figures, and 1.85 for 1.852.
 _ALLOWANCE = 0.01
@@ -28,29 +27,25 @@ def power_allowance(exponent: float) -> float:
 class Resistances:
     """Marks each pipe's f and R, from trial to trial."""
 
-    def __init__(
-        self, marker: Marker, net: Network, links: Sequence[Link], at: Callable[[Floats], Floats]
-    ) -> None:
-        self._marker, self._net, self._links = marker, net, links
-        self._at = cache(lambda flow: at(np.full(len(links), flow)))
+    def __init__(self, marker: Marker, pipes: Pipework) -> None:
+        self._marker, self._pipes, self._at = marker, pipes, pipes.at
+        self._varies = (pipes.at(0.0) != pipes.at(_FULLY_ROUGH_FLOW)).tolist()
         self._last: dict[tuple[str, int], Value] = {}
 
     def at(self, i: int, flow: Value) -> Value:
-        if flow and self._at(0.0)[i] == self._at(_FULLY_ROUGH_FLOW)[i]:
+        if flow and not self._varies[i]:
             return about(self._at(0.0)[i])
         return worked(lambda q: self._at(q)[i], abs(flow))
 
     def mark(self, i: int, flow: Value, *, first: bool) -> Value:
         """R of link `i`, which should belong to `flow` unless the student holds it constant."""
-        marker, name = self._marker, self._links[i].name
+        marker, name = self._marker, self._pipes.names[i]
         timing, start = marker.reading["friction"]
         if timing == "as written" and (written := marker.typed("R", name)):
             return written
-        per_f, minor = self._parts(i)
-        right = self.at(i, flow)
-        varies = bool(self._at(0.0)[i] != self._at(_FULLY_ROUGH_FLOW)[i])
-        if not varies:
-            right = self.at(i, about(0))
+        per_f, minor = self._pipes.parts[i]
+        varies = self._varies[i]
+        right = self.at(i, flow if varies else about(0))
         if varies and per_f:
             right |= worked(partial(self._turbulent_f, i), abs(flow)) * per_f + minor
             if first and start == "rough":
@@ -59,7 +54,7 @@ class Resistances:
                 right = about(start * per_f + minor)
             if marker.reading["formula"] == "chart":
                 right = worked(lambda r: round((r - minor) / per_f, 3) * per_f + minor, right)
-        allowance = _ALLOWANCE if marker.exponents[name] == 2 else _POWER_LAW_ALLOWANCE
+        allowance = _ALLOWANCE if self._pipes.exponents[i] == 2 else _POWER_LAW_ALLOWANCE
         by_eye = varies and marker.reading["formula"] == "eye"
         right = right.within(_BY_EYE if by_eye else allowance)
         rule = (
@@ -78,7 +73,7 @@ class Resistances:
                 name,
                 right_f | kept["f"] if constant else right_f,
                 rule.replace("R", "f"),
-                lambda: [("This is Fanning's f, a quarter of Darcy's.", right_f * 0.25)],
+                lambda: [(FANNING, right_f * 0.25)],
             )
             right, rule = (f * per_f + minor).within(allowance), "R = (f L/D + ΣK) / (2 g A²)"
         elif per_f and varies:  # an empty f has its rule and its value too
@@ -95,7 +90,7 @@ class Resistances:
 
     def _turbulent_f(self, i: int, flow: float) -> float:
         """By hand, nobody changes formula for a pipe that passes through a trickle. Else NaN."""
-        pipe, law = self._links[i], self._net.law
+        pipe, law = self._pipes.links[i], self._pipes.net.law
         if not (isinstance(pipe, Pipe) and pipe.diameter and isinstance(law, DarcyWeisbach)):
             return np.nan
         reynolds = np.array(flow * pipe.diameter / (area(pipe.diameter) * law.viscosity))
@@ -104,35 +99,24 @@ class Resistances:
         roughness = np.array((pipe.roughness or 0) / pipe.diameter)
         return float(FORMULAS[str(law.friction)](reynolds, roughness)[0])
 
-    def _parts(self, i: int) -> tuple[float, float]:
-        """R = f × the first + the second, for a pipe that has an f."""
-        link, net = self._links[i], self._net
-        if not (isinstance(link, Pipe) and link.length and link.diameter):
-            return 0.0, 0.0
-        has_f = isinstance(net.law, DarcyWeisbach) or link.friction_factor is not None
-        if link.resistance is not None or not has_f:
-            return 0.0, 0.0
-        per_velocity_head = minor_resistance(1, link.diameter, net.gravity)
-        return per_velocity_head * link.length / link.diameter, per_velocity_head * link.minor_loss
-
     def _mistakes(self, i: int, right: Value, before: Value) -> Causes:
         yield "R is stale: it was kept from the trial before, though the flow has changed.", before
         yield from self.formula_mistakes(i, right)
-        for other, link in enumerate(self._links):
+        for other, link in enumerate(self._pipes.links):
             if other != i:
                 yield f"This is the R of pipe '{link.name}'.", about(self._at(0.0)[other])
 
     def formula_mistakes(self, i: int, right: Value) -> Causes:
         """Wrong values of R. In a table with no column for R, they show in Q or in h."""
-        per_f, minor = self._parts(i)
-        law, link = self._net.law, self._links[i]
+        per_f, minor = self._pipes.parts[i]
+        law, link = self._pipes.net.law, self._pipes.links[i]
         if not per_f and not isinstance(law, DarcyWeisbach) and getattr(link, "roughness", None):
-            yield "The radius was used for the diameter.", right * 2**law.diameter_exponent
+            yield RADIUS, right * 2**law.diameter_exponent
         if per_f:
             friction = right - minor
-            yield "Fanning's f was used, a quarter of Darcy's.", friction * 0.25 + minor
-            yield "The radius was used for the diameter.", friction * 32 + minor * 16
-            yield "The diameter was left in millimetres.", friction * 1e-15 + minor * 1e-12
-            yield "g was left out.", right * self._net.gravity
-            yield "The 2 of 2g was left out.", right * 2
+            yield FANNING, friction * 0.25 + minor
+            yield RADIUS, friction * 32 + minor * 16
+            yield MILLIMETRES, friction * 1e-15 + minor * 1e-12
+            yield NO_G, right * self._pipes.net.gravity
+            yield NO_HALF, right * 2
             yield "The minor loss was left out.", friction if minor else UNKNOWN

@@ -6,7 +6,7 @@ copying. A value with no span at all is unknown, and so is whatever is worked fr
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Span(NamedTuple):
     high: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Value:
     """The spans in which a quantity may lie, the likeliest first.
 
@@ -43,24 +43,20 @@ class Value:
 
     def __and__(self, other: "Value") -> "Value":
         ends = ((max(a.low, b.low), min(a.high, b.high)) for a in self.spans for b in other.spans)
-        return _joined(Span(low, (low + high) / 2, high) for low, high in ends if low <= high)
+        return _joined([Span(low, (low + high) / 2, high) for low, high in ends if low <= high])
 
     def __add__(self, other: "Value | float") -> "Value":
-        if isinstance(other, Value) and len(self.spans) == len(other.spans) == 1:  # for speed
-            (a,), (b,) = self.spans, other.spans
-            if math.isfinite(mid := a.mid + b.mid):
-                return Value((Span(a.low + b.low, mid, a.high + b.high),))
-        return worked(lambda a, b: a + b, self, other)
+        return _joined([Span(a + x, b + y, c + z) for (a, b, c), (x, y, z) in _pairs(self, other)])
 
     def __sub__(self, other: "Value | float") -> "Value":
-        return worked(lambda a, b: a - b, self, other)
+        return _joined([Span(a - z, b - y, c - x) for (a, b, c), (x, y, z) in _pairs(self, other)])
 
     def __mul__(self, other: "Value | float") -> "Value":
-        if other and not isinstance(other, Value) and len(self.spans) == 1:  # for speed
-            low, mid, high = (end * float(other) + 0.0 for end in self.spans[0])
-            if math.isfinite(mid):
-                return Value((Span(min(low, high), mid, max(low, high)),))
-        return worked(lambda a, b: a * b if a and b else 0.0, self, other)
+        spans = []
+        for (a, b, c), (x, y, z) in _pairs(self, other):
+            ends = a and x and a * x, a and z and a * z, c and x and c * x, c and z and c * z
+            spans.append(Span(min(ends), b * y + 0.0, max(ends)))  # 0 × ∞ is 0, and so is −0
+        return _joined(spans)
 
     def __truediv__(self, other: "Value") -> "Value":
         """A divisor keeps the sign of its middle, however near to zero its span comes."""
@@ -88,10 +84,9 @@ class Value:
         """The size to a power, with the sign kept: Q|Q|ⁿ⁻¹."""
         return worked(lambda x: math.copysign(abs(x) ** exponent, x), self)
 
-    def within(self, fraction: float) -> "Value":
-        """Widened by a fraction of its size."""
-        spans = ((span, fraction * abs(span.mid)) for span in self.spans)
-        return Value(tuple(Span(s.low - by, s.mid, s.high + by) for s, by in spans))
+    def within(self, by: float) -> "Value":
+        """Widened `by` a fraction of its size."""
+        return Value(tuple([Span(a - by * abs(b), b, c + by * abs(b)) for a, b, c in self.spans]))
 
 
 UNKNOWN = Value()
@@ -106,26 +101,31 @@ def total(values: list[Value]) -> Value:
     return sum(values, about(0))
 
 
-def worked(formula: Callable[..., float], *arguments: Value | float) -> Value:
+def worked(formula: Callable[..., float], *values: Value) -> Value:
     """A formula that is monotonic in each argument, so that its extremes are at the corners."""
-    values = [value if isinstance(value, Value) else about(value) for value in arguments]
     results = []
-    for spans in islice(product(*(value.spans for value in values)), _MOST_SPANS):
+    for spans in islice(product(*[value.spans for value in values]), _MOST_SPANS):
         try:
-            mid = float(formula(*(span.mid for span in spans)))
-            ends = [float(formula(*end)) for end in product(*({s.low, s.high} for s in spans))]
+            mid = float(formula(*[span.mid for span in spans]))
+            ends = [float(formula(*end)) for end in product(*[{s.low, s.high} for s in spans])]
         except ArithmeticError:
             continue
-        ends = [end for end in ends if not math.isnan(end)] or [mid]
-        if math.isfinite(mid):
-            results.append(Span(min(mid, *ends), mid, max(mid, *ends)))
+        ends = [mid, *(end for end in ends if not math.isnan(end))]
+        results.append(Span(min(ends), mid, max(ends)))
     return _joined(results)
 
 
-def _joined(spans: Iterable[Span]) -> Value:
+def _pairs(value: Value, other: Value | float) -> Iterable[tuple[Span, Sequence[float]]]:
+    spans = other.spans if isinstance(other, Value) else [(float(other),) * 3]
+    return islice(product(value.spans, spans), _MOST_SPANS)
+
+
+def _joined(spans: Sequence[Span]) -> Value:
     """Spans that overlap become one. Zero stays apart, since a still pipe has rules of its own."""
     kept: list[Span] = []
     for span in spans:
+        if not math.isfinite(span.mid):
+            continue
         for i, (low, mid, high) in enumerate(kept):
             if span.low <= high and low <= span.high and (mid == 0) == (span.mid == 0):
                 kept[i] = Span(min(low, span.low), mid, max(high, span.high))

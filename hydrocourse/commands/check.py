@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from hydrocourse.checker.check import check_table
-from hydrocourse.checker.marking import TITLES
+from hydrocourse.checker.pipework import TITLES
 from hydrocourse.checker.report import TableCheck
 from hydrocourse.commands.inputs import add_method, add_spelling, read_network
 from hydrocourse.errors import InputError

@@ -12,7 +12,7 @@ from hydrocourse.errors import InputError
 from hydrocourse.exercises import record
 from hydrocourse.exercises.catalogue import Exercise, Question
 from hydrocourse.exercises.marking import Calculate, Choose
-from hydrocourse.exercises.page import Page
+from hydrocourse.exercises.page import Block, Page
 from hydrocourse.exercises.verdict import Verdict
 from hydrocourse.formatting import escaped
 from hydrocourse.views.live import Bundle, Live
@@ -35,7 +35,7 @@ def _box(action: Callable[[], object], label: str) -> Any:
     return box
 
 
-def _text(*blocks: str) -> Any:
+def _text(*blocks: Block) -> Any:
     return widgets.HTML(Page(*blocks)._repr_html_())
 
 
@@ -116,7 +116,7 @@ class Card(Live):
         if isinstance(question, Choose):
             self.options, rows = _options(question, self.check)
             return [_text(f"**{question.ask}**"), *rows, widgets.HBox(buttons, layout=_ROW)]
-        prompt = widgets.HTML(Page(*question.prompt())._repr_html_())
+        prompt = _text(*question.prompt())
         if not isinstance(question, Calculate):
             return [prompt, widgets.HBox(buttons, layout=_ROW)]
         self.box = _box(self.check, "Your answer")

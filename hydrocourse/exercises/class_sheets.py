@@ -7,28 +7,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from hydrocourse.exercises.catalogue import Exercise
+from hydrocourse.exercises.page import document
 from hydrocourse.exercises.roster import Student
-
-_STYLE = """
-body { font: 10pt/1.4 system-ui, sans-serif; color: #111; background: white;
-       max-width: 46em; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 16pt; margin-bottom: 0 }
-h2 { font-size: 12pt; border-top: 1px solid #888; padding-top: 0.6em; break-after: avoid }
-p, td { overflow-wrap: break-word }
-p { margin: 0.5em 0 }
-h2 + .small { break-after: avoid }
-section, tr { break-inside: avoid }
-img { display: block; width: 85%; margin: 0.5em auto }
-table { border-collapse: collapse; margin: 0.6em 0 }
-th, td { border-bottom: 1px solid #ccc; padding: 0.15em 0.7em; text-align: right }
-.key th, .key td { text-align: left }
-.key td:nth-child(2) { max-width: 16em }
-sub, sup { line-height: 0 }
-pre { white-space: pre-wrap; font-size: 9pt }
-.small { font-size: 9pt; color: #555 }
-@page { margin: 16mm }
-@media print { body { margin: 0; max-width: none } }
-"""
 
 
 def file_names(students: Sequence[Student]) -> list[str]:
@@ -66,7 +46,7 @@ def problem_sheet(student: Student, names: Sequence[str]) -> str:
             f'<p class="small">Lesson {exercise.lesson}. In the workbook: <code>{call}</code></p>'
             "</section>"
         )
-    return _document("Pipe networks: problem sheet", parts)
+    return document("Pipe networks: problem sheet", parts)
 
 
 def answer_key(students: Sequence[Student], names: Sequence[str]) -> str:
@@ -86,7 +66,7 @@ def answer_key(students: Sequence[Student], names: Sequence[str]) -> str:
             cells = [*map(html.escape, student), answer.removeprefix("<p>").removesuffix("</p>")]
             parts.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
         parts.append("</table>")
-    return _document("Pipe networks: answer key", parts)
+    return document("Pipe networks: answer key", parts)
 
 
 def _who(student: Student) -> str:
@@ -96,9 +76,3 @@ def _who(student: Student) -> str:
 
 def _heading(number: int, exercise: Exercise) -> str:
     return f"<h2>{number}. {html.escape(exercise.title)}</h2>"
-
-
-def _document(title: str, parts: Sequence[str]) -> str:
-    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
-    lines = ["<!doctype html>", f'<html lang="en-GB"><head>{head}</head><body><h1>{title}</h1>']
-    return "\n".join([*lines, *parts, "</body></html>\n"])

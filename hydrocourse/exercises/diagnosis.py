@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -53,8 +53,8 @@ class Calculation:
 
     def way(self, friction: str = "", **changes: Any) -> Way:
         """The way as far as it gets: a slip may lead to a root of less than nothing."""
-        way = Way(friction=friction or self.frictions[0], unit=self.unit, explains=False)
-        way = replace(way, **{"own": self.own, **changes})
+        changes = {"own": self.own, "friction": friction or self.frictions[0], **changes}
+        way = Way(unit=self.unit, explains=False, **changes)
         with contextlib.suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
             way.through(self.work, self.symbol)
         return way
@@ -72,8 +72,12 @@ class Calculation:
         return self._results[id(slip)]
 
     @cached_property
+    def right(self) -> Way:
+        return self.way()
+
+    @cached_property
     def _slips(self) -> list[Slip]:
-        slips = slips_in(self.way())  # a slip in a step that the student gave cannot show here
+        slips = slips_in(self.right)  # a slip in a step that the student gave cannot show here
         return [slip for slip in slips if not slip.formulas or slip.formulas.keys() - self.own]
 
     def causes(self, value: float, unit: str, tolerance: float, size: float = 1) -> list[Mistake]:
@@ -83,10 +87,14 @@ class Calculation:
         """
         fits: list[tuple[float, Mistake]] = []
         is_round = last_place(value, 1) > 0.01 * abs(value)  # a guess, which some rare slip may fit
+        has_figures = tolerance and value != float(f"{value:.1g}")
         for rank in range(RARE + (not is_round)):
             close = _CLOSE[rank] * abs(value) * min(1, 100 * tolerance) + last_place(value)
             for cost, mistake, results in self._candidates(rank, unit):
                 error = min((abs(value - size * result) for result in results), default=math.inf)
+                rounded = (float(f"{size * result:.2g}") for result in results)
+                if not cost and has_figures and value in rounded:  # a usual slip, to two figures
+                    error = min(error, close)
                 if error <= (close if cost else 2 * close):
                     fits.append((cost + error / (close or 1) / (1 if cost else 2.1), mistake))
             # A unit left unconverted makes a term vanish, and so does many another slip.
@@ -105,13 +113,13 @@ class Calculation:
         return found[:_MOST_CAUSES] if tolerance else found[:2] + found[2:][-1:]
 
     def datum_equal_to(self, value: float) -> str | None:
-        stated = self.way().stated.items()
+        stated = self.right.stated.items()
         return next((s for s, d in stated if (d.stated, d.unit) == (value, self.unit)), None)
 
     def _candidates(self, rank: int, unit: str) -> Iterator[tuple[float, Mistake, list[float]]]:
         """Each slip of this rank: alone, and with the result's sign or unit wrong as well."""
         right, cost = self.results(), float(rank)
-        endings = list(slips_in_result(unit, self.symbol or next(reversed(self._steps), "")))
+        endings = list(slips_in_result(unit, self.symbol or next(reversed(self.right.steps), "")))
         seconds = [slip for slip in endings if slip.rank == USUAL]
         singles = [
             (slip.mistake, [slip.factor * x for x in right], seconds[:1] * (slip.mistake != SIGN))
@@ -126,10 +134,6 @@ class Calculation:
             for second in others:
                 both = _both(mistake, second.mistake)
                 yield cost + _SECOND_SLIP_COST, both, [second.factor * x for x in results]
-
-    @cached_property
-    def _steps(self) -> list[str]:
-        return list(self.way().steps)
 
 
 def _both(first: Mistake, second: Mistake) -> Mistake:

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from hydrocourse.exercises.page import Block, Verbatim
+from hydrocourse.exercises.slips import SIGN
 from hydrocourse.exercises.verdict import Verdict, blank, unreadable, wrong
 from hydrocourse.exercises.working import Mistake
 
@@ -22,6 +23,8 @@ NEGATIVE_ROOT = Mistake(
     "the root of a negative number",
     "Take the root of the size, with `abs`, and deal with the sign separately.",
 )
+_THOUSAND = Mistake("a unit 1000 times too large or small", "Check the unit that is asked for.")
+_FACTORS = {-1.0: SIGN, 1e3: _THOUSAND, 1e-3: _THOUSAND}
 
 
 @dataclass(frozen=True)
@@ -93,15 +96,20 @@ class Write:
         if given not in (0, wanted):
             return Verdict(*opening, f"The count of numbers is {given}, and should be {wanted}.")
         matches = [m for m, f in self.mistakes.items() if self._first_failure(results, f) is None]
-        return wrong(opening, matches)
+        scaled = [
+            m for k, m in _FACTORS.items() if self._first_failure(results, self.model, k) is None
+        ]
+        return wrong(opening, matches or scaled)
 
     def _arguments(self, case: tuple[Any, ...]) -> str:
         pairs = zip(self._parameters, case, strict=True)
         return "\n".join(f"{name} = {value!r}" for name, value in pairs)
 
-    def _first_failure(self, results: list[object], function: Callable[..., Any]) -> int | None:
+    def _first_failure(
+        self, results: list[object], function: Callable[..., Any], factor: float = 1
+    ) -> int | None:
         for place, (case, result) in enumerate(zip(self.cases, results, strict=True)):
-            got, wanted = _array(result), np.ravel(function(*case))
+            got, wanted = _array(result), factor * np.ravel(function(*case))
             # A value near zero among larger ones is allowed their round-off.
             allowed = self.tolerance * np.maximum(np.abs(wanted), np.abs(wanted).max() / 100)
             if got.shape != wanted.shape or not np.all(np.abs(got - wanted) <= allowed + 1e-9):

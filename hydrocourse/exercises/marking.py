@@ -78,7 +78,7 @@ class Calculate:
         elif SIGN not in causes and (stop := self._stopped(answer)):
             named = [cause for cause in causes if not cause.kind and "together" not in cause.name]
             return self._right_so_far(stop, named)
-        elif not (causes or self.tolerance) and (sized := self.steps()[-2:-1]):
+        elif not (causes or self.tolerance) and (sized := self._on_the_way[-1:]):
             causes = list(sized[0].check(f"{value} {self.unit}").causes)  # and not rounded up
         elif causes and not self.tolerance:
             opening += " Many slips lead to one stock size, and the steps will tell them apart."
@@ -90,7 +90,7 @@ class Calculate:
 
     def _stopped(self, answer: object) -> Step | None:
         """The latest step on the way that has this value, in its own unit or the answer's."""
-        for step in reversed(self.steps()[:-1]):
+        for step in reversed(self._on_the_way):
             for unit in step.unit, self.unit:
                 right = converted(step.value, step.unit, unit)
                 value = read(answer, unit, right)
@@ -102,7 +102,7 @@ class Calculate:
 
     def _right_so_far(self, step: Step, others: Sequence[Mistake] = ()) -> Verdict:
         about = step.ask[0].lower() + step.ask[1:]
-        opening = f"**Right so far, but not the answer.** That is the size of {about}. Go on."
+        opening = f"**Right so far, but not the answer.** That is a step on the way: {about}."
         stopped = Mistake(f"stopping at {about}", "", "stopping at a value on the way")
         also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in others]
         return Verdict(opening, *also, causes=[stopped, *others])
@@ -110,6 +110,11 @@ class Calculate:
     @cached_property
     def _calculation(self) -> Calculation:
         return Calculation(self.work, self.unit, self.frictions)
+
+    @cached_property
+    def _on_the_way(self) -> list[Step]:
+        """Steps of the marker's own, which hold none of the student's values."""
+        return self.steps()[:-1]
 
     @property
     def _wanted(self) -> str:

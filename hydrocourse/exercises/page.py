@@ -7,7 +7,7 @@ they need no MathJax. A paragraph may also hold **bold** and `code`.
 import html
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -16,6 +16,26 @@ from hydrocourse.formatting import Table, escaped
 SUBSCRIPT = re.compile(r"(?<=[^\W_]|′)_([^\W_²³]+)")
 _TIES = re.compile(r" = |\d (?:mm?|L/s|ft|gpm|psi|s)\b|\d (?=[ms][²³])")  # no line break in these
 _POWER = re.compile(r"\^(?:\(([^()]*)\)|(\w+(?:\.\d+)?))")
+_STYLE = """
+body { font: 10pt/1.4 system-ui, sans-serif; color: #111; background: white;
+       max-width: 46em; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 16pt; margin-bottom: 0 }
+h2 { font-size: 12pt; border-top: 1px solid #888; padding-top: 0.6em; break-after: avoid }
+p, td { overflow-wrap: break-word }
+p { margin: 0.5em 0 }
+h2 + .small { break-after: avoid }
+section, tr { break-inside: avoid }
+img { display: block; width: 85%; margin: 0.5em auto }
+table { border-collapse: collapse; margin: 0.6em 0 }
+th, td { border-bottom: 1px solid #ccc; padding: 0.15em 0.7em; text-align: right }
+.key th, .key td { text-align: left }
+.key td:nth-child(2) { max-width: 16em }
+sub, sup { line-height: 0 }
+pre { white-space: pre-wrap; font-size: 9pt }
+.small { font-size: 9pt; color: #555 }
+@page { margin: 16mm }
+@media print { body { margin: 0; max-width: none } }
+"""
 
 
 def fig(value: float, figures: int = 4) -> str:
@@ -31,20 +51,6 @@ def fig(value: float, figures: int = 4) -> str:
         decimals = max(0, figures - 1 - math.floor(math.log10(abs(value))))
         text = f"{float(text):.{decimals}f}"
     return text.replace("-", "−")
-
-
-def term(value: float) -> str:
-    """A number inside a formula, in brackets if it is negative."""
-    return f"({fig(value)})" if value < 0 else fig(value)
-
-
-def total(values: Iterable[float]) -> str:
-    """A sum, written out.
-
-    >>> total([3, -2, 0.5])
-    '3 − 2 + 0.5'
-    """
-    return " + ".join(map(fig, values)).replace("+ −", "− ")
 
 
 class Lines:
@@ -129,3 +135,10 @@ def _marked_up(text: str) -> str:
 
 def _raised_and_lowered(text: str) -> str:
     return _POWER.sub(r"<sup>\1\2</sup>", SUBSCRIPT.sub(r"<sub>\1</sub>", text))
+
+
+def document(title: str, parts: Sequence[str]) -> str:
+    """A whole page to print or hand in, which needs no other file."""
+    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    lines = ["<!doctype html>", f'<html lang="en-GB"><head>{head}</head><body><h1>{title}</h1>']
+    return "\n".join([*lines, *parts, "</body></html>\n"])

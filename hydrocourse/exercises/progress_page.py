@@ -9,16 +9,10 @@ from typing import NamedTuple
 
 from hydrocourse.exercises import record
 from hydrocourse.exercises.catalogue import list_exercises, problems, questions
-from hydrocourse.exercises.page import Block, Columns, Page, Verbatim
+from hydrocourse.exercises.page import Block, Columns, Page, Verbatim, document
 from hydrocourse.files.output import write_file
 from hydrocourse.files.text import FilePath
 from hydrocourse.formatting import escaped
-
-_STYLE = (
-    "body{font:15px/1.4 sans-serif;max-width:52em;margin:2em auto;padding:0 1em}"
-    "table{border-collapse:collapse}td,th{padding:2px 10px;text-align:left;"
-    "border-bottom:1px solid #ccc}pre{font:inherit;white-space:pre-wrap}"
-)
 
 
 class Task(NamedTuple):
@@ -39,10 +33,6 @@ class Task(NamedTuple):
             return "not yet"
         unaided = any(entry.state.get("unaided") for entry in self.entries)
         return "passed" if unaided else "passed, after the solution"
-
-
-def _name_in(key: str) -> tuple[str, ...]:
-    return tuple(key.split(":")[:2])
 
 
 def lesson_of(key: str) -> int | None:
@@ -74,7 +64,7 @@ class Progress(Page):
         super().__init__(*self._blocks())
 
     def _of(self, kind: str, name: str) -> list[record.Entry]:
-        return [entry for key, entry in self._entries.items() if _name_in(key) == (kind, name)]
+        return [entry for key, entry in self._entries.items() if key.split(":")[:2] == [kind, name]]
 
     def _next(self) -> str:
         """Onward from the lesson last worked in, as a short course leaves some out."""
@@ -120,11 +110,7 @@ class Progress(Page):
     ) -> Path:
         """Write this as one page to hand in, headed by your `name` and the date."""
         heading = escaped(", ".join(filter(None, [str(name), f"{datetime.date.today()}"])))
-        page = (
-            '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Progress</title>'
-            f"<style>{_STYLE}</style><h1>Progress in hydrocourse</h1><p>{heading}</p>\n"
-            f"{self._repr_html_()}</html>"
-        )
+        page = document("Progress in hydrocourse", [f"<p>{heading}</p>", self._repr_html_()])
         return write_file(path, page.encode("utf-8", "replace"), overwrite=overwrite)
 
 

@@ -98,9 +98,7 @@ def update(
         merged = added if clear else one.state | added
         one.state = {name: text for name, text in merged.items() if text}
 
-    _unsaved[file := location()].append(change)
-    if file:
-        _save(file)
+    _apply(change)
 
 
 def take_in(data: bytes) -> tuple[int, int]:
@@ -122,9 +120,7 @@ def take_in(data: bytes) -> tuple[int, int]:
         return {k: replace(one) for k, one in others.items() if reach(one) > reach(found.get(k))}
 
     taken = len(further(entries()))
-    _unsaved[file := location()].append(lambda found: found.update(further(found)))
-    if file:
-        _save(file)
+    _apply(lambda found: found.update(further(found)))
     return taken, len(others) - taken
 
 
@@ -143,12 +139,8 @@ def parsed(data: bytes) -> Entries:
             raise _UnusableError("a newer edition of the course wrote it")
         found = {key: Entry(**values) for key, values in whole["entries"].items()}
         for one in found.values():
-            kinds: list[tuple[object, type]] = [
-                (one.title, str),
-                (one.done, bool),
-                (one.attempts, int),
-            ]
-            kinds += [(n, int) for n in one.mistakes.values()]
+            kinds: list[tuple[object, type]] = [(one.title, str), (one.done, bool)]
+            kinds += [(n, int) for n in (one.attempts, *one.mistakes.values())]
             kinds += [(text, str) for text in one.state.values()]
             if any(type(value) is not kind for value, kind in kinds):
                 raise ValueError("an entry is of the wrong type")
@@ -163,6 +155,12 @@ def _read(file: Path) -> Entries:
             return parsed(stream.read(_LARGEST))
     except FileNotFoundError:
         return {}
+
+
+def _apply(change: Callable[[Entries], None]) -> None:
+    _unsaved[file := location()].append(change)
+    if file:
+        _save(file)
 
 
 def _with_unsaved(file: Path | None, found: Entries) -> Entries:

@@ -26,7 +26,7 @@ def read(answer: object, unit: str, near: float) -> float | Verdict:
         answer = f"{float(answer) / si_size(answer.unit)} {answer.unit}"
     try:
         item = np.asarray(answer).item()
-        value = number_in(item, unit, near) if isinstance(item, str) else float(item)
+        value = number_in(item, unit, near).value if isinstance(item, str) else float(item)
     except InputError as error:
         return unreadable(answer, str(error))
     except (TypeError, ValueError, OverflowError):
@@ -116,7 +116,7 @@ def steps_of(
     calculation: Calculation, ask: str, tolerance: float, passes: Callable[[float], bool]
 ) -> list[Step]:
     """The steps that a calculation declares, ending with its answer."""
-    way, steps = calculation.way(), list[Step]()
+    way, steps = calculation.right, list[Step]()
     for symbol, (about, unit, formula, allowed) in way.steps.items():
         rule = f"The rule is {symbol} = {written(formula)}." if formula is not None else ""
         wanted = f"{about[0].upper()}{about[1:]}, {symbol}", unit, way[symbol], symbol

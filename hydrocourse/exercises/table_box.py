@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from hydrocourse.checker.check import check_table, methods_for
-from hydrocourse.checker.marking import TITLES
+from hydrocourse.checker.pipework import TITLES
 from hydrocourse.checker.report import TableCheck
 from hydrocourse.errors import InputError
 from hydrocourse.exercises import record

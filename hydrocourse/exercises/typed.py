@@ -4,8 +4,10 @@ import math
 import re
 import unicodedata
 from functools import cache
+from typing import NamedTuple
 
 from hydrocourse import units
+from hydrocourse.checker.reading.numbers import decimal, last_digit, plain
 from hydrocourse.errors import InputError
 from hydrocourse.files.headings import sizes, unit_named
 
@@ -25,7 +27,6 @@ KINDS = {
 _SPELLINGS = {"sec": "s", "secs": "s", "second": "s", "seconds": "s", "minutes": "min"}
 _SPELLINGS |= {"hr": "h", "hour": "h", "hours": "h", "litre": "L", "litres": "L", "liters": "L"}
 _SPELLINGS |= {"m/sec": "m/s", "ms-1": "m/s", "fps": "ft/s", "psig": "psi", "percent": "%"}
-_RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
 _NUMBER = re.compile(
     r"(?:[^=≈]{0,20}[=≈] ?)?[~≈]? ?(?P<sign>[-+]?) ?"
     r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[.,]?\d(?:[\d.,]*\d)?\.?)"
@@ -36,31 +37,36 @@ _NUMBER = re.compile(
 _ONE_NUMBER = "Work it out to one number, such as 12.5, 12,5 or 1.25 x 10^1."
 
 
-def number_in(text: str, unit: str = "", near: float | None = None) -> float:
+class Typed(NamedTuple):
+    """A number, and the worth of its last digit."""
+
+    value: float
+    step: float
+
+
+def number_in(text: str, unit: str = "", near: float | None = None) -> Typed:
     """The number in `text`, converted to `unit`, or an InputError that says what to type.
 
     In 1,200 the comma may be either mark, and the reading closer to `near` is taken.
 
-    >>> number_in("84,5", "L/s"), number_in("Q = −0.0845 m3/s", "L/s"), number_in("2.1 x 10^2")
-    (84.5, -84.5, 210.0)
-    >>> number_in("1,200", near=1100), number_in("1,200", near=1.1)
+    >>> number_in("84,5", "L/s"), number_in("Q = −0.0845 m3/s", "L/s").value
+    (Typed(value=84.5, step=0.1), -84.5)
+    >>> number_in("1,200", near=1100).value, number_in("1,200", near=1.1).value
     (1200.0, 1.2)
     """
-    raised = _RAISED.sub(lambda power: f"^{power[0]}", text[:200])
-    tidy = " ".join(re.sub("[−–—‐]", "-", unicodedata.normalize("NFKC", raised)).split())
-    match = _NUMBER.fullmatch(tidy.strip("\"'“”"))
-    readings = _readings(match["digits"]) if match else []
+    match = _NUMBER.fullmatch(" ".join(plain(text[:200]).split()).strip("\"'“”"))
+    ways = [decimal(match["digits"].rstrip("."), marks) for marks in (".,", ".")] if match else []
+    readings = [digits for digits in ways if digits is not None]
     if not match or not readings or re.match(r"[-+/^*(,.\d]|[xX] ?\d", match["unit"]):
         raise InputError(_ONE_NUMBER)
-    size = _conversion(match["unit"], unit)
-    power = match["e"] or match["power"] or 0
-    exact = (float(f"{match['sign']}{digits}e{power}") * size for digits in readings)
-    values = [float(f"{value:.14g}") for value in exact]
-    if not all(abs(value) < 1e100 for value in values):
+    size = _conversion(match["unit"], unit) * float(f"1e{match['e'] or match['power'] or 0}")
+    signed = -size if match["sign"] == "-" else size
+    found = [Typed(float(f"{float(d) * signed:.14g}"), last_digit(d) * size) for d in readings]
+    if not all(abs(value) < 1e100 for value, _ in found):
         raise InputError(_ONE_NUMBER)
-    if not (near and values[0]):
-        return values[0]
-    return min(values, key=lambda value: abs(math.log(abs(value)) - math.log(abs(near))))
+    if not (near and found[0].value):
+        return found[0]
+    return min(found, key=lambda one: abs(math.log(abs(one.value)) - math.log(abs(near))))
 
 
 @cache
@@ -72,17 +78,6 @@ def kind_of(unit: str) -> str | None:
 def si_size(unit: str) -> float:
     """The unit's size in SI. One that is of no known kind is taken to be SI already."""
     return next((known[unit] for known in KINDS.values() if unit in known), 1.0)
-
-
-def _readings(digits: str) -> list[str]:
-    """The digits with a point for their decimal mark, in each way that they can be read."""
-    digits = re.sub(r"[ ']|\.$", "", digits)
-    readings = [digits.replace(",", ".")] if re.fullmatch(r"\d*[.,]?\d+", digits) else []
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", digits):
-        readings.append(digits.replace(",", ""))
-    elif not readings and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+(,\d+)?", digits):
-        readings.append(digits.replace(".", "").replace(",", "."))
-    return readings
 
 
 def _folded(unit: str) -> str:

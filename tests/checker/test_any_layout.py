@@ -104,6 +104,15 @@ def test_homework_in_no_unit(unit):
     assert slip.found == 27.11 and "factor n" in slip.cause
 
 
+def test_with_no_network_a_pipe_may_be_named_by_two_columns_of_ends():
+    net, first = random_loops(random.Random(3))
+    table = loop_table(net, first, Pen(), trials=2)
+    table.insert(3, "To", table["Pipe"].str[1:])
+    table["Pipe"] = table["Pipe"].str[0]
+    result = hc.check_table(None, None, table)
+    assert result.ok and result.checked > 40, result
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_method_is_found(method):
     net = hc.example("two-loops" if method == "hardy_cross" else "three-reservoirs")

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import hydrocourse as hc
-from hydrocourse.checker.marker import NO_CAUSE
+from hydrocourse.checker.causes import NO_CAUSE
 from hydrocourse.units import ft
 from tests.support.student import LOOPS, Pen, corruptions, homework, loop_table, random_loops
 

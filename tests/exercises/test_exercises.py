@@ -232,6 +232,19 @@ def test_a_faulty_function_gets_a_verdict(function, words):
     assert "<oops>" not in verdict._repr_html_()
 
 
+@pytest.mark.parametrize(("factor", "words"), [(1000, "1000 times"), (-1, "sign")])
+def test_a_function_that_is_out_by_a_unit_or_a_sign_is_told_so(factor, words):
+    problem = hc.exercise("pressure-driven-demand")
+    right = answers.pressure_driven_demand(problem.given)[0]
+    assert words in problem.check(lambda *case: factor * right(*case)).mistake
+
+
+def test_a_usual_slip_is_known_to_two_figures():
+    problem = hc.exercise("pipe-head-loss")
+    for words, wrong in answers.pipe_head_loss(problem.given)[1].items():
+        assert words in problem.check(f"{wrong:.2g}").mistake
+
+
 def test_a_function_may_treat_its_lists_as_arrays_as_the_lessons_do():
     def imbalance(head, levels, resistances, demand):
         h = levels - head

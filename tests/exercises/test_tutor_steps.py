@@ -72,6 +72,19 @@ def test_each_point_is_marked_with_the_cause_of_its_slip():
         assert cause in tutor.enter(cell, f"{wrong:.5g}").reply
         assert tutor.enter(cell, f"{right:.4g}").mark == "right"
     assert tutor.converged
+    tutor.add_trial()
+    assert tutor.enter(tutor.cell("H", 1), 1).mark == "slip"
+    assert "Step 3 is right" in tutor.reply and not tutor.converged
+    assert "two steps back" in tutor.enter(tutor.cell("CM", 1), f"{minus[2]:.5g}").reply
+
+
+def test_a_slip_in_a_characteristic_that_is_left_empty_is_named_where_it_shows():
+    tutor = hc.tutor(pipeline(), "moc", wave_speed=1200, opening=CLOSURE)
+    loss = 0.018 * 600 / (2 * 9.81)  # in one reach; so the steady head at point 1 is 150 − loss
+    reply = tutor.enter(tutor.cell("H", 1), f"{150 - 2 * loss:.3f}").reply
+    assert "slip in CM. The friction term has the wrong sign" in reply
+    with pytest.raises(hc.InputError, match="cell by cell"):
+        hc.check_table(pipeline(), "moc", "1\t2\n")
 
 
 @pytest.mark.parametrize(

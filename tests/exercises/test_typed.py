@@ -43,7 +43,7 @@ def test_a_value_times_its_multiplier_is_read_in_that_unit():
     ],
 )
 def test_thousands_are_told_from_decimals(text, near, value):
-    assert number_in(text, near=near) == value
+    assert number_in(text, near=near).value == value
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from os import PathLike
 
 from hydrocourse.checker.reading.numbers import Number, decimal_marks, numbers_in
 from hydrocourse.errors import InputError
-from hydrocourse.files.cells import Line, Sheet, Source, is_pasted, read_sheets
+from hydrocourse.files.cells import Line, Sheet, Source, Spoilt, is_pasted, read_sheets
 from hydrocourse.files.text import as_path, decode, read_bytes
 
 Place = tuple[int, int]
@@ -135,6 +135,13 @@ class Grid:
     @cached_property
     def transposed(self) -> "Grid":
         return Grid(self.sheets, self.decimal, not self.turned)
+
+    def unreadable(self) -> str:
+        """What to say of the first formula that has no value, if there is one."""
+        for place, text in self.text.items():
+            if isinstance(text, Spoilt) and "formula" in text:
+                return f"Row {self.source[place][1]} has a cell that cannot be read: {text}."
+        return ""
 
     def number(self, row: int, column: int, index: int = 0) -> Number | None:
         found = self.at.get((row, column), ())

@@ -78,6 +78,11 @@ def stated_unit(text: str, kind: str) -> float | None:
     return None
 
 
+def stated_units(grid: Grid, kind: str) -> set[float]:
+    texts = {text for place in grid.text if 0 < len(text := grid.words(place)) < 80}
+    return {size for text in texts if (size := stated_unit(text, kind))}
+
+
 def unit_of(grid: Grid, number: Number, kind: str) -> float | None:
     place = number.place
     texts = number.after, grid.beside(number), *grid.above[place][::-1], *grid.left[place][::-1]

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from hydrocourse.checker.choices import UNUSUAL, USUAL
 from hydrocourse.checker.reading.habits import Habit, adopt, directions
-from hydrocourse.checker.reading.junction_rows import near
-from hydrocourse.checker.reading.loop_signs import sign
+from hydrocourse.checker.reading.junction_pattern import near
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
@@ -15,11 +14,12 @@ from hydrocourse.checker.reading.pipe_roles import (
     read_data,
     resistance_guesses,
     resistance_sizes,
+    rounding_of,
     set_data_aside,
     working_guesses,
 )
 from hydrocourse.checker.reading.pipes import figures
-from hydrocourse.checker.reading.slots import TIERS, WEAK, Claim, Guess, Owner
+from hydrocourse.checker.reading.slots import TIERS, WEAK, Claim, Guess, Owner, sign
 
 _MARGIN = 7  # rows and columns beyond its flows within which a trial's other cells lie
 
@@ -59,7 +59,7 @@ class JunctionRoles:
 
     def _surround(self) -> None:
         """A trial's cells lie no further off than the next trial does."""
-        grid, wholes = self.reading.slots.grid, self.reading.wholes
+        grid, wholes = self.reading.grid, self.reading.wholes
         pitches = Counter(b.anchor.offset(a.anchor) for a, b in pairwise(wholes))
         pitch = pitches.most_common(1)[0][0] if pitches else (0, 0, 0)
         for whole in wholes:
@@ -70,11 +70,8 @@ class JunctionRoles:
                     lines = [number.place[axis] for number in (whole.anchor, *anchors)]
                     spare = min(max(abs(pitch[axis]) - 1 - max(lines) + min(lines), 0), 2 * _MARGIN)
                     spare += _MARGIN * (abs(pitch[axis]) > 1 and whole in (wholes[0], wholes[-1]))
-                    cells = [
-                        n
-                        for n in cells
-                        if min(lines) - spare <= n.place[axis] <= max(lines) + spare
-                    ]
+                    low, high = min(lines) - spare, max(lines) + spare
+                    cells = [n for n in cells if low <= n.place[axis] <= high]
             first = min(anchors, key=lambda number: (number is whole.anchor, number.place))
             for number in cells:
                 at = number.offset(whole.anchor)
@@ -138,8 +135,7 @@ class JunctionRoles:
 
     def _sums(self, whole: Owner) -> Iterator[Guess]:
         flows, demand = [self._flow(row) for row in whole.rows], self.branches.demand
-        error = sum(r.error("Q") or 0.01 * abs(q) for r, q in zip(whole.rows, flows, strict=True))
-        sizes = self.scale.flows
+        error, sizes = rounding_of("Q", whole.rows, flows), self.scale.flows
         for total in sum(flows), sum(map(self._right_flow, whole.rows)):
             yield Guess("ΣQ", total - demand, sizes, error, 0.005)
             if demand:
@@ -204,7 +200,7 @@ class JunctionRoles:
         head, ratio = self.scale.head, self._ratio_sizes()[0]
         if owner.rows:
             return {"ΣQ": self.scale.flow, "Σ(Q/h)": ratio, "ΔH": head}.get(role, 0.0)
-        r = resistance_sizes(self.scale, self.pipes.exponents[self.pipes.index[owner.pipe]])[0]
+        r = resistance_sizes(self.scale, self.reading.exponent(owner))[0]
         return {"h": head, "Hp": head, "f": 1.0, "R": r, "Q/h": ratio}.get(role, 0.0)
 
     def _habits(self, rows: list[Owner], cells: list[Number], what: str) -> list[Habit]:
@@ -234,7 +230,7 @@ class JunctionRoles:
         habits = self._habits(rows, cells, "flows")
         if all(cell.value >= 0 for cell in cells):
             note = "Your flows take their signs from the directions beside them."
-            for signs in directions(self.reading.slots.grid, claims, cells):
+            for signs in directions(self.reading.grid, claims, cells):
                 for way in 1, -1:
                     wrong = sum(s * way * r < 0 for s, r in zip(signs, right, strict=True))
                     if wrong <= (len(rows) > 5) and self._follows_the_flow(rows, signs):
@@ -242,7 +238,7 @@ class JunctionRoles:
         self.habit = adopt(claims, right, habits)
         self.outward = self.habit is habits[3]
         self.sizes_only = all(cell.value >= 0 for cell in cells)
-        self.reading.notes += [self.habit.note] * bool(self.habit.note)
+        self.reading.note(self.habit.note)
 
     def _follows_the_flow(self, rows: list[Owner], signs: list[float]) -> bool:
         """Marks that never change for a pipe may be its data. If they are wrong, they are."""
@@ -274,8 +270,8 @@ class JunctionRoles:
                 flows = [owner.first("Q") for owner in owners]
                 if self.habit.signs is not None and all(flows):
                     habits.insert(0, Habit([flow.sign for flow in flows if flow]))
-                note = adopt(claims, [self._losses(row)[0] for row in owners], habits).note
-                self.reading.notes += [note] * bool(note)
+                right = [self._losses(row)[0] for row in owners]
+                self.reading.note(adopt(claims, right, habits).note)
             elif role == "Hp":
                 self._pump_signs(cells)
             elif role in ("ΣQ", "ΣQ pipes", "ΔH"):
@@ -308,7 +304,7 @@ class JunctionRoles:
         for claim, whole in zip(claims, wholes, strict=True):
             if habit.signs is None:
                 claim.sign = sign(self._imbalance(whole))
-        self.reading.notes += [habit.note] * (habit.note not in ("", *self.reading.notes))
+        self.reading.note(habit.note)
 
     def _forgotten_demand(self) -> None:
         """The pipes' sum may be compared with the demand, but it must not be brought to zero."""
@@ -316,7 +312,7 @@ class JunctionRoles:
         last = wholes[-1].first("ΣQ pipes")
         if not last or any(whole.first("ΣQ") for whole in wholes):
             return
-        written = {figures(number.value) for number in self.reading.slots.grid.numbers}
+        written = {figures(number.value) for number in self.reading.grid.numbers}
         shown = figures(demand / self.scale.flow) in written
         if len(wholes) > 1 and not shown and abs(last.value) < 0.2 * abs(demand):
             for whole in wholes:
@@ -324,6 +320,4 @@ class JunctionRoles:
                 for claim in whole.claims["ΣQ"]:
                     claim.role = "ΣQ"
         else:
-            self.reading.notes.append(
-                "Your ΣQ leaves out the demand, so it must come to the demand."
-            )
+            self.reading.note("Your ΣQ leaves out the demand, so it must come to the demand.")

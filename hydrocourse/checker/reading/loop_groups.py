@@ -10,7 +10,7 @@ from operator import xor
 import numpy as np
 
 from hydrocourse.checker.reading.grid import Grid
-from hydrocourse.checker.reading.loop_rows import Lanes, Row
+from hydrocourse.checker.reading.loop_rows import Lanes, Row, runs_of
 from hydrocourse.checker.reading.pipe_roles import Reading
 from hydrocourse.checker.reading.pipes import Pipes
 from hydrocourse.checker.reading.slots import Claim, Owner, Slots
@@ -77,9 +77,7 @@ def read_groups(grid: Grid, pipes: Pipes, found: Lanes, given: Sequence[Loop]) -
             "of its pipes, the shared ones too."
         )
     if not reading.each_pipe_once:
-        backward = [
-            row.loss.column < row.flow.column for group in groups for row, _ in group if row.loss
-        ]
+        backward = [row.gap < 0 for group in groups for row, _ in group if row.loss]
         way = -1 if backward and all(backward) and _is_right_to_left(groups) else 1
         groups.sort(key=lambda group: (group[0][0].flow.row, way * group[0][0].flow.column))
     _own(reading, groups)
@@ -169,11 +167,7 @@ def _likeliest_loop(
 
 def _by_layout(grid: Grid, lane: list[Row]) -> list[Group]:
     """With no network, a loop ends at a gap, or where a column of loops' names changes."""
-    lane = [row for row in lane if row.named]
-    runs = [
-        [row for _, row in run]
-        for _, run in groupby(enumerate(lane), lambda item: item[1].flow.row - item[0])
-    ]
+    runs = list(runs_of([row for row in lane if row.named]))
     cuts = [runs]
     for column in range(12):
         pieces: list[list[Row]] = []
@@ -236,19 +230,14 @@ def _own(reading: Reading, groups: list[Group]) -> None:
             whole = members
         if whole not in names:
             own = "" if reading.each_pipe_once else _title(reading, firsts[whole][0][0])
-            names[whole] = (
-                own if own and own not in names.values() else f"{numeral(len(names) + 1)}"
-            )
+            names[whole] = own if own and own not in names.values() else numeral(len(names) + 1)
             names[whole] += "′" * (list(names.values()).count(names[whole]) - 1)
             if reading.pipes.given and (loop := loop_of(reading.pipes, [p for _, p in group])):
                 reading.loops[names[whole]] = loop
         trials[name := names[whole]] += 1
         owner = Owner(group[0][0].flow, "", trials[name], name)
         for row, pipe in group:
-            sure = (
-                bool(row.loss)
-                or reading.pipes.hints.of(reading.slots.grid, row.flow).quantity == "Q"
-            )
+            sure = bool(row.loss) or reading.slots.hint(row.flow).quantity == "Q"
             owner.rows.append(member := Owner(row.flow, pipe, owner.trial, name))
             reading.slots.give(member, Claim(row.flow, "Q", scale.flow, False, sure))
             if row.loss:
@@ -265,7 +254,7 @@ def _own(reading: Reading, groups: list[Group]) -> None:
 
 def _title(reading: Reading, first: Row) -> str:
     """The student's name for a loop, from a column headed Loop or a title above it."""
-    grid, hints = reading.slots.grid, reading.pipes.hints
+    grid, hints = reading.grid, reading.pipes.hints
     row, column = first.flow.place
     for line in range(row, max(row - 5, -1), -1):
         for c in range(column, max(column - 14, -1), -1):

@@ -6,17 +6,18 @@ from itertools import product
 
 from hydrocourse.checker.choices import UNUSUAL, USUAL
 from hydrocourse.checker.reading.habits import Habit, adopt
-from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, right_loss, sign
+from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, right_loss
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
     number_the_trials,
     read_data,
     resistance_guesses,
     resistance_sizes,
+    rounding_of,
     set_data_aside,
     working_guesses,
 )
-from hydrocourse.checker.reading.slots import REACH, TIERS, WEAK, Claim, Guess, Owner
+from hydrocourse.checker.reading.slots import REACH, TIERS, WEAK, Claim, Guess, Owner, sign
 from hydrocourse.methods.shared.loops import Loop
 
 _BELOW = 7  # rows within which a loop's sums and correction follow its pipes
@@ -27,6 +28,7 @@ class LoopRoles:
 
     def __init__(self, reading: Reading) -> None:
         self.reading, self.pipes, self.scale = reading, reading.pipes, reading.scale
+        self._n = reading.exponent
         self.wholes = {(whole.trial, whole.loop): whole for whole in reading.wholes}
         self.rows = {(row.trial, row.loop, row.pipe): row for row in reading.rows}
         self.sharing: dict[str, dict[str, float]] = defaultdict(dict)
@@ -65,7 +67,7 @@ class LoopRoles:
         number_the_trials(reading)
 
     def _surround(self) -> None:
-        grid, once = self.reading.slots.grid, self.reading.each_pipe_once
+        grid, once = self.reading.grid, self.reading.each_pipe_once
         owners = {row.anchor.place: whole for whole in self.reading.wholes for row in whole.rows}
         listed = {row.anchor.row for row in self.reading.rows}
         for whole in self.reading.wholes:
@@ -89,15 +91,9 @@ class LoopRoles:
                 if owners.get((number.row, first.column), whole) is not whole and not once:
                     continue
                 above, below = (grid.number(number.row + step, number.column) for step in (-1, 1))
-                if (
-                    number.row in listed
-                    and first.row != last.row
-                    and number.alone
-                    and any(
-                        n and n.row in listed and n.alone and n.value != number.value
-                        for n in (above, below)
-                    )
-                ):
+                others = (n.value for n in (above, below) if n and n.row in listed and n.alone)
+                in_a_row = number.row in listed and first.row != last.row and number.alone
+                if in_a_row and any(value != number.value for value in others):
                     continue  # one of a column that has a number for each pipe
                 whole.near[number] = ("start", start), ("end", end), (whole.loop, start)
                 if not once:
@@ -120,15 +116,12 @@ class LoopRoles:
                 signs = tuple(int(self.sharing[pipe][whole.loop]) for pipe in links)
                 self.reading.loops.setdefault(whole.loop, Loop((), links, signs, 0.0))
 
-    def _n(self, row: Owner) -> float:
-        return float(self.pipes.exponents[self.pipes.index[row.pipe]])
-
     def _ratio(self, row: Owner) -> float:
         flow = row.value("Q", 0)
         return abs(loss_of(self.reading, row) / flow) if flow else 0.0
 
     def _steepness(self, row: Owner) -> float:
-        curve = self.pipes.equations.losses.pumps.get(self.pipes.index[row.pipe])
+        curve = self.pipes.losses.pumps.get(self.pipes.index[row.pipe])
         return abs(curve.slope(abs(row.value("Q", 0)))) if curve else 0.0
 
     def _slope(self, row: Owner) -> float:
@@ -159,7 +152,7 @@ class LoopRoles:
 
     def _excesses(self, whole: Owner, lost: float) -> set[float]:
         """Σh less the pumps' heads and the fall, whichever way round the student went."""
-        fall = self.reading.loops[whole.loop].fall if whole.loop in self.reading.loops else 0.0
+        fall = self.reading.fall(whole)
         lift = sum(self._lift(row) * sign(row.value("Q", 0)) for row in whole.rows)
         return {lost - lift - fall, lost - lift + fall}
 
@@ -167,13 +160,10 @@ class LoopRoles:
         rows, head, per_flow = whole.rows, (self.scale.head,), self.scale.per_flow(1)
         losses = [loss_of(self.reading, row) for row in rows]
         step, error = self._worked(whole)
-        if (
-            0.8 * abs(step / self.scale.flow)
-            < abs(sum(losses) / head[0])
-            < 1.25 * abs(step / self.scale.flow)
-        ):
+        written = abs(step / self.scale.flow)
+        if 0.8 * written < abs(sum(losses) / head[0]) < 1.25 * written:
             yield Guess("ΔQ", step, self.scale.flows[:1], error)  # which would pass for Σh
-        error = sum(r.error("h") or 0.01 * abs(h) for r, h in zip(rows, losses, strict=True))
+        error = rounding_of("h", rows, losses)
         yield Guess("h", sum(losses), head, error, 0.005)
         right = sum(right_loss(self.reading, row) for row in rows)  # if an h was only miscopied
         yield Guess("h", right, head, error, 0.005, trust=0.8)
@@ -190,7 +180,7 @@ class LoopRoles:
             for factor in 1, self._n(rows[0]):
                 yield Guess(f"part slope {way}", slope / factor, per_flow, leeway=0.005, trust=0.9)
         yield Guess("h prime", sum(map(self._slope, rows)), per_flow)
-        if whole.loop in self.reading.loops and (fall := self.reading.loops[whole.loop].fall):
+        if fall := self.reading.fall(whole):
             yield Guess("Fall", fall, head, leeway=0.002)
         if lift := sum(map(self._lift, rows)):
             yield Guess("Hp", lift, head)
@@ -213,7 +203,7 @@ class LoopRoles:
             seen = self._seen(whole)
             wanted = -seen * slope if seen is not None else whole.value("excess", 0)
             excess = min(self._excesses(whole, lost), key=lambda excess: abs(excess - wanted))
-            error = sum(r.error("h") or 0.01 * abs(h) for r, h in zip(rows, losses, strict=True))
+            error = rounding_of("h", rows, losses)
             self._steps[whole] = -excess / slope, (error + whole.error("h")) / slope
         return self._steps[whole]
 
@@ -221,12 +211,9 @@ class LoopRoles:
         """What was in fact added to a flow."""
         if after := self.rows.get((row.trial + 1, row.loop, row.pipe)):
             return after.value("Q", 0) - row.value("Q", 0)
-        new = row.first("new Q")
-        return (
-            new.number.value * new.size * row.claims["Q"][0].sign - row.value("Q", 0)
-            if new
-            else None
-        )
+        if new := row.first("new Q"):
+            return new.number.value * new.size * row.claims["Q"][0].sign - row.value("Q", 0)
+        return None
 
     def _seen(self, whole: Owner) -> float | None:
         own = (self._change(row) for row in whole.rows if len(self.sharing[row.pipe]) == 1)
@@ -355,5 +342,4 @@ class LoopRoles:
             note = "Your ΔQ is Σh / Σh′, and is subtracted." * (role == "ΔQ")
             habits += [Habit([-s for s in signs], cost, note) for signs in ways]
             habits.append(Habit(None, UNUSUAL * len(claims) / len(set(wholes))))
-        if (note := adopt(claims, right, habits).note) and note not in self.reading.notes:
-            self.reading.notes.append(note)
+        self.reading.note(adopt(claims, right, habits).note)

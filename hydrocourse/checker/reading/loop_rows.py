@@ -13,7 +13,7 @@ from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.headings import unit_of
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipes import Pipes, Scale
-from hydrocourse.checker.reading.slots import REACH
+from hydrocourse.checker.reading.slots import REACH, closeness
 from hydrocourse.physics import Floats
 
 _SAMPLE = 4000  # pairs of cells, from which the units are judged
@@ -34,6 +34,11 @@ class Row:
     @property
     def fits(self) -> bool:
         return bool(self.weights.max() > 0.3)
+
+    @property
+    def gap(self) -> int:
+        """The columns from the flow to its loss, or 0."""
+        return self.loss.column - self.flow.column if self.loss else 0
 
 
 @dataclass
@@ -77,7 +82,7 @@ class Pairs:
         others = pipes.resistances(i, flows) if pipes.varies[i] else [pipes.first[i]]
         miss = np.min([np.abs(np.log(implied / r)) for r in others], axis=0)
         allowed = pipes.leeway(i) + 2 * self.blurs[b] + n * np.minimum(self.blurs[a], 0.05)
-        nats = np.log(0.5 / np.maximum(np.maximum(miss, self.blurs[b]), 1e-3))
+        nats = closeness(miss, self.blurs[b])
         nats[(self.sizes[a] == 1) | (flows == 1)] = 0  # or R would pass for the loss
         return np.where(miss <= allowed, np.maximum(nats, 0.05), 0.0)
 
@@ -111,12 +116,10 @@ def _members(pairs: Pairs) -> list[NDArray[np.int_]]:
 
 def _preference(pairs: Pairs, pipes: Pipes, rows: list[Row]) -> float:
     """Between copies of a column: the signed one, the one so headed, and then the nearer."""
-    flow, loss = rows[0].flow, rows[0].loss
-    assert loss
+    flow, gap = rows[0].flow, rows[0].gap
     signed = any(row.flow.value < 0 for row in rows)
     signed_loss = any(row.loss and row.loss.value < 0 for row in rows)
     headed = pipes.hints.of(pairs.grid, flow).quantity == "Q"
-    gap = loss.column - flow.column
     return signed + signed_loss + 0.5 * headed - 0.01 * max(gap, -2 * gap)
 
 
@@ -130,7 +133,7 @@ def _long(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
         if gains[lane] < 2 or (runs and gains[lane] < 0.1 * gains.max()):
             break
         rows = _rows(pairs, pipes, scale, members[lane])
-        good = [run for run in _runs(list(rows.values())) if _obeys(run)]
+        good = [run for run in runs_of(list(rows.values())) if _obeys(run)]
         fitting = {
             (r.flow.value, int(r.weights.argmax())): r.weights.max() for g in good for r in g
         }
@@ -161,21 +164,15 @@ def _is_another_lane(rows: list[Row], columns: dict[int, list[Row]], taken: set[
     mine = {row.flow.row: abs(row.flow.value) for row in rows}
     if not mine.keys() & taken:
         return True
-    gap = rows[0].loss.column - rows[0].flow.column if rows[0].loss else 0
     for lane in columns.values():
         if all(mine.get(r.flow.row) == abs(r.flow.value) for r in lane if r.loss):
-            return (
-                any(r.loss and r.loss.column - r.flow.column == gap for r in lane)
-                and len(columns) > 1
-            )
-    return 4 * sum(row.fits for row in rows) >= 3 * len(rows) or any(
-        r.loss and r.loss.column - r.flow.column == gap
-        for lane in columns.values()
-        for r in lane[:1]
-    )
+            return len(columns) > 1 and any(row.gap == rows[0].gap for row in lane)
+    alike = any(lane[0].gap == rows[0].gap for lane in columns.values())
+    return alike or 4 * sum(row.fits for row in rows) >= 3 * len(rows)
 
 
-def _runs(rows: list[Row]) -> Iterator[list[Row]]:
+def runs_of(rows: list[Row]) -> Iterator[list[Row]]:
+    """The rows, cut wherever there is a gap between them."""
     for _, run in groupby(enumerate(rows), lambda item: item[1].flow.row - item[0]):
         yield [row for _, row in run]
 
@@ -204,26 +201,15 @@ def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
             if not (beside or (named and headed)):
                 continue
             loss = grid.result(line, last.loss.column) if last.loss else None
-            if (
-                loss
-                and last.loss
-                and not beside
-                and grid.above[loss.place] != grid.above[last.loss.place]
-            ):
+            over = {grid.above[number.place] for number in (loss, last.loss) if number}
+            if len(over) > 1 and not beside:
                 continue  # another table, such as one of results
             known[line] = Row(flow, loss, np.zeros(len(pipes.names)))
-        last = known[line] if known[line].loss else last
-        known[line].named, known[line].label = named, text
-        if (
-            named
-            or known[line].weights.max() > 3
-            or (
-                (known[line].fits or not label)
-                and known[line].loss
-                and not _is_a_sum(known[line], lane)
-            )
-        ):
-            lane.append(known[line])
+        row = known[line]
+        row.named, row.label, last = named, text, row if row.loss else last
+        likely = (row.fits or not label) and row.loss and not _is_a_sum(row, lane)
+        if named or row.weights.max() > 3 or likely:
+            lane.append(row)
     return lane
 
 
@@ -232,7 +218,7 @@ def _named(pipes: Pipes, text: str, columns: int) -> str:
 
 
 def _is_a_sum(row: Row, before: list[Row]) -> bool:
-    run = list(_runs([*before[-12:], row]))[-1][:-1]
+    run = list(runs_of([*before[-12:], row]))[-1][:-1]
     losses = [other.loss.value for other in run if other.loss]
     if len(losses) < 2 or not row.loss:
         return False

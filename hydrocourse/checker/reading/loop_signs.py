@@ -7,16 +7,12 @@ from itertools import product
 
 from hydrocourse.checker.reading.habits import directions
 from hydrocourse.checker.reading.pipe_roles import Reading
-from hydrocourse.checker.reading.slots import Owner, evidence
+from hydrocourse.checker.reading.slots import Owner, evidence, sign
 from hydrocourse.files.headings import key
 
 Signs = dict[Owner, float]
 _AGREEMENT = 3.0  # nats for each loss that has the sign of its flow
 _MOST_TRIED = 8  # pipes in a loop whose signs are tried in every combination
-
-
-def sign(value: float) -> float:
-    return math.copysign(1, value)
 
 
 def right_loss(reading: Reading, row: Owner) -> float:
@@ -65,7 +61,7 @@ def read_signs(reading: Reading) -> None:
         habits, key=lambda h: round(_support(reading, reading.wholes, h[1], h[2]) - h[0], 6)
     )
     _apply(rows, of_flows, of_h)
-    reading.notes += [note] * bool(note)
+    reading.note(note)
 
 
 def _apply(rows: Sequence[Owner], of_flows: Signs, of_losses: Signs) -> None:
@@ -89,10 +85,9 @@ def _support(reading: Reading, wholes: Sequence[Owner], of_flows: Signs, of_loss
         terms = [(row.value("Q", 0), loss_of(reading, row)) for row in whole.rows]
         total += _AGREEMENT * sum(flow * loss >= 0 for flow, loss in terms)
         lost, error = sum(loss for _, loss in terms), sum(row.error("h") for row in whole.rows)
-        n = reading.pipes.exponents[reading.pipes.index[whole.rows[0].pipe]]
+        n = reading.exponent(whole.rows[0])
         slope = n * sum(abs(loss / flow) for flow, loss in terms if flow) or math.inf
-        fall = reading.loops[whole.loop].fall if whole.loop in reading.loops else 0.0
-        best = 0.0
+        fall, best = reading.fall(whole), 0.0
         for number in whole.near:
             if number not in reading.slots.held:
                 for excess in {lost, lost - fall, lost + fall}:
@@ -114,7 +109,7 @@ def _ways(reading: Reading, loops: dict[str, list[Owner]]) -> Iterator[tuple[flo
         [r.anchor for r in rows],
         [(r.first("h") or r.claims["Q"][0]).number for r in rows],
     ):
-        for signs in directions(reading.slots.grid, claims, cells)[:4]:
+        for signs in directions(reading.grid, claims, cells)[:4]:
             yield 2.0, dict(zip(rows, signs, strict=True)), marked
     own = "Your flows are positive along each pipe, and were turned to suit each loop."
     if len(reading.loops) == len(loops):

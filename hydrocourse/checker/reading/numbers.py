@@ -10,7 +10,7 @@ from hydrocourse.files.cells import Spoilt, Stored
 from hydrocourse.files.headings import unit_named
 
 _LONGEST = 300  # characters; a longer cell is prose
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _PLAIN = str.maketrans("−–—‐‑‒٫", "------.")
 _NUMBER = re.compile(
     r"(?P<open>\( ?)?(?P<sign>\([-+]\) ?|[-+] ?)?"
@@ -81,12 +81,16 @@ def numbers_in(cell: str, row: int, column: int, marks: str) -> list[Number]:
     return numbers[::-1]
 
 
+def plain(text: str) -> str:
+    """Text with the keyboard's digits and minus sign, and with ^ for a raised power."""
+    if text.isascii():
+        return text
+    text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
+    return unicodedata.normalize("NFKC", text).translate(_PLAIN)
+
+
 def _written(cell: str, marks: str) -> Iterator[tuple[Decimal, str, str]]:
-    text = cell
-    if not text.isascii():
-        text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
-        text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
-    start = 0
+    text, start = plain(cell), 0
     for found in _NUMBER.finditer(text):
         before, after = text[: found.start()], text[found.end() :]
         bracketed = bool(found["open"] and found["close"])
@@ -100,8 +104,10 @@ def _written(cell: str, marks: str) -> Iterator[tuple[Decimal, str, str]]:
             and re.match("[A-Z]?[hHKQRrk]", after)
         ):
             continue  # as in 2KQ
-        if (digits := _decimal(found["digits"], marks)) is None:
+        if (digits := decimal(found["digits"], marks)) is None:
             continue
+        if re.search("[.,]0$", found["digits"]):  # pandas saves 298 as 298.0, which adds no figure
+            digits = digits.to_integral_value()
         signs = (found["sign"] or "") + (found["trailing"] or "")
         negative = "-" in signs or (bracketed and not signs and not before)
         digits = digits.scaleb(int(found["power"] or 0))
@@ -110,15 +116,15 @@ def _written(cell: str, marks: str) -> Iterator[tuple[Decimal, str, str]]:
         start = found.end()
 
 
-def _decimal(text: str, marks: str) -> Decimal | None:
+def decimal(text: str, marks: str) -> Decimal | None:
+    """Digits as written. The mark in 1,250 or 1.250 is decimal if it is among `marks`."""
     text = re.sub("[ ']", "", text)
     used = re.findall("[.,]", text)
     if len(used) > 1 or ((grouped := _GROUPED.fullmatch(text)) and grouped[1] not in marks):
         if not re.fullmatch(r"\d{1,3}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", text):
             return None
         text = text.replace(used[0], "")
-    # pandas saves 298 as 298.0, so that zero says nothing of the digits kept.
-    return Decimal(text.replace(",", ".").removesuffix(".0") or "0")
+    return Decimal(text.replace(",", "."))
 
 
 def _is_a_tail(text: str) -> bool:

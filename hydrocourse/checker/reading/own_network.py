@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydrocourse.checker.reading.grid import Grid
+from hydrocourse.checker.reading.grid import Grid, Place
 from hydrocourse.checker.reading.headings import backwards, unit_of
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipes import MOST_PIPES, Scale
+from hydrocourse.checker.reading.slots import closeness
 from hydrocourse.files.headings import key
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
@@ -24,11 +25,17 @@ _EXPONENTS = 2.0, 1.85, 1.852
 _CONVERSIONS = {1.0: None, lps: lps, gpm / cfs: gpm, cmh: cmh}
 _WIDTH, _TRIALS = 16, 6  # as much of a table as is needed to tell
 _LEEWAY = 0.015
+_MOST_RESERVOIRS = 8  # more than this are columns that fit by chance
 
 
 def _nats(miss: Floats, blur: Floats | float) -> Floats:
-    nats = np.log(0.5 / np.maximum(np.maximum(miss, blur), 1e-3))
-    return np.nan_to_num(np.where(miss <= _LEEWAY + 2 * blur, nats, 0.0)).clip(0)
+    return np.nan_to_num(np.where(miss <= _LEEWAY + 2 * blur, closeness(miss, blur), 0.0)).clip(0)
+
+
+def _nearest(pool: Floats, wanted: Floats) -> Floats:
+    """For each of `wanted`, the nearest in a sorted pool."""
+    after = np.searchsorted(pool, wanted).clip(1, len(pool) - 1)
+    return np.where(pool[after] - wanted < wanted - pool[after - 1], pool[after], pool[after - 1])
 
 
 def _scale(grid: Grid, flow: Number, conversion: float) -> Scale:
@@ -52,11 +59,26 @@ def _network(
     return net
 
 
-def _labelled(grid: Grid) -> dict[int, dict[str, list[int]]]:
+def _texts(grid: Grid) -> dict[Place, str]:
+    """Each cell's text. Where two columns give a pipe's ends, the first has both, as its name."""
+    texts, ends = dict(sorted(grid.text.items())), defaultdict(list)
+    for (row, column), start in texts.items():
+        if len(start) < 4 and 0 < len(end := texts.get((row, column + 1), "")) < 4:
+            ends[column].append((row, start, end))
+    for column, rows in ends.items():
+        starts, stops = {start for _, start, _ in rows}, {end for _, _, end in rows}
+        is_chain = len(starts & stops) > max(2, len(starts | stops) / 2)
+        if is_chain and all(start != end for _, start, end in rows):
+            for row, start, end in rows:
+                texts[row, column], texts[row, column + 1] = f"{start}-{end}", ""
+    return {place: text for place, text in texts.items() if text}
+
+
+def _labelled(grid: Grid, texts: Mapping[Place, str]) -> dict[int, dict[str, list[int]]]:
     """Each column that may name pipes: its labels, and their rows. EB is the same pipe as BE."""
     columns: dict[int, dict[str, list[int]]] = defaultdict(dict)
     names: dict[str, str] = {}
-    for (row, column), text in sorted(grid.text.items()):
+    for (row, column), text in texts.items():
         results = sum(bool(grid.result(row, column + step)) for step in range(-8, _WIDTH) if step)
         if (
             len(text) < 13
@@ -91,7 +113,7 @@ def _shown(grid: Grid, places: Sequence[tuple[int, int]]) -> dict[tuple[int, int
 
 
 def _laws(
-    grid: Grid, column: int, labels: dict[str, list[int]], places: dict[str, list[tuple[int, int]]]
+    grid: Grid, column: int, labels: dict[str, list[int]], places: dict[str, list[Place]]
 ) -> Iterator[_Law]:
     """Two columns whose h / Qⁿ is a number shown for each pipe, or is the same in every trial."""
     steps = [step for step in range(-8, 2 * _WIDTH) if step]
@@ -121,28 +143,21 @@ def _laws(
                 steady[:-d, :-d] = np.maximum(steady[:-d, :-d], moved * (again - 1))
             for j, conversion in enumerate(_CONVERSIONS):
                 wanted = np.nan_to_num(implied - n * np.log(conversion), nan=200)
-                after = np.searchsorted(pool, wanted).clip(1, len(pool) - 1)
-                miss = np.minimum(abs(pool[after] - wanted), abs(pool[after - 1] - wanted))
+                miss = abs(_nearest(pool, wanted) - wanted)
                 miss[np.abs(wanted) < 1e-3] += 0.01  # any number's square gives a 1
                 scores[i, j] += (_nats(miss, blur).mean(axis=0) - 1).clip(0) + 0.7 * steady
     scores[:, :, range(len(steps)), range(len(steps))] = 0
     for best in np.argsort(-scores.round(3), axis=None, kind="stable")[:12]:
         i, j, a, b = np.unravel_index(best, scores.shape)
-        yield _Law(
-            float(scores[i, j, a, b]),
-            column,
-            steps[a],
-            steps[b],
-            _EXPONENTS[i],
-            list(_CONVERSIONS)[j],
-        )
+        n, conversion = _EXPONENTS[i], list(_CONVERSIONS)[j]
+        yield _Law(float(scores[i, j, a, b]), column, steps[a], steps[b], n, conversion)
 
 
 def loop_networks(grid: Grid) -> Iterator[tuple[Network, set[str]]]:
     """Networks with the table's pipes, and the pipes whose R has only one loss to vouch for it."""
-    columns = _labelled(grid)
-    places: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for place, text in sorted(grid.text.items()):
+    columns = _labelled(grid, texts := _texts(grid))
+    places: dict[str, list[Place]] = defaultdict(list)
+    for place, text in texts.items():
         if len(places[text]) < 2 * _TRIALS:
             places[text].append(place)
     wordy = {c: sum(not name.isdigit() for name in labels) > 2 for c, labels in columns.items()}
@@ -161,7 +176,7 @@ def _from_law(
     grid: Grid,
     law: _Law,
     columns: dict[int, dict[str, list[int]]],
-    places: dict[str, list[tuple[int, int]]],
+    places: dict[str, list[Place]],
 ) -> Iterator[tuple[Network, set[str]]]:
     implied: dict[str, list[tuple[float, float]]] = defaultdict(list)
     first = None
@@ -179,32 +194,20 @@ def _from_law(
                     )
     factor = law.conversion**law.n
     shown = {name: _shown(grid, places[name]) for name in implied}
-    votes = Counter(
-        at
-        for name, found in shown.items()
-        for at, values in found.items()
-        if any(
-            abs(v * factor / r - 1) < _LEEWAY + blur
-            for v in values
-            for r, blur in implied[name][:3]
-        )
-    )
+    votes: Counter[tuple[int, int]] = Counter()
+    for name, found in shown.items():
+        for at, values in found.items():
+            pairs = product(values, implied[name][:3])
+            if any(abs(v * factor / r - 1) < _LEEWAY + blur for v, (r, blur) in pairs):
+                votes[at] += 1
     at, count = votes.most_common(1)[0] if votes else ((0, 0), 0)
     pipes, unproved = {}, set()
     for name, ratios in implied.items():
-        agreeing = max(
-            (
-                [r for r in ratios if abs(r[0] / s - 1) < _LEEWAY + r[1]]
-                for s, _ in ratios[:_TRIALS]
-            ),
-            key=len,
-        )
+        firsts = (r for r, _ in ratios[:_TRIALS])
+        groups = ([one for one in ratios if abs(one[0] / r - 1) < _LEEWAY + one[1]] for r in firsts)
+        agreeing = max(groups, key=len)
         r = min(agreeing, key=lambda ratio: ratio[1])[0]
-        values = (
-            [value * factor for value in shown[name].get(at, [])]
-            if 2 * count > len(implied)
-            else []
-        )
+        values = [v * factor for v in shown[name].get(at, []) if 2 * count > len(implied)]
         fitting = [value for value in values if abs(value / r - 1) < 3 * _LEEWAY]
         if values and (fitting or len(agreeing) < 2):
             r = median_low(fitting or values)
@@ -259,7 +262,7 @@ def junction_networks(grid: Grid) -> Iterator[tuple[Network, set[str]]]:
         if series and data:
             options += [(*_branches(heads, series, data), heads) for heads in series]
     for score, n, conversion, found, heads in sorted(options, key=lambda option: -option[0])[:2]:
-        if score > 12 and len(found) > 1:
+        if score > 12 and 1 < len(found) <= _MOST_RESERVOIRS:
             pipes = {str(count): (r, z) for count, (_, r, z) in enumerate(found, 1)}
             largest = max(
                 (flow for flows, _, _ in found for flow in flows), key=lambda q: abs(q.value)
@@ -289,22 +292,15 @@ def _branches(
         for s, t in ((0, 1), (0, -1), (1, -1))
     ]  # the levels that two trials imply, for a table that does not show them
     written = {*data, *steady}
-    levels = np.array(
-        sorted(
-            written
-            | {z for z in [*np.round(fitted, 1).flat, *np.round(fitted).flat] if abs(z) < 1e5}
-        )
-    )
+    rounded = {z for places in (1, 0) for z in np.round(fitted, places).flat if abs(z) < 1e5}
+    levels = np.array(sorted(written | rounded))
     falls = np.abs(levels[:, None] - at)
     pool = np.log([1e-99, *(value for value in data if value > 0), 1e99])
     best: tuple[float, float, float, list[_Branch]] = 0.0, 2.0, 1.0, []
     for n, conversion in product(_EXPONENTS[::2], _CONVERSIONS):
         implied = np.log(np.where(falls, falls, np.nan)) - n * np.log(flows[:, None] * conversion)
         middle = np.nan_to_num(np.sort(implied, axis=2)[:, :, (len(at) - 1) // 2], nan=200)
-        after = np.searchsorted(pool, middle).clip(1, len(pool) - 1)
-        nearest = np.where(
-            pool[after] - middle < middle - pool[after - 1], pool[after], pool[after - 1]
-        )
+        nearest = _nearest(pool, middle)
         shown, own = (
             _nats(abs(implied - r[:, :, None]), blurs).sum(axis=2) for r in (nearest, middle)
         )
@@ -317,19 +313,11 @@ def _branches(
         for i in np.argsort(-scores.max(axis=1)):
             j = int(scores[i].argmax())
             if scores[i, j] > max(5, 0.4 * scores.max()) and levels[j] not in found:
-                found[levels[j]] = (
-                    others[i],
-                    float(np.exp(logs[i, j]) * conversion**n),
-                    float(levels[j]),
-                )
+                r = float(np.exp(logs[i, j]) * conversion**n)
+                found[levels[j]] = others[i], r, float(levels[j])
                 total += scores[i, j] - 4
         if total > best[0]:
-            best = (
-                total,
-                n,
-                conversion,
-                sorted(found.values(), key=lambda branch: branch[0][0].place),
-            )
+            best = total, n, conversion, sorted(found.values(), key=lambda one: one[0][0].place)
     return best
 
 

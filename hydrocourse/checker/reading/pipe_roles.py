@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipes import Pipes, Scale, figures
 from hydrocourse.checker.reading.slots import STRONG, Guess, Owner, Slots
@@ -37,54 +38,62 @@ class Reading:
     def rows(self) -> list[Owner]:
         return [row for whole in self.wholes for row in whole.rows]
 
+    @property
+    def trials(self) -> int:
+        return len({whole.trial for whole in self.wholes})
+
+    @property
+    def grid(self) -> Grid:
+        return self.slots.grid
+
+    def exponent(self, row: Owner) -> float:
+        return self.pipes.exponents[self.pipes.index[row.pipe]]
+
+    def fall(self, whole: Owner) -> float:
+        return self.loops[whole.loop].fall if whole.loop in self.loops else 0.0
+
+    def note(self, text: str) -> None:
+        if text and text not in self.notes:
+            self.notes.append(text)
+
 
 def set_data_aside(reading: Reading) -> None:
     """Labels, and numbers that are the same for a pipe in every trial or are the network's own."""
-    slots, pipes = reading.slots, reading.pipes
+    slots, pipes, trials = reading.slots, reading.pipes, reading.trials
     same: dict[tuple[str, int, float], set[Number]] = defaultdict(set)
     for row in reading.rows:
         for number in row.near:
             if number.row == row.anchor.row and number not in slots.held:
                 same[row.pipe, number.column, number.value].add(number)
-    trials = len({whole.trial for whole in reading.wholes})
     slots.plain = {
         n for numbers in same.values() if len(numbers) >= max(trials, 3) for n in numbers
     }
     data = pipes.data(reading.scale)
-    counting: dict[object, list[tuple[Owner, Number]]] = defaultdict(list)
+    counting: dict[object, list[Number]] = defaultdict(list)
     for owner in *reading.wholes, *reading.rows:
         for number in owner.near:
-            if (
-                number.step >= 1
-                and number.value - owner.trial in (0, -1)
-                and number not in slots.held
-            ):
-                slot = (
-                    number.offset(owner.anchor),
-                    owner.loop,
-                    owner.pipe,
-                    number.value - owner.trial,
-                )
-                counting[slot].append((owner, number))
+            lag = number.value - owner.trial
+            if number.step >= 1 and lag in (0, -1) and number not in slots.held:
+                counting[number.offset(owner.anchor), owner.loop, owner.pipe, lag].append(number)
     for cells in counting.values():
         if len(cells) == trials > 1:
-            slots.apart.update(number for _, number in cells)
+            slots.apart.update(cells)
     for number in slots.grid.numbers:
         count = number.value.is_integer() and 0 < number.value < 13 and number.step >= 1
-        if (count or (number.value and figures(number.value) in data)) and slots.hints.of(
-            slots.grid, number
-        ).quantity in ("", "trial", "loop"):
+        datum = number.value and figures(number.value) in data
+        if (count or datum) and slots.hint(number).quantity in ("", "trial", "loop"):
             slots.plain.add(number)
+
+
+def rounding_of(role: str, rows: Sequence[Owner], terms: Sequence[float]) -> float:
+    """How far rounding may move a sum. A term that is not shown is allowed 1 %."""
+    return sum(row.error(role) or 0.01 * abs(term) for row, term in zip(rows, terms, strict=True))
 
 
 def resistance_sizes(scale: Scale, n: float) -> tuple[float, ...]:
     sizes = scale.per_flow(n)
-    return (
-        *sizes,
-        *(scale.per_flow(1.85)[1:] if n == 1.852 else ()),
-        sizes[0] * 1e3,
-        sizes[-1] / 1e3,
-    )
+    rounded = scale.per_flow(1.85)[1:] if n == 1.852 else ()
+    return *sizes, *rounded, sizes[0] * 1e3, sizes[-1] / 1e3
 
 
 def resistance_guesses(reading: Reading, row: Owner, loss: float) -> Iterator[Guess]:
@@ -124,7 +133,7 @@ def working_guesses(reading: Reading, row: Owner, loss: float) -> Iterator[Guess
 
 def read_data(reading: Reading) -> None:
     """R and f in a block of their own, by the pipes' names, count as part of the first trial."""
-    grid, hints = reading.slots.grid, reading.pipes.hints
+    grid, hints = reading.grid, reading.pipes.hints
     firsts = {row.pipe: row for row in reversed(reading.rows)}
     firsts = {pipe: row for pipe, row in firsts.items() if row.first("Q")}
     busy = {number.place for number in reading.slots.held}
@@ -142,11 +151,8 @@ def read_data(reading: Reading) -> None:
                     if number and (step or number.before):
                         owner.near[number] = ((down, along, place[0] if down else place[1]),)
             reading.data.append(owner)
-            labelled |= (
-                {place[0]}
-                if hints.pipe(text) and not grid.number(place[0], place[1] - 1)
-                else set()
-            )
+            if hints.pipe(text) and not grid.number(place[0], place[1] - 1):
+                labelled.add(place[0])
     shown = {(row.pipe, role) for row in reading.rows for role in "Rf" if row.first(role)}
 
     def guesses(owner: Owner) -> Iterator[Guess]:
@@ -163,7 +169,7 @@ def read_data(reading: Reading) -> None:
 
 def number_the_trials(reading: Reading) -> None:
     """Take the table's own numbers, if it has them: they show where trials were left out."""
-    grid, hints = reading.slots.grid, reading.pipes.hints
+    grid, hints = reading.grid, reading.pipes.hints
     firsts = list({whole.trial: whole for whole in reversed(reading.wholes)}.values())[::-1]
     slots: dict[object, list[Number]] = {}
     for whole in firsts:

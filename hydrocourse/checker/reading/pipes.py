@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.reading.grid import Grid
-from hydrocourse.checker.reading.headings import Hints, aliases, backwards, stated_unit
+from hydrocourse.checker.reading.headings import Hints, aliases, backwards, stated_units
 from hydrocourse.errors import InputError
 from hydrocourse.files.headings import key
-from hydrocourse.methods.shared.equations import Equations
-from hydrocourse.methods.shared.junction import Branches
 from hydrocourse.network import Network
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import DarcyWeisbach
@@ -43,29 +42,22 @@ class Scale(NamedTuple):
         return next((n for n, size in SIZES[kind].items() if size == getattr(self, kind)), "")
 
 
-class Pipes:
+class Pipes(Pipework):
     """The open links. They are `given` unless they were made up from the table itself."""
 
-    def __init__(self, net: Network, title: str, at_a_junction: bool, given: bool = True) -> None:
-        self.net, self.given, self.at_a_junction = net, given, at_a_junction
-        self.branches = branches = Branches(net, title) if at_a_junction else None
-        self.equations = branches.equations if branches else Equations(net, title)
-        self.links, losses = self.equations.links, self.equations.losses
+    def __init__(self, net: Network, method: str, given: bool = True) -> None:
+        super().__init__(net, method)
         if len(self.links) > MOST_PIPES:
             raise InputError(
                 f"The network has {len(self.links)} links, and a hand table may have {MOST_PIPES}."
             )
-        self.names = [link.name for link in self.links]
-        self.index = {name: i for i, name in enumerate(self.names)}
-        self.exponents = (branches.exponents if branches else losses.exponent).tolist()
-        at = branches.resistances if branches else losses.resistance
-        self.first = at(np.zeros(len(self.links)))  # R at 1 m/s
-        self._curves = np.array([at(np.full(len(self.links), flow)) for flow in FLOWS]).T
+        self.given, self.first = given, self.at(0.0)  # R at 1 m/s
+        self._curves = np.array([self.at(flow) for flow in FLOWS]).T
         self.varies = (abs(self._curves[:, -1] - self.first) > 1e-3 * self.first).tolist()
-        self.calls = aliases(self.links, at_a_junction and given)
+        self.calls = aliases(self.links, self.at_a_junction and given)
         for name in () if given else self.names:  # a made-up pipe's ends are only in its name
             self.calls.setdefault(backwards(name) or key(name), name)
-        self.hints = Hints(self.names, self.calls, at_a_junction)
+        self.hints = Hints(self.names, self.calls, self.at_a_junction)
         self.squared = False
 
     def resistances(self, i: int, flows: Floats | float) -> list[Floats]:
@@ -86,15 +78,15 @@ class Pipes:
         return 2.0 if self.squared else float(self.exponents[i])
 
     def pump(self, i: int, flow: float) -> float:
-        if self.branches and i in self.equations.losses.pumps:
+        if self.branches and i in self.losses.pumps:
             return float(self.branches.pump_heads(np.full(len(self.names), flow))[i])
-        curve = self.equations.losses.pumps.get(i)
+        curve = self.losses.pumps.get(i)
         return float(curve.head(abs(flow))) if curve else 0.0
 
     @cached_property
     def pump_curves(self) -> dict[int, Floats]:
         """Each pump's head at `FLOWS`."""
-        return {i: np.array([self.pump(i, q) for q in FLOWS]) for i in self.equations.losses.pumps}
+        return {i: np.array([self.pump(i, q) for q in FLOWS]) for i in self.losses.pumps}
 
     def size(self, i: int, name: str) -> float:
         """A pipe's "length" or "diameter", or 0."""
@@ -132,9 +124,7 @@ class Pipes:
 
     def scales(self, grid: Grid) -> list[Scale]:
         """The units that the table may be in, those that it states first."""
-        texts = {text for place in grid.text if 0 < len(text := grid.words(place)) < 80}
-        flows = sorted(filter(None, {stated_unit(text, "flow") for text in texts}))
-        heads = sorted(filter(None, {stated_unit(text, "head") for text in texts}))
+        flows, heads = (sorted(stated_units(grid, kind)) for kind in ("flow", "head"))
         units = self.net.units
         flows += [units.size("flow"), units.by_hand.size("flow"), 1.0, lps]
         if not self.given:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 
 from hydrocourse.checker.reading.grid import Grid
+from hydrocourse.checker.reading.junction_pattern import origins
 from hydrocourse.checker.reading.junction_roles import JunctionRoles
-from hydrocourse.checker.reading.junction_rows import origins, trials_by_law
+from hydrocourse.checker.reading.junction_rows import trials_by_law
 from hydrocourse.checker.reading.loop_groups import read_groups
 from hydrocourse.checker.reading.loop_roles import LoopRoles
 from hydrocourse.checker.reading.loop_rows import Lanes, Pairs, lanes_by_law, lanes_by_names
@@ -60,11 +61,12 @@ def _loop_readings(
             yield reading
 
 
-def own_readings(grid: Grid, title: str, at_a_junction: bool) -> Iterator[Reading | None]:
+def own_readings(grid: Grid, method: str) -> Iterator[Reading | None]:
     """With no network, the table's own R and levels stand for one."""
+    at_a_junction = method != "hardy_cross"
     for way in [grid] if at_a_junction else [grid, grid.transposed]:
         for net, unproved in (junction_networks if at_a_junction else loop_networks)(way):
-            for reading in readings(way, Pipes(net, title, at_a_junction, given=False)):
+            for reading in readings(way, Pipes(net, method, given=False)):
                 if reading:
                     reading.unproved = unproved
                 yield reading

@@ -14,9 +14,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from hydrocourse.checker.reading.grid import Grid
-from hydrocourse.checker.reading.headings import Hints, stated_unit, unit_of
+from hydrocourse.checker.reading.headings import Hint, Hints, stated_units, unit_of
 from hydrocourse.checker.reading.numbers import Number
+from hydrocourse.physics import Floats
 
 REACH = 24  # columns within which one pipe's cells lie
 LEEWAY = 0.02
@@ -44,7 +47,8 @@ class Tier(NamedTuple):
 
 
 # The surest claims are settled first, so that a chance likeness cannot take what is theirs.
-TIERS = CLEAR, STRONG, WEAK = Tier(0.7, 7.0, 3.0), Tier(0.5, 7.0, 0.0), Tier(0.5, 2.3, 0.0)
+STRONG, WEAK = Tier(0.5, 7.0, 0.0), Tier(0.5, 2.3, 0.0)
+TIERS = Tier(0.7, 7.0, 3.0), STRONG, WEAK
 
 
 class Guess(NamedTuple):
@@ -125,6 +129,15 @@ def evidence(number: Number, size: float, value: float, allowed: float) -> float
     return max(0.05, math.log(0.5 * value / max(miss, step / 2, 3e-4 * value)))
 
 
+def closeness(miss: Floats, blur: Floats | float) -> Floats:
+    """The same for many numbers, from the shares by which each misses and is rounded."""
+    return np.log(0.5 / np.maximum(np.maximum(miss, blur), 1e-3))
+
+
+def sign(value: float) -> float:
+    return math.copysign(1, value)
+
+
 class _Vote(NamedTuple):
     weight: float
     size: float
@@ -137,6 +150,7 @@ class Slots:
     def __init__(self, grid: Grid, hints: Hints) -> None:
         self.grid, self.hints = grid, hints
         self.held: dict[Number, tuple[Owner, Claim]] = {}
+        self._stated = {kind: stated_units(grid, kind) for kind in ("flow", "head")}
         self._trials = 0
         self._flows: list[Owner] = []
         self.apart: set[Number] = set()  # the trials' own numbers, and blocks of data
@@ -147,6 +161,9 @@ class Slots:
         self.held[claim.number] = owner, claim
         if claim.role == "Q" and claim.number is owner.anchor:
             self._flows.append(owner)
+
+    def hint(self, number: Number) -> Hint:
+        return self.hints.of(self.grid, number)
 
     def take_back(self, number: Number) -> None:
         owner, claim = self.held.pop(number)
@@ -239,20 +256,9 @@ class Slots:
                         if unit < 0 and unit_of(self.grid, number, _KINDS[role]) != size:
                             continue
                         if weight := evidence(number, size, value, allowed):
-                            weight *= (
-                                trust
-                                - 0.2 * mistaken
-                                - 0.01 * unit
-                                - 0.05 * (number.value * value < 0)
-                            )
+                            against = 0.05 * (number.value * value < 0)
+                            weight *= trust - 0.2 * mistaken - 0.01 * unit - against
                             yield number, role, unit, _Vote(weight, size, value)
-
-    @cached_property
-    def _stated(self) -> dict[str, set[float]]:
-        texts = {text for place in self.grid.text if 0 < len(text := self.grid.words(place)) < 80}
-        return {
-            kind: {s for t in texts if (s := stated_unit(t, kind))} for kind in ("flow", "head")
-        }
 
     @cached_property
     def _twins(self) -> dict[Number, list[Owner]]:
@@ -263,7 +269,7 @@ class Slots:
 
     def _heading(self, owner: Owner, number: Number, role: str) -> int:
         """1 if the heading speaks for a role, -1 if it speaks against it, and else 0."""
-        quantity, pipe = self.hints.of(self.grid, number)
+        quantity, pipe = self.hint(number)
         if pipe not in ("", owner.pipe) and owner.pipe:
             return -1
         if quantity in ("trial", "loop") and number.value.is_integer():
@@ -324,7 +330,7 @@ class Slots:
                 if number not in self.held or not self.held[number][1].sure:
                     around[number].append(owner)
         for number, near in around.items():
-            quantity, pipe = self.hints.of(self.grid, number)
+            quantity, pipe = self.hint(number)
             if not quantity or not self._is_result(number) or number in self.apart:
                 continue
             rows = [o for o in near if not o.rows and pipe in ("", o.pipe) and sizes(o, quantity)]

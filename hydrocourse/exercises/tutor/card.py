@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from hydrocourse.checker.entries import SUM
-from hydrocourse.checker.marking import TITLES, method_named
-from hydrocourse.errors import InputError, not_negative, unknown
+from hydrocourse.checker.marking import method_named
+from hydrocourse.errors import InputError, not_negative
 from hydrocourse.exercises import record
 from hydrocourse.exercises.tutor import page
 from hydrocourse.exercises.tutor.cells import Cell
@@ -17,14 +17,11 @@ from hydrocourse.exercises.tutor.junction_sheet import JunctionSheet
 from hydrocourse.exercises.tutor.loop_sheet import LoopSheet
 from hydrocourse.exercises.tutor.sheet import Sheet
 from hydrocourse.exercises.tutor.work import Work
-from hydrocourse.files.headings import key
 from hydrocourse.formatting import escaped
 from hydrocourse.network import Network
 from hydrocourse.views.live import Bundle, Live, still_of
 
 _HOW = "Tab marks a cell and moves on. In any cell, type ? for its rule, or = to fill in its row."
-_MOC = ("moc", "characteristics", "methodofcharacteristics", "themethodofcharacteristics")
-_MOC_OPTIONS = ("wave_speed", "reaches", "opening")
 _AGAIN, _SURE = "Start again", "Press again to erase"
 _MOST_SLIPS_SHOWN, _LONGEST = 2, 60
 
@@ -58,18 +55,11 @@ def _sheet(
     net: Network, method: str, given: Iterable[str], within: float, options: dict[str, Any]
 ) -> Sheet:
     chosen = {name: value for name, value in options.items() if value is not None}
-    if key(str(method)) in _MOC:
+    if (name := method_named(method, options, or_moc=True)) == "moc":
         from hydrocourse.exercises.tutor.step_sheet import StepSheet
 
-        for name in options:
-            if name not in _MOC_OPTIONS:
-                raise unknown("option", name, _MOC_OPTIONS, StepSheet.title)
         return StepSheet(net, given, **chosen)
-    try:
-        method_named(method, ())
-    except InputError:
-        raise unknown("hand method", method, [*TITLES, "moc"]) from None
-    if (name := method_named(method, options)) == "hardy_cross":
+    if name == "hardy_cross":
         return LoopSheet(net, given, within, **chosen)
     return JunctionSheet(net, name, given, within, **chosen)
 

@@ -1,7 +1,6 @@
 """A cell of the tutor's table: what is typed in it, and how it was marked."""
 
 import math
-import re
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -65,6 +64,7 @@ class Cell:
     expected: float | None = field(default=None, repr=False)
     entry: Entry | None = field(default=None, repr=False)
     filled: bool = field(default=False, repr=False)
+    last_digit: float = field(default=0.0, repr=False)  # its worth, in the column's unit
 
     @property
     def trial(self) -> int:
@@ -103,14 +103,14 @@ class Cell:
         if not text:
             return
         try:
-            number = number_in(text, self.measure.unit, self.expected)
+            number, self.last_digit = number_in(text, self.measure.unit, self.expected)
             if abs(number) > 1e15:
                 raise InputError("This is too large to check.")
         except InputError as error:
             self.reply = str(error)
             return
         quantity, trial, loop, pipe = self.key
-        step = min(self.last_digit(number), self._coarsest(number))
+        step = min(self.last_digit, self._coarsest(number))
         unsigned = quantity == "Hp" and not loop  # at a junction, its sign may be in it or in ±
         size = self.measure.size
         self.entry = Entry(quantity, trial, number, step, loop, pipe, size, unsigned=unsigned)
@@ -119,17 +119,6 @@ class Cell:
         self.role = role
         self.write(self.measure.written(value))
         return self
-
-    def last_digit(self, number: float) -> float:
-        """The worth of the last digit typed, in the column's unit. 4300 may be 4304, rounded."""
-        found = re.search(r"[.,]?[0-9]+(?:[.,' ][0-9]+)*", re.split("[=≈]", self.text)[-1])
-        typed = found[0] if found else "0"
-        digits = re.sub(r"\D", "", typed).lstrip("0")
-        if not (digits and number):
-            return 10.0 ** -len(re.sub(r"^\d*[.,]?", "", typed))
-        if not re.search("[.,]", typed):
-            digits = digits[:3] + digits[3:].rstrip("0")
-        return abs(number) / int(digits)
 
     def _coarsest(self, number: float) -> float:
         """Two figures are the fewest that will do, unless the number is small for its column."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from hydrocourse.checker.entries import Entries
 from hydrocourse.checker.junction import JunctionTable
-from hydrocourse.checker.marking import TITLES, mark_entries
+from hydrocourse.checker.marking import mark_entries
+from hydrocourse.checker.pipework import TITLES, Pipework
 from hydrocourse.checker.values import UNKNOWN, about
 from hydrocourse.exercises.tutor.cells import Cell, Measure, Row
 from hydrocourse.exercises.tutor.sheet import SteadySheet
@@ -29,15 +30,14 @@ class JunctionSheet(SteadySheet):
     def __init__(
         self, net: Network, method: str, given: Iterable[str], within: float, **options: Any
     ) -> None:
-        self.marker = mark_entries(net, method, Entries([], trials=[1]), usual=True, **options)
         super().__init__(net, given)
-        self.method, self.title = method, TITLES[method]
-        self.rules = _OneTrial(self.marker, self.net, self.title)
+        self.method, self.title, pipes = method, TITLES[method], Pipework(self.net, method)
+        self.marker = mark_entries(pipes, method, Entries([], trials=[1]), usual=True, **options)
+        self.rules = _OneTrial(self.marker, pipes)
         self.tables = [self.rules, self.rules.resistance]
         self.branches = branches = self.rules.branches
         self.balanced = balanced_trial(branches)
-        self.describe(branches.equations, self.balanced.flows, branches.exponents, within)
-        self.pumps = branches.equations.losses.pumps
+        self.describe(pipes, self.balanced.flows, within)
         self.pivot: int | None = None
         self.alpha = 0.0
         if method == "rhrm":
@@ -92,8 +92,7 @@ class JunctionSheet(SteadySheet):
         return rows
 
     def _pipe(self, i: int, trial: int) -> Row:
-        usual = self.branches.resistances(self.branches.no_flow)[i]
-        cells = self.resistance_cells(i, trial, "", usual)
+        cells = self.resistance_cells(i, trial, "")
         measures = {"Hp": self.head, "h": self.head, "Q": self.flow, "Q/h": self.ratio}
         wanted = ["Hp"] * (i in self.pumps) + ["h"] + ["Q"] * (i != self.pivot)
         for quantity in wanted + ["Q/h"] * (self.method == "nodal"):
@@ -145,7 +144,7 @@ class JunctionSheet(SteadySheet):
         first = trial if self.method == "trial_and_error" else 1  # guesses cannot diverge
         errors = [abs(self.cells["ΣQ", t, "", ""].own) for t in range(first, trial + 1)]
         result = f"Your head is {found}, and the exact one is {true}."
-        return self.judged("ΣQ", errors, flows, result)
+        return self.judged(trial, "ΣQ", errors, flows, result)
 
     def sketch(self) -> JunctionSketch:
         return JunctionSketch(self.branches, [self.balanced.head, *self.branches.still_heads])

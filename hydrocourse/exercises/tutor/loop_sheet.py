@@ -6,7 +6,8 @@ import numpy as np
 
 from hydrocourse.checker.entries import SUM, Entries
 from hydrocourse.checker.loops import LoopTable
-from hydrocourse.checker.marking import TITLES, mark_entries
+from hydrocourse.checker.marking import mark_entries
+from hydrocourse.checker.pipework import TITLES, Pipework
 from hydrocourse.checker.values import Value, about
 from hydrocourse.errors import InputError, flag
 from hydrocourse.exercises.tutor.cells import Cell, Measure, Row
@@ -48,13 +49,13 @@ class LoopSheet(SteadySheet):
         self.free, self.start = initial_flows is None, equations.starting_flows(initial_flows)
         exact = newton_loops(net).flows
         answer = np.array([exact[link.name] for link in equations.links], np.float64)
-        self.describe(equations, answer, equations.losses.exponent, within)
+        self.describe(Pipework(self.net, "hardy_cross"), answer, within)
         self.facts += [list(self.loops), [k.links for k in self.loops.values()], self.signs]
         self.facts += [self.together, None if self.free else self.start]
         self.firsts: dict[int, tuple[Cell, int]] = {}  # each pipe's first cell, and its sign there
         self.guessed: list[int] = []
-        self._take_rules(equations)
-        self.pumps, head, flow = equations.losses.pumps, self.head, self.flow
+        self._take_rules()
+        head, flow = self.head, self.flow
         self.slope = Measure(head.unit and f"s/{head.unit}²", head.size / flow.size)
         self.columns = {"Q": headed("Q", flow.unit), **self.resistance_columns()}
         self.columns["h"] = headed("h", head.unit)
@@ -67,13 +68,13 @@ class LoopSheet(SteadySheet):
         self.question += " Guess the first flows, so that each junction balances." * self.free
         self.question += self.law()
 
-    def _take_rules(self, equations: LoopEquations) -> None:
+    def _take_rules(self) -> None:
         pipes = {name: loop.links for name, loop in self.loops.items()}
         empty = Entries([], trials=[1], loops=pipes)
-        self.marker = mark_entries(self.net, "hardy_cross", empty, usual=True, loops=self.loops)
+        self.marker = mark_entries(self.pipes, "hardy_cross", empty, usual=True, loops=self.loops)
         habits = {"loops": self.loops, "simultaneous": self.together}
         self.marker.reading = {**self.marker.reading, **habits}
-        self.rules = LoopTable(self.marker, equations, {})
+        self.rules = LoopTable(self.marker, self.pipes, {})
         self.tables = [self.rules, self.rules.resistance]
 
     def rows(self, trial: int) -> list[Row]:
@@ -97,15 +98,15 @@ class LoopSheet(SteadySheet):
         return [*rows, Row("ΔQ", [of_loop("ΔQ", self.flow, "Q")])]
 
     def _pipe(self, trial: int, loop: str, i: int, sign: int) -> Row:
-        name, losses = self.names[i], self.equations.losses
+        name = self.names[i]
         cells = [flow := self.cell(("Q", trial, loop, name), self.flow)]
         if i not in self.firsts:
             self.firsts[i] = flow, sign
             if self.free and self._independent([*self.guessed, i]):
                 self.guessed.append(i)
                 flow.role = "guess"
-        if usual := losses.resistance(losses.first_flows)[i]:
-            cells += self.resistance_cells(i, trial, loop, usual)
+        if self.pipes.at(0.0)[i]:
+            cells += self.resistance_cells(i, trial, loop)
             cells.append(self.cell(("h", trial, loop, name), self.head))
         if i in self.pumps:
             cells.append(self.cell(("Hp", trial, loop, name), self.head))
@@ -198,7 +199,7 @@ class LoopSheet(SteadySheet):
     def verdict(self, trial: int) -> tuple[bool, str]:
         largest = [max(abs(cell.own) for cell in self.closing(t)) for t in range(1, trial + 1)]
         result = "The drawing has your corrected flows."
-        return self.judged("The largest ΔQ", largest, self._corrected(trial), result)
+        return self.judged(trial, "The largest ΔQ", largest, self._corrected(trial), result)
 
     def sketch(self) -> LoopSketch:
         return LoopSketch(self.net, self.loops, self.flow.large / 10)

@@ -13,7 +13,10 @@ STYLE = """
 .hc-tutor {max-width: 1000px !important}
 .hc-tutor .widget-html, .hc-tutor .widget-html-content {margin: 0; min-height: 0}
 .hc-sheet {max-height: 410px; overflow: hidden auto !important; padding: 0 14px 0 0;
-  scroll-padding: 60px 0; border-top: 1px solid #888}
+  scroll-padding: 60px 0; scroll-snap-type: y mandatory; border-top: 1px solid #888}
+/* A widget cannot scroll itself. The latest trial is a snap point, but only as it opens. */
+.hc-sheet > .hc-grid:nth-last-child(2) {animation: hc-open 0.5s}
+@keyframes hc-open {from, to {scroll-snap-align: start}}
 .hc-sheet > * {flex: none !important}
 .hc-grid {display: grid; align-items: center; overflow: visible !important}
 .hc-tutor .hc-grid, .hc-tutor .hc-grid .widget-html-content {font-size: 13px; line-height: 19px;

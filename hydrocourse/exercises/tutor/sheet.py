@@ -8,10 +8,10 @@ import numpy as np
 
 from hydrocourse.checker.entries import Entries, Key
 from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.values import Value
 from hydrocourse.errors import InputError, positive, unknown
 from hydrocourse.exercises.tutor.cells import Cell, Measure, Row
-from hydrocourse.methods.shared.equations import Equations
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Pipe
 from hydrocourse.physics import Floats
@@ -93,6 +93,10 @@ class Sheet:
     def guess(self, cell: Cell) -> float:
         return cell.own if cell.entry else self.suggestion(cell)
 
+    def has_slip(self, last: int) -> bool:
+        """Whether a cell is wrong in any trial up to the `last`."""
+        return any(cell.mark == "slip" and cell.trial <= last for cell in self.cells.values())
+
     def state(self) -> State:
         """What the rules carry on with. With it a trial is marked without those before it."""
         return [_copied(vars(table)) for table in self.tables]
@@ -116,15 +120,13 @@ def _copied(values: dict[str, Any]) -> dict[str, Any]:
 class SteadySheet(Sheet):
     """What the junction methods and Hardy Cross have in common."""
 
-    def describe(
-        self, equations: Equations, answer: Floats, exponents: Floats, within: float
-    ) -> None:
-        self.equations, self.answer, losses = equations, answer, equations.losses
+    def describe(self, pipes: Pipework, answer: Floats, within: float) -> None:
+        self.pipes, self.answer, self.names = pipes, answer, pipes.names
+        self.equations = equations = pipes.equations
+        self.pumps, losses = pipes.losses.pumps, pipes.losses
         self.within = positive("tutor", "within", within)
         if self.within >= 1:
             raise InputError(f"tutor: within is {within:g}. Give a share, such as 0.01 for 1 %.")
-        self.names = [link.name for link in equations.links]
-        self.exponents = dict(zip(self.names, exponents.tolist(), strict=True))
         usual, units = losses.first_flows, self.units
         self.varies = ~np.isclose(losses.resistance(usual), losses.resistance(3 * usual), 1e-9, 0)
         still = np.abs(answer).max() < 1e-3 * usual.min()
@@ -138,23 +140,21 @@ class SteadySheet(Sheet):
         self.facts += [equations.fixed_heads, losses.at(usual), losses.at(3 * usual), self.within]
 
     def resistance_measure(self, name: str) -> Measure:
-        n = self.exponents[name]
+        n = self.pipes.exponents[self.pipes.index[name]]
         return Measure(self.units.resistance(n), self.head.size / self.flow.size**n)
 
     def has_f(self, i: int) -> bool:
-        darcy = isinstance(self.net.law, DarcyWeisbach)
-        return bool(darcy and self.varies[i] and "R" not in self.given and self._wall(i))
-
-    def _wall(self, i: int) -> bool:
-        link = self.equations.links[i]
-        return isinstance(link, Pipe) and link.resistance is None and link.friction_factor is None
+        """Whether a link's f changes with its flow, and is the student's to work out."""
+        link = self.pipes.links[i]
+        rough = self.pipes.parts[i][0] and getattr(link, "friction_factor", None) is None
+        return bool(rough and self.varies[i] and "R" not in self.given)
 
     def resistance_columns(self) -> dict[str, str]:
         units = {self.resistance_measure(name).unit for name in self.names}
         f = {"f": "f"} if any(map(self.has_f, range(len(self.names)))) else {}
         return f | {"R": headed("R", units.pop() if len(units) == 1 else "")}
 
-    def resistance_cells(self, i: int, trial: int, loop: str, usual: float) -> list[Cell]:
+    def resistance_cells(self, i: int, trial: int, loop: str) -> list[Cell]:
         """f and R. An R that does not change with the flow is asked for once, unless stated."""
         name, link = self.names[i], self.equations.links[i]
         first = next((c for k, c in self.cells.items() if (k[0], k[3]) == ("R", name)), None)
@@ -162,7 +162,7 @@ class SteadySheet(Sheet):
         cell = self.cell(("R", trial, loop, name), self.resistance_measure(name))
         stated = getattr(link, "resistance", 0) is not None and not getattr(link, "minor_loss", 0)
         if not self.varies[i] and (stated or "R" in self.given):
-            cell.give(usual)
+            cell.give(self.pipes.at(0.0)[i])
             cell.write(cell.text if "." not in cell.text else f"{float(cell.text):.12g}")
         elif not self.varies[i] and first:
             cell.role, cell.source = "copy", first
@@ -170,7 +170,7 @@ class SteadySheet(Sheet):
 
     def law(self) -> str:
         """A sentence on the loss, if it is not h = R Q|Q| with a fixed R."""
-        powers, law = set(self.exponents.values()), self.net.law
+        powers, law = set(self.pipes.exponents), self.net.law
         text = f" The exponent n is {max(powers):g}." if len(powers) == 1 and powers != {2} else ""
         if isinstance(law, DarcyWeisbach) and any(map(self.has_f, range(len(self.names)))):
             text += f" Take f from the {str(law.friction).title()} formula."
@@ -199,7 +199,7 @@ class SteadySheet(Sheet):
         return f"Here {', '.join(data)}." if data else ""
 
     def judged(
-        self, what: str, errors: list[float], flows: Floats, result: str
+        self, trial: int, what: str, errors: list[float], flows: Floats, result: str
     ) -> tuple[bool, str]:
         """The student's own test, and then one against the answer, which a slip can keep off."""
         large = self.flow.large
@@ -214,7 +214,7 @@ class SteadySheet(Sheet):
         if backwards := self.equations.backward_flows(self.answer):
             return False, " ".join([f"{opening}, but this is no answer.", *backwards])
         if (gap := np.abs(flows - self.answer).max() / large) > max(2 * self.within, _NEAR):
-            slips = any(cell.mark == "slip" for cell in self.cells.values())
+            slips = self.has_slip(trial)
             remedy = "Mend the slip in the earlier trials." if slips else "Add a trial."
             return False, f"{opening}, but a flow is {_percent(gap)} from the answer. {remedy}"
         return True, f"Converged. {opening}. {result}"

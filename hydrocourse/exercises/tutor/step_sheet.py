@@ -7,6 +7,7 @@ import numpy as np
 from hydrocourse.checker.characteristics import Line, StepTable
 from hydrocourse.checker.entries import Entries
 from hydrocourse.checker.marker import Marker
+from hydrocourse.checker.marking import MOC
 from hydrocourse.errors import InputError, positive, whole
 from hydrocourse.exercises.tutor.cells import Cell, Measure, Row
 from hydrocourse.exercises.tutor.sheet import Sheet
@@ -21,11 +22,10 @@ from hydrocourse.units import headed
 from hydrocourse.views.tutor_drawings import LineSketch
 
 _MOST_REACHES = 10
-_TITLE = "The method of characteristics"
 
 
 class StepSheet(Sheet):
-    title, word, part, can_give = _TITLE, "Step", "point", ("B", "R")
+    title, word, part, can_give = MOC, "Step", "point", ("B", "R")
 
     def __init__(
         self,
@@ -38,22 +38,20 @@ class StepSheet(Sheet):
         pipe, valve, (level, head, outlet), flow = _steady_line(net)
         super().__init__(net, given)
         if wave_speed is None:
-            raise InputError(f"{_TITLE} needs the wave speed in m/s, as in wave_speed=1200.")
-        speed, count = positive(_TITLE, "wave_speed", wave_speed), whole(_TITLE, "reaches", reaches)
+            raise InputError(f"{MOC} needs the wave speed in m/s, as in wave_speed=1200.")
+        speed, count = positive(MOC, "wave_speed", wave_speed), whole(MOC, "reaches", reaches)
         if count > _MOST_REACHES:
-            raise InputError(
-                f"{_TITLE}: reaches is {count}. By hand, give at most {_MOST_REACHES}."
-            )
+            raise InputError(f"{MOC}: reaches is {count}. By hand, give at most {_MOST_REACHES}.")
         reach, diameter = (pipe.length or 0) / count, pipe.diameter or 0
         self.times = reach / speed * np.arange(self.most_trials + 1, dtype=np.float64)
         openings = ValveMovement(valve.name, opening).sampled(self.times, 1.0).tolist()
         if openings[0] != 1:
-            raise InputError(f"{_TITLE}: the opening at t = 0 is {openings[0]:g}. Start it at 1.")
+            raise InputError(f"{MOC}: the opening at t = 0 is {openings[0]:g}. Start it at 1.")
         heads = np.linspace(level, head, count + 1).tolist()
         b, r = speed / (net.gravity * float(area(diameter))), (level - head) / count / flow**2
         r *= level - head > 1e-9
         self.line = line = Line(heads, flow, outlet, b, r, net.gravity, openings)
-        self.marker = Marker(Entries([]), {}, {})
+        self.marker = Marker(Entries([]), {})
         self.rules = StepTable(self.marker, line)
         self.tables, units = [self.rules], self.units
         self.facts = [heads, flow, outlet, b, r, openings, self.times[1], units.flow]
@@ -90,6 +88,7 @@ class StepSheet(Sheet):
             rows.append(
                 Row(f"Point {point}", [cells[0].give(self.line.flow), cells[1].give(level)])
             )
+        rows.append(Row("The pipe's two constants"))
         for name, measure in (
             ("B", Measure(f"s/{head.unit}²", head.size / flow.size)),
             ("R", Measure(self.units.resistance(2), head.size / flow.size**2)),
@@ -109,13 +108,11 @@ class StepSheet(Sheet):
         return self._along("Q", trial) + self._along("H", trial)
 
     def verdict(self, trial: int) -> tuple[bool, str]:
-        if any(cell.mark == "slip" for cell in self.cells.values()):
+        if self.has_slip(trial):
             return False, f"Step {trial} is complete, but it rests on a slip in an earlier one."
         head = f"{self._along('H', trial)[-1].own / self.head.size:z.2f} {self.head.unit}"
-        return (
-            True,
-            f"Step {trial} is right: at t = {self.times[trial]:.4g} s the valve has {head}.",
-        )
+        right = f"Step {trial} is right: at t = {self.times[trial]:.4g} s the valve has {head}."
+        return not self.has_slip(self.most_trials), right
 
     def sketch(self) -> LineSketch:
         return LineSketch(self.line.heads, self.line.impedance * self.line.flow, self.units)
@@ -128,7 +125,7 @@ class StepSheet(Sheet):
 
 def _steady_line(net: Network) -> tuple[Pipe, Valve, list[float], float]:
     """The pipe and the valve; the heads at the reservoir, the valve and the outlet; the flow."""
-    links = Equations(net, _TITLE).links
+    links = Equations(net, MOC).links
     pipes = [k for k in links if isinstance(k, Pipe) and k.length and k.diameter and not k.pump]
     valves = [k for k in links if isinstance(k, Valve)]
     shape = len(pipes), len(valves), len(links), [node.demand for node in net.junctions.values()]
@@ -139,7 +136,7 @@ def _steady_line(net: Network) -> tuple[Pipe, Valve, list[float], float]:
         if len(heads) == 3 and heads[1] > heads[2] + 1e-9:
             return pipes[0], valves[0], heads, abs(float(steady.flows[pipes[0].name]))
     raise InputError(
-        f"{_TITLE}, by hand, needs a reservoir, one pipe with a length and a diameter, a junction "
+        f"{MOC}, by hand, needs a reservoir, one pipe with a length and a diameter, a junction "
         "with no demand, and a valve with a loss that leads to a lower reservoir. For other "
         "systems use hc.water_hammer."
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hydrocourse.checker.marker import NO_CAUSE
+from hydrocourse.checker.causes import NO_CAUSE
 from hydrocourse.errors import InputError
 from hydrocourse.exercises import record
 from hydrocourse.exercises.tutor.cells import Cell, Row
@@ -85,14 +85,13 @@ class Work:
         if not state:
             return
         trials = int(count) if re.fullmatch("[0-9]{1,3}", count := state.get("trials", "")) else 0
-        for trial in range(
-            self.worked + 1, max(min(trials, self.sheet.most_trials), self.worked + 1) + 1
-        ):
+        first = self.worked + 1
+        for trial in range(first, max(min(trials, self.sheet.most_trials), first) + 1):
             if trial > len(self.trials):
                 self.trials.append(self.sheet.rows(trial))
             for cell in self.cells(trial):
                 text = state.get(_name(cell), "")
-                if re.search(r"[1-9],\d{3}|[1-9]0+,\d{3}", text):  # read by what is expected
+                if re.search(r"\d,\d{3}", text):  # read by what is expected
                     self._mark(trial)
                 cell.write(text, filled=f"{_name(cell)} filled" in state)
             self._mark(trial)
@@ -176,7 +175,7 @@ class Work:
 
     def _judge_cell(self, cell: Cell, waiting: bool) -> None:
         marker, measure = self.sheet.marker, cell.measure
-        value, rule = marker.expected[cell.key].value, marker.expected[cell.key].rule
+        value, rule = marker.expected[cell.key]
         guessed = cell.role == "guess"
         known = value and not (waiting or guessed)
         cell.expected = self.sheet.likeliest(cell, value) / measure.size if known else None
@@ -200,7 +199,7 @@ class Work:
 
     def _cause(self, cell: Cell, named: str) -> str:
         number = cell.own / cell.measure.size
-        if number and abs(number - (cell.expected or 0)) <= cell.last_digit(number) / 2:
+        if number and abs(number - (cell.expected or 0)) <= cell.last_digit / 2:
             return ROUGH
         if named != NO_CAUSE:
             return named
