@@ -44,6 +44,12 @@ def explore_day(day: Day, *, pressure_range: tuple[float, float]) -> Explorer:
     cursor = strip.axvline(hours[0], color=RED)
     plan = NetworkMap(ax, net, pressure_range)
     (ring,) = ax.plot([], [], "o", ms=16, mfc="none", mec=RED, mew=2, zorder=6)
+    stores = [name for name in net.nodes if name not in net.junctions][: 2 * _MOST_NAMED]
+    worst = day.lowest_pressures["pressure"].dropna().sort_values().index[:1]
+    labels, _ = plan.label({name: name for name in (*stores, *worst)}, {})
+    for name in worst:  # clear of the ring
+        x, y = labels[name].xyann
+        labels[name].xyann = 1.4 * x, 1.4 * y
 
     def update(time: float) -> str:
         row = int(np.abs(hours - time).argmin())

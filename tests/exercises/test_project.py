@@ -108,6 +108,12 @@ def test_with_no_vessel_the_water_boils_as_the_wave_arrives():
     assert "boils" in suction.advice
 
 
+def test_a_tank_drained_by_a_weak_pump_is_told_the_pumps_flow():
+    # With the tank dry, 80 − 20 (Q/0.03)² = 60 + 9.97 (Q/0.03)^1.852 gives 24.4 L/s.
+    advice = finding(check(pump_head=60), "Fire: depth").advice
+    assert float(advice.split("at most ")[1].split()[0]) == pytest.approx(24.4, abs=0.3)
+
+
 def test_what_could_not_be_tried_is_not_passed():
     town = next(town for town in TOWNS if town.floor == 70)
     trials = marker.try_out(town, spec.good_design(town) | {"pump_head": 50})

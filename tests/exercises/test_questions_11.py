@@ -41,6 +41,7 @@ def test_the_second_hours_rise_is_that_of_a_simulation():
     assert f"y = {first:.3f} m" in question.ask
     assert question.answer == pytest.approx(second - first, rel=1e-3)
     assert "used again" in question.mark(0.772).mistake
+    assert "new depth" in question.mark(5.46).mistake
 
 
 def test_hilltop_gains_from_seven_to_eight_by_epanets_heads():

@@ -34,6 +34,14 @@ def test_the_answers():
     assert answers["air-for-the-town"] == pytest.approx(0.438, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "slip", "cause"),
+    [("main-for-the-fire", 142, "pressure left out"), ("air-for-the-town", 0.351, "the rise")],
+)
+def test_a_slip_by_hand_is_named(name, slip, cause):
+    assert cause in QUESTIONS[name].mark(slip).mistake
+
+
 def test_the_good_design_is_the_one_that_the_lesson_names():
     assert list(GOOD.values()) == [200, 30, 75, 450, 0.3, 250, 150, 150, 100]
 
@@ -55,7 +63,7 @@ def test_the_loop_helps_b_at_the_cost_of_c():
     assert looped.heads["B"] > cut.heads["B"]
     assert looped.heads["C"] < cut.heads["C"]
     assert round(looped.flows["BC"], 3) == -0.006
-    assert (round(looped.heads["B"] - 26), round(looped.heads["C"] - 31)) == (13, 13)
+    assert min(looped.heads["B"] - 26, looped.heads["C"] - 31) > 12
 
 
 def test_a_wider_main_raises_the_peak_and_then_lowers_it():

@@ -656,14 +656,20 @@ def balancing_storage(g):
     factors[4] = 6 - sum(factors)
     stored = np.cumsum(np.subtract([1.5, 1.5, 0, 1.5, 0, 1.5], factors)) * g["q"] * 14.4
     assert abs(stored[-1]) < 1e-6
-    return np.ptp(stored), {"lowest point left": stored.max(), "sign": stored.max() + stored.min()}
+    short = np.cumsum(np.subtract([1, 1, 0, 1, 0, 1], factors)) * g["q"] * 14.4
+    return np.ptp(stored), {
+        "lowest point left": stored.max(),
+        "sign": stored.max() + stored.min(),
+        "only the mean": np.ptp(short),
+    }
 
 
 def pump_starts(g):
     pump, area = g["Q"] / 1000, pi * g["D"] ** 2 / 4
     demands = np.linspace(0.01, 0.99, 99) * pump
     band = 3600 / g["starts"] / min(area / (pump - demands) + area / demands)
-    return band, {"filling alone": 2 * band, "whole flow": 4 * band}
+    minutes = band * g["starts"] ** 2 / 60
+    return band, {"filling alone": 2 * band, "whole flow": 4 * band, "minutes": minutes}
 
 
 def pumping_cost(g):

@@ -11,19 +11,23 @@ from hydrocourse.exercises.problem import Problem
 from hydrocourse.exercises.problems import common as usual
 from hydrocourse.exercises.variants import Draw
 
-PERIODS = ["0–4", "4–8", "8–12", "12–16", "16–20", "20–24"]
-
 HIGHEST_ONLY = Mistake(
     "the lowest point left out", "The tank also falls below its midnight level: use the range."
 )
 SIZES_SUBTRACTED = Mistake(
     "the lowest point's sign dropped", "It is negative, so taking it away adds to the storage."
 )
+MEAN_FLOW = Mistake(
+    "the pump giving only the mean demand", "It has 16 hours in which to supply 24 hours' water."
+)
+MINUTES = Mistake(
+    "the number of starts taken for minutes", "Divide the hour by the number of starts."
+)
 FILLING_ONLY = Mistake(
     "the cycle taken for the filling alone", "From start to start the band fills and then drains."
 )
 NO_DRAW_OFF = Mistake(
-    "the band filled at the pump's whole flow", "The town draws meanwhile. Use T = S/(Q − q) + S/q."
+    "the band filled at the pump's whole flow", "The town draws meanwhile. Use T = W/(Q − q) + W/q."
 )
 TIMES_EFFICIENCY = Mistake(
     "multiplying by the efficiency", "The motor draws more than the water gains, so divide by η."
@@ -45,6 +49,23 @@ def _pump_tank_and_town(pump: str, tank: str, town: str) -> Diagram:
     )
 
 
+def mass_curve(way: Way, drawn: str, *, off: tuple[int, int], highest: int) -> Working:
+    """The lesson's table, for a pump that is `off` in two periods and a store lowest at 20:00.
+
+    `drawn` is the formula for a period's demand, with {} for its number. `highest` is an hour.
+    """
+    yield way.step("W = Q * Δt", "m³", "the volume pumped in a period")
+    for period in range(1, 6):
+        end = 4 * period
+        supply = [f"S_{end - 4}"] * (period > 1) + ["W"] * (period not in off)
+        equation = f"S_{end} = {' + '.join(supply)} - {drawn.format(period)}"
+        yield way.step(equation, "m³", f"the store at {end}:00")
+    yield "The last period brings the store back to zero."
+    slips = {HIGHEST_ONLY: f"S_{highest}", SIZES_SUBTRACTED: f"S_{highest} + S_20"}
+    yield way.step(f"storage = S_{highest} - S_20", "m³", "the balancing storage", slips)
+    return way.result
+
+
 def balancing_storage(draw: Draw) -> Problem:
     mean = draw("q", 20, 90)
     m = [draw("m1", 0.3, 0.5, 0.1), draw("m2", 0.8, 1, 0.1), draw("m3", 1.4, 1.5, 0.1)]
@@ -54,27 +75,17 @@ def balancing_storage(draw: Draw) -> Problem:
     def work(way: Way) -> Working:
         way.given(q=(mean, "L/s"), Δt=(4, "h"), **usual.numbered("m", m[:5]))
         yield "The pump has 16 hours in which to supply the whole day's demand."
-        yield way.step("Q = 24 * q / 16", "m³/s", "the pump's flow")
-        yield (
-            "The store rises until the pump stops at 8:00. It regains a little from 12:00 to "
-            "16:00, and is lowest when the pump starts again at 20:00."
-        )
-        about = "the mass curve's highest point, from zero at midnight"
-        yield way.step("S_max = (2 * Q - (m_1 + m_2) * q) * Δt", "m³", about)
-        about = "the volume drawn from 8:00 to 20:00"
-        yield way.step("S_drawn = (m_3 + m_4 + m_5) * q * Δt", "m³", about)
-        yield way.step("S_min = S_max + Q * Δt - S_drawn", "m³", "the curve's lowest point")
-        slips = {HIGHEST_ONLY: "S_max", SIZES_SUBTRACTED: "S_max + S_min"}
-        yield way.step("S = S_max - S_min", "m³", "the balancing storage", slips)
-        return way.result
+        yield way.step("Q = 24 * q / 16", "m³/s", "the pump's flow", {MEAN_FLOW: "q"})
+        return (yield from mass_curve(way, "m_{} * q * Δt", off=(3, 5), highest=8))
 
+    hours = [f"{start}–{start + 4}" for start in range(0, 24, 4)]
     return Problem(
         "A tank for a pump that rests at the peaks",
         [
             f"A town's mean demand is {mean} L/s, with the factors below. Energy is dear from 8:00 "
             "to 12:00 and from 16:00 to 20:00, so its pump is then off. At other times it gives "
             "one steady flow, which just supplies the whole day's demand.",
-            Columns({"Hours": PERIODS, "Factor": [f"{factor:.1f}" for factor in m]}),
+            Columns({"Hours": hours, "Factor": [f"{factor:.1f}" for factor in m]}),
         ],
         _pump_tank_and_town("16 hours a day", "Tank", f"Mean {mean} L/s"),
         Calculate("What balancing storage does the tank need?", "m³", work),
@@ -90,12 +101,13 @@ def pump_starts(draw: Draw) -> Problem:
 
     def work(way: Way) -> Working:
         way.given(Q=(flow, "L/s"), D=(diameter, "m"), N=starts)
-        yield way.step("T = 3600 / N", "s", "the shortest time allowed from start to start")
-        yield "The cycle is shortest when the demand is half the pump's flow: T = 4S/Q."
+        about = "the shortest time allowed from start to start"
+        yield way.step("T = 3600 / N", "s", about, {MINUTES: "60 * N"})
+        yield "The cycle is shortest when the demand is half the pump's flow: T = 4W/Q."
         slips = {FILLING_ONLY: "Q * T / 2", NO_DRAW_OFF: "Q * T"}
-        yield way.step("S = Q * T / 4", "m³", "the volume between the two levels", slips)
+        yield way.step("W = Q * T / 4", "m³", "the volume between the two levels", slips)
         yield way.step("A_s = π * D**2 / 4", "m²", "the tank's area")
-        yield way.step("Δy = S / A_s", "m", "the height of the band")
+        yield way.step("Δy = W / A_s", "m", "the height of the band")
         return way.result
 
     def effect(band: float) -> str:
@@ -130,11 +142,11 @@ def pumping_cost(draw: Draw) -> Problem:
     night, by_day = draw("night", 0.08, 0.12, 0.01), draw("day", 0.22, 0.3, 0.01)
 
     def work(way: Way) -> Working:
-        way.given(Q=(flow, "L/s"), H_p=(head, "m"), η=efficiency, ρ=998, S=(volume, "m³"))
+        way.given(Q=(flow, "L/s"), H_p=(head, "m"), η=efficiency, ρ=998, W=(volume, "m³"))
         way.given(c_night=night, c_day=by_day)
         slips = {TIMES_EFFICIENCY: "ρ * g * Q * H_p * η / 1000"}
         yield way.step("P = ρ * g * Q * H_p / (1000 * η)", "kW", "the power drawn", slips)
-        yield way.step("t = S / (3600 * Q)", "h", "the time for which the pump runs")
+        yield way.step("t = W / (3600 * Q)", "h", "the time for which the pump runs")
         yield "It runs through all 8 cheap hours, and for the rest of its time by day."
         yield way.step("E_night = 8 * P", "kWh", "the energy used by night")
         slips = {NEVER_STOPS: "16 * P"}

@@ -56,21 +56,26 @@ def costs(town: Town, design: Design, day: Day) -> dict[str, float]:
     return spec.capital(town, design) | {"Energy": day.total_cost * 365 * spec.YEARS}
 
 
+def _pump_advice(day: Day, fault: str) -> str:
+    """With the flow, since a pump of too low a head gives far less than its rating."""
+    return (
+        f"The pump gives at most {day.flows['Pump'].max() / lps:z.1f} L/s, and {fault}. "
+        "Raise its rated flow or head, or widen the rising main."
+    )
+
+
 def reserve(trial: str, day: Day) -> Finding:
     levels = day.step_levels["Tank"]
-    advice = "The town drew more than the pump and the tank could give. Enlarge one of them."
+    advice = _pump_advice(day, "the tank cannot make up the rest") + " Or enlarge the tank."
     if levels.min() < DRY:
-        advice = f"It is dry. {advice}"
+        advice = f"The tank runs dry. {advice}"
     when = clock(levels.index[levels < levels.min() + _TIE][0])
     return Finding(f"{trial}: depth", levels.min(), spec.RESERVE, "the tank", when, advice)
 
 
 def recovery(day: Day) -> Finding:
-    level, delivered = day.levels["Tank"].iloc[-1], day.flows["Pump"].max() / lps
-    advice = (
-        f"The pump gives at most {delivered:z.1f} L/s, and does not put back what the town took. "
-        "Raise its rated flow or head, or widen the rising main."
-    )
+    level = day.levels["Tank"].iloc[-1]
+    advice = _pump_advice(day, "does not put back what the town took")
     return Finding("Day: refilling", level, spec.RESTART, "the tank", "06:00 next day", advice)
 
 

@@ -2,25 +2,18 @@
 
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
 from hydrocourse.exercises.problems import common as usual
-from hydrocourse.exercises.problems.lesson_11 import HIGHEST_ONLY, SIZES_SUBTRACTED
+from hydrocourse.exercises.problems.lesson_11 import mass_curve
 
 OLD_FLOW = Mistake(
     "the first hour's flow used again", "The level has risen, so solve for the pump's flow afresh."
 )
+NEW_DEPTH = Mistake("the new depth for the rise", "Give only what the level gains in this hour.")
 NO_DEMAND = Mistake("the demand left out", "The town draws from the tank while the pump fills it.")
 
 
 def _sixteen_hours(way: Way) -> Working:
-    way.given(Q=(75, "L/s"), Δt=(4, "h"), **usual.numbered("d", [288, 720, 936, 792, 1008], "m³"))
-    yield way.step("p = Q * Δt", "m³", "the volume pumped in a period")
-    yield way.step("S_4 = p - d_1", "m³", "S at 4:00")
-    yield way.step("S_8 = S_4 + p - d_2", "m³", "S at 8:00")
-    yield way.step("S_12 = S_8 + p - d_3", "m³", "S at 12:00")
-    yield way.step("S_16 = S_12 - d_4", "m³", "S at 16:00")
-    yield way.step("S_20 = S_16 - d_5", "m³", "S at 20:00")
-    yield "The last period adds 1080 − 576 = 504 m³, and brings S back to zero."
-    slips = {HIGHEST_ONLY: "S_12", SIZES_SUBTRACTED: "S_12 + S_20"}
-    yield way.step("S = S_12 - S_20", "m³", "the balancing storage", slips)
+    way.given(Q=(75, "L/s"), Δt=(4, "h"), **usual.numbered("W", [288, 720, 936, 792, 1008], "m³"))
+    yield from mass_curve(way, "W_{}", off=(4, 5), highest=12)
     yield "Resting the pump through the afternoon takes three times the storage."
     return way.result
 
@@ -30,7 +23,7 @@ def _second_hour(way: Way) -> Working:
     slips = {OLD_FLOW: "sqrt((31 - 4) / 5200)"}
     yield way.step("Q = sqrt((31 - y) / 5200)", "m³/s", "the pump's flow", slips)
     yield way.step("q = m * q_mean", "m³/s", "the demand")
-    slips = {NO_DEMAND: "Q * Δt / A_s"}
+    slips = {NO_DEMAND: "Q * Δt / A_s", NEW_DEPTH: "y + (Q - q) * Δt / A_s"}
     yield way.step("Δy = (Q - q) * Δt / A_s", "m", "the rise in level", slips)
     return way.result
 
@@ -123,7 +116,7 @@ QUESTIONS = {
         "Both plans start with 4 m in the tank. The timed one costs 3 euros less for the day, and "
         "ends with 1.3 m more water. Is 3 euros a fair measure of what it saves?",
         "No, too little: it has also pumped some of tomorrow's water.",
-        "The extra 1.3 m is about 320 m³, which tomorrow need not pump. Any plan can look cheap "
+        "The extra water is about 320 m³, which tomorrow need not pump. Any plan can look cheap "
         "for a day by running its tank down. Run for long enough that the first and last levels "
         "hardly matter, and compare the cost of each cubic metre.",
         {

@@ -7,16 +7,17 @@ _WHOLE_DEPTH = Mistake(
 )
 _NO_FIRE = Mistake("the fire left out", "It comes when the tank is already at its lowest.")
 _NO_TRUNK = Mistake("the trunk's loss left out", "The water reaches A with that much less head.")
+_NO_PRESSURE = Mistake("B's pressure left out", "B needs a head 10 m above its ground.")
 _GAUGE = Mistake("gauge pressure in the gas law", "Add the atmosphere's 10.3 m.")
 _WHOLE_SWING = Mistake("the whole swing at Hill", "Half way along, the head falls half as far.")
-_LOSS = "10.67 * L * Q**1.852 / (C**1.852 * D**4.871)"
+_RISE = Mistake("the rise taken for the swing", "Hill allows a smaller swing than that, downwards.")
 
 
 def _tank_with_a_fire(way: Way) -> Working:
     way.given(W_day=(180, "m³"), q=(25, "L/s"), t=(7200, "s"))
     way.given(y_full=(4, "m"), y_start=(3.5, "m"), y_least=(0.5, "m"))
     yield way.step("W_fire = q * t", "m³", "the water for the fire")
-    yield way.step("W_drawn = W_day + W_fire", "m³", "all that is drawn", {_NO_FIRE: "W_day"})
+    yield way.step("W_drawn = W_day + W_fire", "m³", "the volume drawn", {_NO_FIRE: "W_day"})
     slips = {_WHOLE_DEPTH: "y_full"}
     yield way.step("y = y_start - y_least", "m", "the depth that may be drawn", slips)
     yield way.step("W = W_drawn * y_full / y", "m³", "the tank's volume")
@@ -26,20 +27,20 @@ def _tank_with_a_fire(way: Way) -> Working:
 
 def _wider_rising_main(way: Way) -> Working:
     way.given(L=(2000, "m"), D=(250, "mm"), Q=(30, "L/s"), C=130, c_pipe=150, c_head=7620)
-    yield way.step(f"h = {_LOSS}", "m", "the loss in the main")
-    yield way.step("P_loss = c_head * h", "crowns", "the cost of that loss")
-    yield way.step("P_pipe = c_pipe * L", "crowns", "the price of the pipe")
-    yield way.step("P = P_pipe + P_loss", "crowns", "the two together")
+    yield way.step("h = 10.67 * L * Q**1.852 / (C**1.852 * D**4.871)", "m", "the loss in the main")
+    yield way.step("cost_loss = c_head * h", "crowns", "the cost of that loss")
+    yield way.step("cost_pipe = c_pipe * L", "crowns", "the price of the pipe")
+    yield way.step("cost = cost_pipe + cost_loss", "crowns", "the two together")
     yield "That is more than the 316,000 of the 200 mm main, but only by 3 %."
     return way.result
 
 
 def _main_for_the_fire(way: Way) -> Working:
-    way.given(H_tank=(60.5, "m"), h_trunk=(7.0, "m"), z=(26, "m"), p=(10, "m"))
+    way.given(H_tank=(60.5, "m"), h_trunk=(7.0, "m"), z=(26, "m"), h_B=(10, "m"))
     way.given(q_B=(12, "L/s"), q_fire=(25, "L/s"), L=(700, "m"), C=130)
     yield way.step("Q = q_B + q_fire", "m³/s", "the flow in AB")
-    slips = {_NO_TRUNK: "H_tank - z - p"}
-    yield way.step("h = H_tank - h_trunk - z - p", "m", "the head that AB may lose", slips)
+    slips = {_NO_TRUNK: "H_tank - z - h_B", _NO_PRESSURE: "H_tank - h_trunk - z"}
+    yield way.step("h = H_tank - h_trunk - z - h_B", "m", "the head that AB may lose", slips)
     yield way.step("D = (10.67 * L * Q**1.852 / (C**1.852 * h))**0.2053", "m", "the diameter")
     yield "The power 0.2053 is 1/4.871. The next size in stock is 200 mm."
     return way.result
@@ -48,7 +49,7 @@ def _main_for_the_fire(way: Way) -> Working:
 def _air_for_the_town(way: Way) -> Working:
     way.given(L=(2000, "m"), D=(200, "mm"), Q_0=(30, "L/s"), m=1.2)
     way.given(H=(62, "m"), z_hill=(45, "m"))
-    slips = {_WHOLE_SWING: "H - z_hill"}
+    slips = {_WHOLE_SWING: "H - z_hill", _RISE: "100 - H"}
     yield way.step("y_max = 2 * (H - z_hill)", "m", "the fall allowed at the vessel", slips)
     yield "That is less than the 38 m of rise that is allowed, so suction sets the size."
     yield way.step("A = π * D**2 / 4", "m²", "the main's area")
@@ -109,7 +110,7 @@ QUESTIONS = {
         "What changes when BC is put back?",
         "B gains pressure, and C loses some.",
         "B's head is far below C's, so about 6 L/s runs from C to B. AB carries that much less "
-        "and AC that much more. Both junctions end near 13 m, so 150 mm will do, but C must be "
+        "and AC that much more. Both keep more than 12 m, so 150 mm will do, but C must be "
         "checked too.",
         {
             "B and C both gain some pressure.": (
