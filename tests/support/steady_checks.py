@@ -128,11 +128,12 @@ def faults(net, heads, flows, *, metres=1e-6, trickle=1e-8):
         inflow[link.start] -= flows[name]
         inflow[link.end] += flows[name]
         ends = [end for end in (link.start, link.end) if isinstance(net.nodes[end], Junction)]
-        for end in ends if isinstance(link, Pipe) else ():
+        leaks = isinstance(link, Pipe) and (link.leak_area or link.leak_expansion)
+        for end in ends if leaks else ():
             cracks[end] += np.array([link.leak_area, link.leak_expansion]) / len(ends)
         size = 1e-12 * (abs(heads[link.start]) + abs(heads[link.end]))
         fault = link_fault(net, link, heads, flows[name], trickle)
-        if not fault <= metres + np.nan_to_num(size):
+        if not fault <= metres + (0 if math.isnan(size) else size):
             found[link.label] = fault
     for name, junction in net.junctions.items():
         if not math.isnan(heads[name]):
