@@ -41,10 +41,10 @@ class _System:
         start = round(start / self.head / step) * step
         return Slider(self.units.heading(label, "head"), low, high, step, start)
 
-    def curve(self, slider: Slider) -> tuple[list[float], list[float]]:
-        """Heads across a slider's range, and ΣQ at each."""
+    def curve(self, low: float, high: float) -> tuple[list[float], list[float]]:
+        """Heads from `low` to `high`, and ΣQ at each."""
         corners = self.branches.still_heads / self.head
-        heads = sorted([*np.linspace(slider.low, slider.high, 150), *corners])
+        heads = sorted([*np.linspace(low, high, 150), *corners])
         return heads, [
             self.branches.exact_trial(h * self.head).imbalance / self.flow for h in heads
         ]
@@ -80,7 +80,7 @@ def explore_guess(net: Network) -> Explorer:
     figure = Picture("the grade lines and the imbalance at a guessed junction head", height=3.7)
     left, right = figure.subplots(1, 2, sharey=True, width_ratios=[3.6, 1])
     drawing = ReservoirDrawing(left, system.branches, [system.low, system.high])
-    heads, imbalances = system.curve(slider)
+    heads, imbalances = system.curve(slider.low, slider.high)
     right.plot(imbalances, heads, color=BLUE)
     right.axvline(0, color=INK, lw=0.8)
     right.set_xlabel(system.units.heading("ΣQ", "flow"))
@@ -108,10 +108,8 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
     branches, first = system.branches, pivot_place(system.branches, pivot)
     figure = Picture("RHRM's trials, and how fast each α shrinks the error", height=3.4)
     left, right = figure.subplots(1, 2)
-    centre, margin = (
-        system.answer.head / system.head,
-        0.4 * (system.high - system.low) / system.head,
-    )
+    centre = system.answer.head / system.head
+    margin = 0.4 * (system.high - system.low) / system.head
     history = system.history_axes(left, centre - margin, centre + margin)
     right.set(xlabel="α", ylabel="Error after a trial ÷ error before", xlim=(0, 2), ylim=(0, 2))
     right.axhspan(1, 2, color=RED, alpha=0.07, lw=0)
@@ -170,14 +168,18 @@ def explore_nodal(net: Network) -> Explorer:
     slider = system.head_slider("Initial head", (levels[middle - 1] + levels[middle]) / 2, 1.2)
     figure = Picture("the nodal method's steps along the ΣQ curve, and its trials", height=3.4)
     left, right = figure.subplots(1, 2)
-    left.plot(*system.curve(slider), color=GREY, label="ΣQ")
+    # A far start lands about as far away on the other side of the answer.
+    centre = system.answer.head / system.head
+    reach = 1.04 * max(centre - slider.low, slider.high - centre)
+    view = centre - reach, centre + reach
+    left.plot(*system.curve(*view), color=GREY, label="ΣQ")
     left.axhline(0, color=INK, lw=0.8)
-    left.set(xlim=(slider.low, slider.high), ylim=left.get_ylim())
+    left.set(xlim=view, ylim=left.get_ylim())
     left.set_xlabel(system.units.heading("Junction head", "head"))
     left.set_ylabel(system.units.heading("ΣQ", "flow"))
     (steps,) = left.plot([], [], "o-", color=RED, lw=1, ms=4, markevery=2, label="Trials")
     left.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    history = system.history_axes(right, slider.low, slider.high)
+    history = system.history_axes(right, *view)
 
     def update(initial_head: float) -> str:
         first = system.branches.trial_after(system.branches.no_flow, initial_head * system.head)

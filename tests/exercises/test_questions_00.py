@@ -9,4 +9,4 @@ def test_the_pressure_is_that_of_12_8_metres_of_water():
 
 def test_the_junction_balances_where_the_reply_says():
     head = hc.solve(hc.example("three-reservoirs")).heads["J"]
-    assert f"near {head:.1f} m" in repr(hc.question("where-it-balances").solution())
+    assert f"near {head:.1f} m" in repr(hc.question("a-higher-junction").solution())

@@ -76,7 +76,7 @@ def pipe_head_loss(g, friction=colebrook):
 
 def parallel_pipes(g, _):
     both = 1 / (sqrt(1 / g["R1"]) + sqrt(1 / g["R2"])) ** 2
-    sizes = {"R_1": g["R1"], "R_2": g["R2"], "R_e": both}
+    sizes = {"R_1": g["R1"], "R_2": g["R2"], "R_eq": both}
     return " > ".join(sorted(sizes, key=sizes.get, reverse=True))
 
 

@@ -101,17 +101,17 @@ def parallel_pipes(draw: Draw) -> Problem:
         "The same head drives both pipes, so both carry water.",
     )
     options = [
-        Option("R_1 > R_2 > R_e"),
-        Option("R_1 > R_e > R_2", average),
-        Option("R_e > R_1 > R_2", series),
-        Option("R_1 > R_2 = R_e", one_path),
+        Option("R_1 > R_2 > R_eq"),
+        Option("R_1 > R_eq > R_2", average),
+        Option("R_eq > R_1 > R_2", series),
+        Option("R_1 > R_2 = R_eq", one_path),
     ]
     return Problem(
         "One pipe in place of two",
         [
             f"Two pipes join A to B. Each loses h = RQ², with R_1 = {first} and R_2 = {second} "
-            "s²/m⁵. A model is to replace them by one pipe of resistance R_e, which loses the same "
-            "head at the same total flow."
+            "s²/m⁵. A model is to replace them by one pipe of resistance R_eq, which loses the "
+            "same head at the same total flow."
         ],
         usual.in_parallel("Q", first, second),
         Choose(
@@ -120,11 +120,11 @@ def parallel_pipes(draw: Draw) -> Problem:
             [
                 "Both pipes lose the same head h, and their flows add.",
                 Lines(
-                    "√(h/R_e) = √(h/R_1) + √(h/R_2)",
-                    f"1/√R_e = 1/√{first} + 1/√{second} = {fig(equivalent**-0.5)}",
-                    f"R_e = {fig(equivalent)} s²/m⁵",
+                    "√(h/R_eq) = √(h/R_1) + √(h/R_2)",
+                    f"1/√R_eq = 1/√{first} + 1/√{second} = {fig(equivalent**-0.5)}",
+                    f"R_eq = {fig(equivalent)} s²/m⁵",
                 ),
-                "The sum is larger than either of its terms, so R_e is below the smaller "
+                "The sum is larger than either of its terms, so R_eq is below the smaller "
                 "resistance. That holds for any two pipes, and for any exponent n in h = RQⁿ.",
             ],
         ),
@@ -196,8 +196,8 @@ def size_a_main(draw: Draw) -> Problem:
         yield "With A = πD²/4 the loss is h = 8 f L Q² / (π² g D⁵). Let it be the whole fall."
         exact = "(8 * f * L * Q**2 / (π**2 * g * h)) ** (1/5)"
         slips = {usual.RADIUS: f"{exact} / 16 ** (1/5)"}
-        yield way.step(f"D_e = {exact}", "m", "the exact diameter that is needed", slips)
-        bore = usual.smallest(way, STOCK, lambda size: size >= 1000 * way["D_e"])
+        yield way.step(f"D_exact = {exact}", "m", "the exact diameter that is needed", slips)
+        bore = usual.smallest(way, STOCK, lambda size: size >= 1000 * way["D_exact"])
         way.found("D", bore, "mm", "the stock diameter")
         near = [size for size in STOCK if size <= bore][-2:]
         yield "Round up to a stock size, and check it and the one below."
@@ -225,7 +225,9 @@ def size_a_main(draw: Draw) -> Problem:
             seeks="least",
             effect=usual.stock_effect(
                 STOCK,
-                lambda bore: f"It needs {fig(loss(bore), 3)} m, and the fall is {fall} m.",
+                lambda bore: (
+                    f"Its loss would be {fig(loss(bore), 3)} m, against a fall of {fall} m."
+                ),
             ),
         ),
         [

@@ -31,8 +31,8 @@ NO_OUTFLOW = Mistake(
 def middle_pipe_direction(draw: Draw) -> Problem:
     levels = [draw("H1", 80, 88), draw("H2", 58, 62), draw("H3", 32, 40)]
     fills = draw.unstated("middle reservoir fills", True, False)
-    easy, hard = (200, 400, 50), (1200, 2000, 100)
-    spans = (easy, (400, 1500, 50), hard) if fills else (hard, (400, 1500, 50), easy)
+    easy, middling, hard = (200, 400, 50), (400, 1500, 50), (1200, 2000, 100)
+    spans = (easy, middling, hard) if fills else (hard, middling, easy)
     resistances = [draw(f"R{pipe}", *span) for pipe, span in enumerate(spans, 1)]
     first, _, third = usual.inflows(levels[1], levels, resistances)
     backwards = Mistake(
@@ -102,7 +102,7 @@ def three_reservoir_flow(draw: Draw) -> Problem:
     lengths, f = draw.each("L", "123", 1200, 1800, 100), draw("f", 0.016, 0.024, 0.002)
     wide, narrow = (450, 500, 50), (200, 250, 50)
     fills = draw.unstated("middle reservoir fills", True, False)
-    spans = (wide, (200, 250, 50), narrow) if fills else (narrow, (200, 250, 50), wide)
+    spans = (wide, narrow, narrow) if fills else (narrow, narrow, wide)
     bores = [draw(f"D{pipe}", *span) for pipe, span in enumerate(spans, 1)]
 
     def work(way: Way) -> Working:

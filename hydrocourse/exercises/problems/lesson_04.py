@@ -16,10 +16,6 @@ SIGNED_RATIOS = Mistake("a negative Q/h", "Q and h share a sign, so every Q/h is
 ROOT_KEPT = Mistake("the square root kept", "With h = RQ^n a flow has the size (|h|/R)^(1/n).")
 
 
-def _conductances(head: float, levels: list[float], flows: list[float]) -> list[float]:
-    return [flow and flow / (level - head) for flow, level in zip(flows, levels, strict=True)]
-
-
 def nodal_correction(draw: Draw) -> Problem:
     levels, resistances = usual.draw_reservoirs(draw)
     head, demand = draw("HJ", 70, 76), draw("q", 30, 60, 5)
@@ -75,7 +71,7 @@ def pumped_junction_head(draw: Draw) -> Problem:
         head, rows = way["H_start"], []
         for _ in range(12 if way.explains else 1):
             flows = usual.inflows(head, raised, resistances)
-            conductance = sum(_conductances(head, raised, flows))
+            conductance = sum(q and q / (z - head) for q, z in zip(flows, raised, strict=True))
             correction = 2 * sum(flows) / conductance
             rows.append([head, *flows, round(sum(flows), 5), conductance, round(correction, 3)])
             head += correction

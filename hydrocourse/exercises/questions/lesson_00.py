@@ -19,20 +19,24 @@ QUESTIONS = {
         "kPa",
         _pressure,
     ),
-    "where-it-balances": choice(
-        "The levels are 100, 80 and 50 m, and pipe 1 is much the widest. Where does the junction "
-        "balance?",
-        "Between 80 and 100 m.",
-        "It balances near 89.2 m, as the wide pipe needs little head to bring its water. You have "
-        "solved the three-reservoir problem by trial and error, the subject of lesson 2.",
+    "a-higher-junction": choice(
+        "Raise the head at the junction from 80 m toward 90 m. What happens in pipes 1 and 3?",
+        "Pipe 1 brings less, and pipe 3 takes more.",
+        "A flow follows the fall in head along its pipe, which shrinks in pipe 1 and grows in "
+        "pipe 3. Pipe 2 starts to take water too, so ΣQ falls. Bring it to zero, near 89.2 m, and "
+        "you have solved the three-reservoir problem by trial and error, the subject of lesson 2.",
         {
-            "At the mean level, 76.7 m.": (
-                "leaving the pipes out",
-                "The pipes count as well as the levels.",
+            "Both carry more.": (
+                "taking a higher head to drive every pipe harder",
+                "Pipe 1 runs toward the junction, so a higher head there holds it back.",
             ),
-            "Between 50 and 70 m.": (
-                "taking a wide pipe to lose more head",
-                "A wide pipe loses little, so it holds the junction near its own reservoir.",
+            "Pipe 1 brings more, and pipe 3 takes less.": (
+                "the falls in head taken backwards",
+                "Watch the dashed lines: pipe 1's flattens, and pipe 3's steepens.",
+            ),
+            "Both carry less.": (
+                "taking a higher head to hold every pipe back",
+                "Pipe 3 runs away from the junction, so a higher head there drives it harder.",
             ),
         },
     ),

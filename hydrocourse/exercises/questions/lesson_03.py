@@ -90,17 +90,17 @@ QUESTIONS = {
     "safest-pivot": choice(
         "Three pipes have R = 300, 900 and 1000 s²/m⁵. A rough trial gives them flows of "
         "+0.25, −0.05 and −0.20 m³/s. Which is the safest pivot?",
-        "Pipe 2, which carries the least.",
+        "Pipe 2.",
         "The slopes h′ = 2R|Q| are 150, 90 and 400 s/m². Pipe 2 has the smallest, although its R "
         "is three times pipe 1's. The limits on α are 0.66, 1.10 and 0.25.",
         {
-            "Pipe 1, which has the least resistance.": (
+            "Pipe 1.": (
                 "R for the slope h′",
                 "The slope is 2R|Q|, so it depends on the flow as well. Work out all three.",
             ),
-            "Pipe 3, which leads to the lowest reservoir.": (
-                "choosing by the level",
-                "That is the paper's preference, but the limit on α depends only on the slopes.",
+            "Pipe 3.": (
+                "taking the largest slope for the safest",
+                "A steep pivot moves H_J a long way for a small change of flow, and so overshoots.",
             ),
         },
     ),

@@ -26,8 +26,8 @@ def _pumped_flow(way: Way) -> Working:
     way.given(H=(20, "m"), H_0=(60, "m"), H_J=(71, "m"), R=500, c=400)
     yield way.step("h = H + H_0 - H_J", "m", "the head available, with the constant lift")
     slips = {CURVE_OMITTED: "R", CURVE_SUBTRACTED: "R - c"}
-    yield way.step("R_e = R + c", "s²/m⁵", "the resistance of pipe and pump together", slips)
-    yield way.step("Q = sqrt(h / R_e)", "m³/s", "the flow toward J")
+    yield way.step("R_eq = R + c", "s²/m⁵", "the resistance of pipe and pump together", slips)
+    yield way.step("Q = sqrt(h / R_eq)", "m³/s", "the flow toward J")
     return way.result
 
 
