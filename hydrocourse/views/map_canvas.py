@@ -116,7 +116,10 @@ class NetworkMap:
             taken, tip = np.append(taken, tips[best]), np.array([tips[best].real, tips[best].imag])
             symbols.demand(self.ax, tuple(at), _OUTWARD[best], self.net.junctions[name].demand > 0)
             self._marks += [(at + share * (tip - at), 3) for share in (0.45, 0.7, 0.9)]
-            self._demands.append((text, [(tip, 2 * _OUTWARD[best] * turn) for turn in _TURNS]))
+            steps = list(2 * _OUTWARD[best] * _TURNS)
+            if 0.5 < abs(steps[0].real) < 1.5:  # further down a slant it would pass for a pipe's
+                steps.insert(0, 4 * np.sign(steps[0].real) + 0j)
+            self._demands.append((text, [(tip, step) for step in steps]))
 
     def label(
         self, nodes: Mapping[str, str], links: Mapping[str, str]

@@ -80,7 +80,8 @@ class Explorer(Live):
         self.caption = ""
         self._redraw()
         self._rows = [_row(control, self.controls[name]) for name, control in controls.items()]
-        self._box = widgets.VBox([*self._rows, self._image, self._text])
+        # On a laptop, numbers under the picture would be off the screen.
+        self._box = widgets.VBox([*self._rows, self._text, self._image])
         for control in self.controls.values():
             control.observe(self._redraw, "value")
 
