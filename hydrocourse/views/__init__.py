@@ -8,15 +8,14 @@ from hydrocourse.views.day_sliders import explore_day, explore_tank
 from hydrocourse.views.duty_point import explore_duty_point, explore_pumps
 from hydrocourse.views.envelopes import explore_envelope, plot_envelope
 from hydrocourse.views.finished_map import draw_network
-from hydrocourse.views.fire_flow import explore_fire_flow
 from hydrocourse.views.line import draw_line, draw_reducing_valve
 from hydrocourse.views.network_sliders import (
-    explore_diameter,
     explore_hardy_cross,
     explore_initial_flows,
     explore_newton_heads,
 )
 from hydrocourse.views.pipeline import draw_pipeline, plot_moody
+from hydrocourse.views.pressure_sliders import explore_diameter, explore_fire_flow
 from hydrocourse.views.profile import plot_profile
 from hydrocourse.views.reservoir_sliders import explore_guess, explore_nodal, explore_rhrm
 from hydrocourse.views.reservoirs import draw_reservoirs

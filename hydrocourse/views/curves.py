@@ -109,13 +109,13 @@ def plot_newton_step(start: float = 9, damping: float = 1) -> Picture:
     flow, share = head**0.5, positive("plot_newton_step", "damping", damping)
     next_head, next_flow = head + share * 2 * (flow - head), (head + 1) / (2 * flow)
     figure = Picture(
-        f"Newton's tangents, which take y/y* from {head:.3g} to {next_head:.3g} "
+        f"Newton's tangents, which take h/h* from {head:.3g} to {next_head:.3g} "
         f"and Q/Q* from {flow:.3g} to {next_flow:.3g}",
         height=3.6,
     )
     left, right = figure.subplots(1, 2)
-    left.set(title="Solving for the head", xlabel="Head, y / y*", ylabel="Flow, Q / Q*")
-    right.set(title="Solving for the flow", xlabel="Flow, Q / Q*", ylabel="Head, y / y*")
+    left.set(title="Solving for the head", xlabel="Head, h / h*", ylabel="Flow, Q / Q*")
+    right.set(title="Solving for the flow", xlabel="Flow, Q / Q*", ylabel="Head, h / h*")
     most = 1.12 * max(flow, next_flow)
     flows = np.linspace(-1.15 * max(head - 2 * flow, 0) ** 0.5, most, 300)
     left.plot(flows * np.abs(flows), flows, color=BLUE, label="The pipe")

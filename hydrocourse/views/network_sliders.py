@@ -1,6 +1,6 @@
-"""The sliders of the lessons on branched and looped networks."""
+"""The sliders of the lessons on looped networks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -21,54 +21,11 @@ from hydrocourse.solver.gradient import solve
 from hydrocourse.views.finished_map import demand_texts, map_height, map_number
 from hydrocourse.views.layout import node_graph
 from hydrocourse.views.map_canvas import NetworkMap
-from hydrocourse.views.profile import Profile
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import BLUE, COLOURS, Picture, plain, styled
 
 _MOST_TRIALS = 30
 _MOST_LOOPS = 6
-
-
-@styled
-def explore_diameter(
-    net: Network, pipe: str, path: Sequence[str], *, pressure_range: tuple[float, float]
-) -> Explorer:
-    """A slider for one pipe's diameter, with the pressures and the grade line along `path`.
-
-    `pressure_range` (Pa) is the range of good service.
-    """
-    net = net.copy()
-    link, units, low = net.link(pipe), net.units, pressure_range[0]
-    if (diameter := getattr(link, "diameter", None)) is None:
-        raise InputError(f"{link.label} has no diameter to change. Name a pipe that has one.")
-    size = units.size("diameter")
-    start = round(diameter / size, 6)
-    slider = Slider(units.heading("Diameter", "diameter"), start, 6 * start, start / 4, start)
-    figure = Picture(f"pressures and the grade line as {link.name} is widened", height=5.3)
-    upper, lower = figure.subplots(2, height_ratios=[1.5, 1])
-    profile = Profile(lower, solve(net), path, low)
-    figure.legend(loc="outside lower center", ncols=3)
-    plan = NetworkMap(upper, net, pressure_range)
-    plan.arrows.set_visible(False)
-    plan.highlight([link.name])
-    plan.label({name: name for name in profile.nodes}, {link.name: link.name})
-
-    def update(diameter: float) -> str:
-        solution = solve(net.with_link(link.name, diameter=diameter * size))
-        pressures = solution.pressures
-        plan.show_pressures(pressures.to_numpy())
-        profile.show(solution)
-        pressures = pressures[list(net.junctions)]
-        drop = abs(solution.heads[link.start] - solution.heads[link.end])
-        return (
-            f"The head across {link.name} is {map_number(net, 'head', drop)} {units.head}. "
-            f"The lowest pressure is {map_number(net, 'pressure', pressures.min())} "
-            f"{units.pressure}, at {pressures.idxmin()}.\n"
-            f"Below {low / units.size('pressure'):.4g} {units.pressure}: "
-            f"{', '.join(pressures.index[pressures < low][:12]) or 'none'}."
-        )
-
-    return Explorer(figure, [plan.dots, profile.grade_line], update, {"diameter": slider})
 
 
 def _few_loops(net: Network, name: str, loops: GivenLoops | None) -> LoopEquations:
@@ -79,6 +36,10 @@ def _few_loops(net: Network, name: str, loops: GivenLoops | None) -> LoopEquatio
             f"Give one with from 1 to {_MOST_LOOPS}."
         )
     return equations
+
+
+def _signed(value: float, decimals: int) -> str:
+    return f"{value:+z.{decimals}f}".replace("-", "−")
 
 
 @styled
@@ -112,13 +73,12 @@ def explore_hardy_cross(
         for (name, label), flow in zip(labels.items(), flows[is_open], strict=True):
             label.set_text(plain(f"{name}: {map_number(net, 'flow', abs(flow))}"))
         errors = equations.excess(flows[is_open]) / units.size("head")
-        decimals = len(widest.partition(".")[2]) + 1
+        change = _signed(balance.correction / units.size("flow"), len(widest.partition(".")[2]) + 1)
+        left = (f"{_signed(e, 3)} {units.head} ({n})" for n, e in zip(names, errors, strict=True))
         return (
-            f"Trial {trial:.0f} corrects loop {loop} by "
-            f"{balance.correction / units.size('flow'):+z.{decimals}f} {units.flow}, "
-            f"which gives the flows shown, in {units.flow}.\nThe loops are now out of balance by "
-            + ", ".join(f"{e:+z.3f} {units.head} ({n})" for n, e in zip(names, errors, strict=True))
-            + "."
+            f"Trial {trial:.0f} corrects loop {loop} by {change} {units.flow}, "
+            f"which gives the flows shown, in {units.flow}.\n"
+            f"The loops are now out of balance by {', '.join(left)}."
         )
 
     controls: dict[str, Slider | Choice] = {
@@ -129,7 +89,7 @@ def explore_hardy_cross(
 
 
 def _two_panels(description: str, trials: int) -> tuple[Picture, Axes, Axes]:
-    figure = Picture(description, height=3.4)
+    figure = Picture(description, height=3.2)
     left, right = figure.subplots(1, 2)
     for ax in left, right:
         ax.set(xlabel="Trial", xlim=(0.5, trials + 0.5))
@@ -190,8 +150,9 @@ def explore_initial_flows(
             )
         free = [links.index(str(name)) for name in initial_flows]
     answer = solve(net).flows[links].to_numpy() / size
-    step = _round_step(max(np.abs(answer).max(), np.abs(start).max(), 1e-3 / size))
-    reach = np.ceil(2 * max(*np.abs(answer), *np.abs(start), step) / step / 10) * step * 10
+    largest = max(*np.abs(answer), *np.abs(start), 1e-3 / size)
+    step = _round_step(4 * largest)
+    reach = np.ceil(2 * largest / step) * step
     figure, left, right = _two_panels("Hardy Cross's trials from the initial flows chosen", 15)
     answers = {f"Pipe {links[i]}": answer[i] for i in free}
     lines = _history_axes(left, units.heading("Flow", "flow"), answers)
@@ -205,7 +166,7 @@ def explore_initial_flows(
         worst = [np.abs(equations.excess(t.flows)).max() / units.size("head") for t in taken]
         _set_histories(lines, [trial.flows[free] / size for trial in taken])
         errors.set_data(range(1, len(taken) + 1), worst)
-        opening = ", ".join(f"{error:.2f}" for error in worst[:5])
+        opening = ", ".join(f"{error:.3f}" for error in worst[:4])
         return f"{_outcome(len(taken), outcome)}\nThe first errors are {opening} {units.head}."
 
     controls = {

@@ -163,9 +163,6 @@ def count_equations(draw: Draw) -> Problem:
                 f"Those {junctions} equations leave {pipes} − {junctions} = {loops} of the flows "
                 f"free, so there are {loops} ΔQ equations: {rings} for the closed loops, and "
                 f"{reservoirs - 1} for paths from one reservoir to another, the pseudo-loops.",
-                "In general, N_J junctions give N_J equations in H, and N_P pipes give N_L = N_P − "
-                "N_J equations in ΔQ, one for each loop and pseudo-loop. With N nodes, of which "
-                "one is a reservoir, N_J = N − 1.",
             ],
         ),
         [

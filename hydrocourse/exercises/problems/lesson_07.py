@@ -1,7 +1,6 @@
 """Newton's method and linear theory."""
 
 import math
-from typing import Any
 
 from hydrocourse.exercises.diagram import Diagram, Link, Node, Part, Side, note, reservoir
 from hydrocourse.exercises.functions import Write, overruled
@@ -54,7 +53,7 @@ def hardy_cross_or_newton(draw: Draw) -> Problem:
         [*net.story(), "The two ΔQ equations can be solved by Hardy Cross or by Newton's method."],
         net.diagram(),
         Choose(
-            "What is the chief difference?",
+            "What is the chief difference? No arithmetic is needed.",
             draw.shuffled(options),
             [
                 "Both linearise the same equations, Σh = 0 round each loop. Here the Jacobian is",
@@ -164,23 +163,18 @@ def linear_theory_trials(draw: Draw) -> Problem:
 def my_network_flows(
     resistances: list[float], demands: list[float], lift: float, shutoff: float, c: float
 ) -> list[float]:
-    from scipy.optimize import root
+    import numpy as np
 
-    qa, qb, qc, qd, qe, qf = demands
-
-    def flows(q1: float, q2: float, q3: float) -> list[float]:
-        q4, q5, q6 = q1 - qb - q2, q2 - qc, q3 - qd
-        q7 = q4 + q6 - qe
-        return [q1, q2, q3, q4, q5, q6, q7, q5 + q7 - qf]
-
-    def errors(free: Any) -> list[float]:
-        pipes = zip(resistances, flows(*free), strict=True)
-        h1, h2, h3, h4, h5, h6, h7, h8 = (r * q * abs(q) for r, q in pipes)
-        pumped = qa + free[0] + free[2]
-        pump_head = shutoff - c * pumped * abs(pumped)
-        return [h1 + h4 - h6 - h3, h2 + h5 - h7 - h4, h1 + h2 + h5 + h8 + lift - pump_head]
-
-    return flows(*root(errors, [0.1, 0.05, 0.1], method="lm").x)
+    ends = ["AB", "BC", "AD", "BE", "CF", "DE", "EF", "FT", "SA"]
+    M = np.array([[(end[1] == node) - (end[0] == node) for end in ends] for node in "ABCDEF"])
+    R, H0 = np.array([*resistances, c]), np.array([0] * 8 + [shutoff])
+    fixed = np.array([0] * 7 + [-lift, 0])
+    Q, H = np.full(9, 0.1), np.zeros(6)
+    for _ in range(20):
+        e, slope = fixed - M.T @ H + H0 - R * Q * abs(Q), 2 * R * abs(Q)
+        dH = np.linalg.solve(-(M / slope) @ M.T, demands - M @ (Q + e / slope))
+        Q, H = Q + (e - M.T @ dH) / slope, H + dH
+    return list(Q[:8])
 
 
 def eight_node_network(draw: Draw) -> Problem:
@@ -209,7 +203,7 @@ def eight_node_network(draw: Draw) -> Problem:
             ),
             "This is not the lesson's network: the pipes have other numbers, and the tank is at F. "
             "Write down the equations, in ΔQ, H or Q as you prefer, and solve them by any method "
-            "of this lesson, or with `scipy.optimize.root`.",
+            "of this lesson.",
         ],
         Diagram("A pump feeding two loops of six junctions, with a tank at the far end", *parts),
         Write(
@@ -224,30 +218,22 @@ def eight_node_network(draw: Draw) -> Problem:
                 FALL_SIGN: lambda rs, qs, lift, *pump: model(rs, qs, -lift, *pump),
                 usual.NO_DEMAND: overruled(model, demands=[0] * 6),
                 Mistake("the pump held at its shut-off head", "H_p falls as the flow rises."): (
-                    overruled(model, c=0)
+                    overruled(model, c=1e-6)  # the method divides by the pump's slope
                 ),
                 usual.SIGN_LOST: lambda *case: [abs(flow) for flow in model(*case)],
             },
             [
-                "There are nine flows, the pump's included, and six junctions. Take Q_1, Q_2 and "
-                "Q_3 as free, and continuity at A to F gives the rest.",
-                Lines(
-                    "Q_p = q_A + Q_1 + Q_3,  Q_4 = Q_1 − q_B − Q_2,  Q_5 = Q_2 − q_C",
-                    "Q_6 = Q_3 − q_D,  Q_7 = Q_4 + Q_6 − q_E,  Q_8 = Q_5 + Q_7 − q_F",
-                ),
-                "Two loops and the pseudo-loop from S to T give three equations for them.",
-                Lines(
-                    "h_1 + h_4 − h_6 − h_3 = 0",
-                    "h_2 + h_5 − h_7 − h_4 = 0",
-                    "h_1 + h_2 + h_5 + h_8 + lift − H_p = 0",
-                ),
+                "The gradient method needs only the ends of each link. The pump is a ninth link, "
+                "from S to A, with resistance `c` and the lift `shutoff`. Heads are measured from "
+                "the sump, so the only fixed head that counts is the tank's, at the end of pipe 8."
             ],
         ),
         [
-            "Nine flows less six continuity equations leaves three: two loops and a pseudo-loop.",
-            "Choose three flows, such as Q_1, Q_2 and Q_3, and write the other six from them.",
-            "Write a function that returns the three errors in head, and find its root. Use Q|Q|: "
-            "in one of the cases the tank feeds the network.",
+            "The gradient method needs no loops. Copy the lesson's into your function.",
+            "Give it this network's `M`, with a row for each of A to F and the pump as a ninth "
+            "column. `R` ends with `c`, and `H0` with `shutoff`.",
+            "With the sump at zero, `fixed` is −`lift` for pipe 8 and zero for the rest. Start "
+            "every flow at 0.1 m³/s, make 20 trials, and leave the pump out of the result.",
         ],
     )
 

@@ -49,23 +49,23 @@ def reducing_valve(draw: Draw) -> Problem:
     level = draw("H", valve + setting + low, valve + setting + high)
 
     def work(way: Way) -> Working:
-        way.given(H=(level, "m"), z_V=(valve, "m"), z_T=(town, "m"), setting=(setting, "m"))
+        way.given(H=(level, "m"), z_V=(valve, "m"), z_J=(town, "m"), setting=(setting, "m"))
         way.given(Q=(flow, "L/s"), **usual.numbered("R", [first, second], "s²/m⁵"))
         yield "Compare the head that arrives at the valve with the head that it is set to hold."
-        yield way.step("H_in = H - R_1 * Q**2", "m", "the head that arrives at the valve")
+        yield way.step("H_u = H - R_1 * Q**2", "m", "the head that arrives at the valve")
         slips = {SETTING_AS_HEAD: "setting"}
-        yield way.step("H_set = z_V + setting", "m", "the head that it is set to hold", slips)
-        slips = {NEVER_ACTIVE: "H_in"} if active else {ALWAYS_ACTIVE: "H_set"}
-        yield way.step("H_out = min(H_in, H_set)", "m", "the head just below the valve", slips)
+        yield way.step("H_s = z_V + setting", "m", "the head that it is set to hold", slips)
+        slips = {NEVER_ACTIVE: "H_u"} if active else {ALWAYS_ACTIVE: "H_s"}
+        yield way.step("H_d = min(H_u, H_s)", "m", "the head just below the valve", slips)
         yield (
-            f"The valve is active, and throttles away {fig(way['H_in'] - way['H_set'])} m."
+            f"The valve is active, and throttles away {fig(way['H_u'] - way['H_s'])} m."
             if active
             else "Too little arrives, so the valve stands fully open and loses nothing."
         )
-        slips = {NO_LOSS_BELOW: "H_out"}
-        yield way.step("H_T = H_out - R_2 * Q**2", "m", "the head in the town", slips)
-        slips = {usual.NO_ELEVATION: "H_T"}
-        yield way.step("h_p = H_T - z_T", "m", "the pressure head there", slips)
+        slips = {NO_LOSS_BELOW: "H_d"}
+        yield way.step("H_J = H_d - R_2 * Q**2", "m", "the head in the town", slips)
+        slips = {usual.NO_ELEVATION: "H_J"}
+        yield way.step("h_p = H_J - z_J", "m", "the pressure head there", slips)
         return way.result
 
     return Problem(

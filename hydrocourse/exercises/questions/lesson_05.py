@@ -1,10 +1,8 @@
 """Branched networks."""
 
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
+from hydrocourse.exercises.problems.lesson_05 import OWN_DEMAND
 
-ONE_DEMAND = Mistake(
-    "only the nearest demand counted", "A pipe carries every demand that lies beyond it."
-)
 UPSTREAM_DEMAND = Mistake(
     "the demand at J9 counted", "That water leaves at J9, and never enters P-12."
 )
@@ -12,7 +10,7 @@ UPSTREAM_DEMAND = Mistake(
 
 def _flow_in_p12(way: Way) -> Working:
     way.given(q_9=75, q_10=50, q_11=500)
-    slips = {ONE_DEMAND: "q_10", UPSTREAM_DEMAND: "q_9 + q_10 + q_11"}
+    slips = {OWN_DEMAND: "q_10", UPSTREAM_DEMAND: "q_9 + q_10 + q_11"}
     yield way.step("q = q_10 + q_11", "gpm", "the sum of the demands beyond P-12", slips)
     yield "That water runs from J9 to J10, which is from the pipe's end to its start."
     yield way.step("Q = -q", "gpm", "the flow in P-12")

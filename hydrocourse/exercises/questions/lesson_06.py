@@ -80,7 +80,7 @@ QUESTIONS = {
     ),
     "the-other-loop": choice(
         "Loop I has been corrected, and its Σh is −0.35 m. Loop II, with Σh = +7.3 m, is next. "
-        "When you step on to loop II, what will its correction do to loop I's Σh?",
+        "What will its correction do to loop I's Σh? To see it, press the button II.",
         "Raise it, because pipe 2 will carry more.",
         "Loop II's Σh is positive, so its correction is anticlockwise, which in pipe 2 is from B "
         "to E. That pipe's loss grows, and loop I's Σh goes to +0.86 m. Each correction all but "
@@ -121,9 +121,9 @@ QUESTIONS = {
         },
     ),
     "pressure-at-a-hydrant": Calculate(
-        "Pipe 7, 600 m long with R = 3098.5 s²/m⁵, carries 37.8 L/s from E to F, where the head "
-        "is 45.44 m. A shut hydrant stands on it 150 m from F, at an elevation of 21 m. With "
-        "ρ = 998 kg/m³, what is the pressure there?",
+        "Pipe 7, 600 m long with R = 3098.5 s²/m⁵, carries 37.8 L/s from E to F. The head at F "
+        "is 45.44 m. A shut hydrant stands on the pipe 150 m from F, at an elevation of 21 m. With "
+        "ρ = 998 kg/m³, what is the pressure at the hydrant?",
         "kPa",
         _hydrant,
         tolerance=0.006,

@@ -1,8 +1,8 @@
 """Newton's method and linear theory."""
 
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
+from hydrocourse.exercises.problems.lesson_07 import COUPLING_SIGN, DIAGONAL
 
-_DIAGONAL = Mistake("the shared pipe's term left out", "That is Hardy Cross's correction.")
 _SQUARE_ROOT = Mistake(
     "the flow found from a square root", "The gradient method follows the tangent: Q + e/h′."
 )
@@ -11,7 +11,8 @@ _SQUARE_ROOT = Mistake(
 def _second_step(way: Way) -> Working:
     way.given(F_I=(0.382, "m"), F_II=(-0.688, "m"), J_11=661.4, J_22=918.6)
     way.given(**{"h′": 180.8})
-    yield way.step("J_12 = -h′", "s/m²", "the term off the diagonal", {_DIAGONAL: "0"})
+    slips = {DIAGONAL: "0", COUPLING_SIGN: "h′"}
+    yield way.step("J_12 = -h′", "s/m²", "the term off the diagonal", slips)
     yield way.step("det = J_11 * J_22 - J_12**2", "s²/m⁴", "the determinant")
     yield way.step("ΔQ_II = (J_12 * F_I - J_11 * F_II) / det", "m³/s", "loop II's correction")
     return way.result
@@ -73,7 +74,7 @@ QUESTIONS = {
         "From a poor start, such as 140 m, which fixed damping needs the fewest trials? Set that "
         "start and try each.",
         "About 0.8",
-        "A damping of 0.8 leads from y to about −0.6 y, so the swing dies away. But near the "
+        "A damping of 0.8 leads from h to about −0.6 h, so the swing dies away. But near the "
         "answer each trial leaves a fifth of the error, so the right-hand plot falls in a "
         "straight line instead of plunging. It is better to take the full step, and halve it "
         "only when it overshoots, as `hc.newton_heads` does unless you give `damping`.",
