@@ -47,8 +47,8 @@ def explore_diameter(
     size = units.size("diameter")
     start = round(diameter / size, 6)
     slider = Slider(units.heading("Diameter", "diameter"), start, 6 * start, start / 4, start)
-    figure = Picture(f"pressures and the grade line as {link.name} is widened", _TALLEST)
-    upper, lower = figure.subplots(2, height_ratios=[1.1, 1])
+    figure = Picture(f"pressures and the grade line as {link.name} is widened", height=5.3)
+    upper, lower = figure.subplots(2, height_ratios=[1.5, 1])
     profile = Profile(lower, solve(net), path, low)
     figure.legend(loc="outside lower center", ncols=3)
     plan = NetworkMap(upper, net, pressure_range)
@@ -88,6 +88,7 @@ def explore_fire_flow(
         raise InputError(f"The hydrants are [{listed(names)}]. Name one or more junctions.")
     top = round(positive("explore_fire_flow", "most", most) / units.size("flow"), 9)
     figure = Picture("pressures as a fire flow is drawn", min(map_height(net), _TALLEST))
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, 0.94))  # room for a name at the top
     ax = figure.add_subplot()
     plan = NetworkMap(ax, net, pressure_range)
     (ring,) = ax.plot([], [], "o", ms=16, mfc="none", mec=RED, mew=2, zorder=6)
