@@ -10,6 +10,7 @@ from tests.support import jupyterlab_driver
 def no_progress_from_other_tests():
     yield
     record._unsaved.clear()
+    record._fileless.clear()
 
 
 @pytest.fixture

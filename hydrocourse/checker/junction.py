@@ -31,7 +31,8 @@ class JunctionTable:
         self.resistances = [UNKNOWN] * len(self.names)
         self.head = self.imbalance = self.step = self.ahead = UNKNOWN
         self.wrong_steps: list[tuple[str, Value]] = []
-        self.first = True
+        self.first, self.swinging = True, False  # it swings if ΣQ has just changed its sign
+        self.alpha_share = 1.0
 
     def rows(self) -> Iterator[int]:
         """Each trial's number. After a gap nothing is known of the trial before."""
@@ -52,30 +53,40 @@ class JunctionTable:
 
     def nodal(self, initial_head: Value) -> None:
         for _ in self.rows():
-            head = self.head
             if self.first:
                 self.head = self._guess(initial_head, "the head that you gave")
             else:
-                mistakes, right = partial(self._head_mistakes, head), self.ahead | head + self.step
-                self.head = self.marker.mark("HJ", "", right, "HJ + ΔH", mistakes)
+                self.head = self._next_head("HJ")
             self.ahead = UNKNOWN
             self._flows_from_head()
             self._correction()
             if self.marker.entries("new HJ"):
-                mistakes, right = partial(self._head_mistakes, self.head), self.head + self.step
-                self.ahead = self.marker.mark("new HJ", "", right, "HJ + ΔH", mistakes)
+                self.ahead = self._next_head("new HJ")
+
+    def _next_head(self, quantity: str) -> Value:
+        head, step = self.head, self.step
+        if self._is_halved(quantity, "", head, step):
+            step *= 0.5
+        mistakes = partial(self._head_mistakes, head)
+        return self.marker.mark(quantity, "", self.ahead | head + step, "HJ + ΔH", mistakes)
+
+    def _is_halved(self, quantity: str, pipe: str, start: Value, step: Value) -> bool:
+        """The usual remedy for trials that swing is to apply half of the correction."""
+        marker = self.marker
+        if not self.swinging or marker.fits(quantity, pipe, self.ahead | start + step):
+            return False
+        if halved := marker.fits(quantity, pipe, start + step * 0.5):
+            marker.notes.append(f"In trial {marker.trial} you halved a correction that swung.")
+        return halved
 
     def rhrm(self, pivot: int, alpha: float, initial_flow: Value) -> None:
         marker, name, n = self.marker, self.names[pivot], self.branches.exponents[pivot]
         for _ in self.rows():
-            before, excess = self.flows[pivot], self.imbalance.within(UNSEEN)
-            flow = marker.mark(
-                "Q",
-                name,
-                initial_flow if self.first else self.ahead | before - excess * alpha,
-                "the flow that you gave" if self.first else f"Q − α ΣQ, with α = {alpha:.4g}",
-                partial(_pivot_mistakes, before, excess, alpha),
-            )
+            before = self.flows[pivot]
+            if self.first:
+                flow = marker.mark("Q", name, initial_flow, "the flow that you gave")
+            else:
+                flow = self._pivot_step("Q", name, before, alpha, self.ahead)
             at = flow if marker.reading["friction"][0] == "exact" else before
             r = self.resistance.mark(pivot, at, first=self.first)
             lift = self._lift(pivot, flow)
@@ -88,20 +99,27 @@ class JunctionTable:
                 "HJ = H ± Hp − R Q|Q|ⁿ⁻¹ along the pivot pipe",
                 partial(self._pivot_head_mistakes, pivot, lift, loss),
             )
-            self.flows[pivot] = flow
+            self.flows[pivot], self.ahead = flow, UNKNOWN
             self._flows_from_head(but=pivot)
-            self.ahead = self._next_flow(pivot, alpha)
+            # Some tables end a trial with the pivot's correction, or with its next flow.
+            if marker.entries("ΔQ", name):
+                self.ahead = self.flows[pivot] + self._pivot_step("ΔQ", name, about(0), alpha)
+            if marker.entries("new Q", name):
+                self.ahead = self._pivot_step("new Q", name, self.flows[pivot], alpha, self.ahead)
 
-    def _next_flow(self, pivot: int, alpha: float) -> Value:
-        """Some tables end a trial with the pivot's correction, or with its next flow."""
-        marker, name, flow = self.marker, self.names[pivot], self.flows[pivot]
-        if not (marker.entries("ΔQ", name) or marker.entries("new Q", name)):
-            return UNKNOWN
-        mistakes = partial(_pivot_mistakes, about(0), self.imbalance, alpha)
-        right = -self.imbalance.within(UNSEEN) * alpha
-        step = marker.mark("ΔQ", name, right, f"−α ΣQ, with α = {alpha:.4g}", mistakes)
-        mistakes = partial(_pivot_mistakes, flow, self.imbalance, alpha)
-        return marker.mark("new Q", name, flow + step, f"Q − α ΣQ, with α = {alpha:.4g}", mistakes)
+    def _pivot_step(
+        self, quantity: str, name: str, flow: Value, alpha: float, shown: Value = UNKNOWN
+    ) -> Value:
+        """Q − α ΣQ, or as `shown` by other cells. An α that has been halved may stay so."""
+        excess = self.imbalance.within(UNSEEN)
+        whole = flow - excess * alpha
+        if self._is_halved(quantity, name, flow, -excess * alpha * self.alpha_share):
+            self.alpha_share /= 2
+        alpha *= self.alpha_share
+        rule = f"{'−' if quantity == 'ΔQ' else 'Q − '}α ΣQ, with α = {alpha:.4g}"
+        mistakes = partial(_pivot_mistakes, flow, excess, alpha)
+        right = shown | flow - excess * alpha | whole
+        return self.marker.mark(quantity, name, right, rule, mistakes)
 
     def _guess(self, given: Value, rule: str) -> Value:
         """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
@@ -135,6 +153,7 @@ class JunctionTable:
         for i in self.pipes:
             if i != but:
                 self._pipe(i)
+        before = self.imbalance
         self.imbalance = self.marker.mark(
             "ΣQ",
             "",
@@ -142,6 +161,7 @@ class JunctionTable:
             "the flows in, less the flows out" + ", less the demand" * bool(self.branches.demand),
             self._sum_mistakes,
         )
+        self.swinging = bool(before and self.imbalance) and before.mid * self.imbalance.mid < 0
         for i in self.pipes:
             if self.marker.slipped("Q", self.names[i]):
                 self.flows[i] = self._as_summed(i)

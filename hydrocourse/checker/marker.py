@@ -70,6 +70,11 @@ class Marker:
             return about(entry.number, entry.step_if_chosen / 2) * entry.size
         return UNKNOWN
 
+    def fits(self, quantity: str, pipe: str, value: Value) -> bool:
+        """Whether a cell that is filled in could be this value."""
+        entries = self.entries(quantity, pipe)
+        return any(_is_among(entry, value * (1 / entry.size)) for entry in entries)
+
     def slipped(self, quantity: str, pipe: str = "") -> bool:
         return any(entry in self.slips for entry in self.entries(quantity, pipe))
 
@@ -110,15 +115,16 @@ class Marker:
         cause = NO_CAUSE
         if self.most_slips == math.inf:  # only the reading that is kept needs its causes
             usual = [(why, value * (1 / size)) for why, value in mistakes()]
-            for why, value in [*usual, *copying_mistakes(entry, right)]:
-                spans = (value | -value if entry.unsigned else value).spans
-                if any(_fits(entry, span) for span in spans):
-                    cause = why
-                    break
+            every = *usual, *copying_mistakes(entry, right)
+            cause = next((why for why, value in every if _is_among(entry, value)), cause)
         heading = entry.column or entry.quantity
         self.slips[entry] = Slip(
             entry.trial, heading, entry.number, right + 0.0, cause, rule, entry.pipe, entry.loop
         )
+
+
+def _is_among(entry: Entry, value: Value) -> bool:
+    return any(_fits(entry, span) for span in (value | -value if entry.unsigned else value).spans)
 
 
 def _fits(entry: Entry, span: Span) -> bool:

@@ -82,11 +82,11 @@ def mark_entries(
         return marker
 
     marker, notes = best_reading(choices, mark)
-    marker.notes = notes
+    marker.notes = [*notes, *marker.notes]
     if method == "rhrm" and "alpha" not in options:
         pivot = pipes.names[marker.reading["pivot"][0]]
         if any(e.quantity == "Q" and e.pipe == pivot for e in marker.slips):
-            notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
+            marker.notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
     return marker
 
 

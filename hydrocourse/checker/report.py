@@ -49,6 +49,7 @@ class TableCheck:
         self._checked = (
             found.checked - (found.slips.keys() - self._slips.keys()) if found else set()
         )
+        self._sums = {n for n in self._slips if found and found.claim(n).role.startswith("Σ")}
         self.slips, self.checked = list(self._slips.values()), len(self._checked)
         self.verdict: Literal["right", "slips", "unsure"] = (
             "unsure" if self.doubt else "slips" if self.slips else "right"
@@ -134,7 +135,7 @@ class TableCheck:
         found = []
         for cells in alike.values():
             for mark, number in cells if len(cells) <= _MOST_EXPLAINED else cells[:1]:
-                lines = _explained(number, self._slips[number], self._grid)
+                lines = _explained(number, self._slips[number], self._grid, number in self._sums)
                 if len(cells) > _MOST_EXPLAINED:
                     lines.append(
                         f"The same mistake is in {len(cells) - 1} more of the marked cells."
@@ -179,10 +180,12 @@ def _shown(cells: list[str]) -> list[str]:
     ]
 
 
-def _explained(number: Number, slip: Slip, grid: Grid) -> list[str]:
+def _explained(number: Number, slip: Slip, grid: Grid, is_a_sum: bool) -> list[str]:
     place = [f"Trial {slip.trial}", f"loop {slip.loop}" * bool(slip.loop)]
-    if slip.pipe and (slip.loop or slip.pipe not in slip.column):
-        place.append("sum" if slip.pipe == SUM else f"pipe {slip.pipe}")
+    if slip.pipe == SUM or (is_a_sum and SUM not in slip.column):
+        place.append("sum")
+    elif slip.pipe and (slip.loop or slip.pipe not in slip.column):
+        place.append(f"pipe {slip.pipe}")
     figures = 2 - math.floor(math.log10(abs(slip.expected))) if abs(slip.expected) > 1e-9 else 0
     decimals = min(max(round(-math.log10(number.step)), figures, 0), _MOST_DECIMALS - 2)
     found = (

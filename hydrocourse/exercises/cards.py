@@ -20,6 +20,7 @@ from hydrocourse.views.sliders import Explorer
 from hydrocourse.views.style import GREEN, GREY, RED
 
 _ROW = {"align_items": "center", "flex_flow": "row wrap"}
+_TRY = "Now move the sliders or buttons to the case in the question. Then press Explain."
 
 
 def button(text: str, action: Callable[[], object], **options: Any) -> Any:
@@ -210,7 +211,7 @@ class Card(Live):
 
 
 class Prediction(Live):
-    """The slider is held until an answer is picked, and the explanation until it is moved."""
+    """The slider is held until an answer is picked, and Explain until the slider is moved."""
 
     def __init__(self, name: str, slider: Explorer) -> None:
         self.asked, self.slider = Question(name), slider
@@ -219,8 +220,10 @@ class Prediction(Live):
         self._choose = self.asked.question
         self.options, rows = _options(self._choose, self.pick)
         self._next, self.reply = widgets.HTML(), widgets.HTML()
+        self.explain = button("Explain", self._settle, disabled=True)
         heading = _text(f"**Predict. {self._choose.ask}**")
-        self.frame = widgets.VBox([heading, *rows, self._next, *slider._widgets(), self.reply])
+        ending = widgets.HBox([self.explain]), self.reply
+        self.frame = widgets.VBox([heading, *rows, self._next, *slider._widgets(), *ending])
         self.frame.add_class("hc-card")
         self._picked, saved = "", record.entry(self.asked.key)
         self.pick(saved.state.get("answer", ""))
@@ -230,14 +233,19 @@ class Prediction(Live):
             control.observe(self._moved, "value")
 
     def pick(self, letter: str) -> None:
+        if self.reply.value:  # it is settled. Disabled buttons are hard to read in a dark theme
+            return
         self._picked = letter if letter in self.options else ""
         _press(self.options, letter)
         self.slider.hold(not self._picked)
-        told = "Now move the slider, and watch." if self._picked else "Pick one to free the slider."
+        told = _TRY if self._picked else "Pick one to free the slider."
         self._next.value = f"<em>{told}</em>"
 
     def _moved(self, _change: object) -> None:
-        if self._picked and not self.reply.value:
+        self.explain.disabled = not self._picked
+
+    def _settle(self) -> None:
+        if not (self.explain.disabled or self.reply.value):
             self.asked.check(self._picked)
             record.update(self.asked.key, self.asked.title, done=True)
             self._explain()
@@ -250,8 +258,7 @@ class Prediction(Live):
         page = Verdict(*blocks, *answer, *self._choose.reasons, ok=verdict.ok)
         self.reply.value = reply_html(page) + escaped(record.trouble())
         self._next.value = "<em>The explanation is under the picture.</em>"
-        for one in self.options.values():
-            one.disabled = True
+        self.explain.layout.display = "none"
 
     def _widgets(self) -> Sequence[Any]:
         return [self.frame]

@@ -2,10 +2,10 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from hydrocourse.exercises.slips import (
     SIGN,
     TERM_LEFT_OUT,
     USUAL,
+    WRONG_UNIT,
     Slip,
     slips_in,
     slips_in_result,
@@ -38,6 +39,23 @@ def last_place(value: float, figures: int = 3) -> float:
     digits, _, power = f"{abs(value):.9e}".partition("e")
     shown = max(figures, len(digits.rstrip("0")) - 1)
     return float(f"5e{int(power) - shown}") if value else 0.0
+
+
+class _Fit(NamedTuple):
+    """A mistake, how unlikely it is, the results that it gives, and the steps that it changes."""
+
+    cost: float
+    mistake: Mistake
+    results: list[float]
+    steps: Set[str] = frozenset()
+
+    def repeats(self, other: "_Fit") -> bool:
+        """Whether it only puts the other in other words. A named mistake says it best."""
+        if not all(map(math.isclose, self.results, other.results)) or other.mistake in _SWAMPING:
+            return False
+        if self.mistake == SIGN:
+            return not other.mistake.kind and "sign" in other.mistake.name
+        return bool(self.mistake.kind) and (not other.mistake.kind or self.steps == other.steps)
 
 
 @dataclass
@@ -85,57 +103,70 @@ class Calculation:
 
         `value` is in `unit`, in which the calculation's result is `size` times as much.
         """
-        fits: list[tuple[float, Mistake]] = []
+        fits: list[_Fit] = []
         is_round = last_place(value, 1) > 0.01 * abs(value)  # a guess, which some rare slip may fit
         has_figures = tolerance and value != float(f"{value:.1g}")
         for rank in range(RARE + (not is_round)):
             close = _CLOSE[rank] * abs(value) * min(1, 100 * tolerance) + last_place(value)
-            for cost, mistake, results in self._candidates(rank, unit):
-                error = min((abs(value - size * result) for result in results), default=math.inf)
-                rounded = (float(f"{size * result:.2g}") for result in results)
-                if not cost and has_figures and value in rounded:  # a usual slip, to two figures
-                    error = min(error, close)
+            for fit in self._candidates(rank, unit):
+                cost, results = fit.cost, [size * result for result in fit.results]
+                error = min((abs(value - result) for result in results), default=math.inf)
+                if has_figures and not cost and value in (float(f"{x:.2g}") for x in results):
+                    error = min(error, close)  # a usual slip is known by two figures
                 if error <= (close if cost else 2 * close):
-                    fits.append((cost + error / (close or 1) / (1 if cost else 2.1), mistake))
+                    poorness = error / (close or 1) / (1 if cost else 2.1)
+                    fits.append(fit._replace(cost=cost + poorness))
             # A unit left unconverted makes a term vanish, and so does many another slip.
-            sure = [cost for cost, mistake in fits if rank or mistake not in _SWAMPING]
+            sure = [fit.cost for fit in fits if rank or fit.mistake not in _SWAMPING]
             # Among a few stock sizes nearly any slip fits, and says little.
             if min(sure, default=math.inf) + _MARGIN < rank + 1 or (fits and not tolerance):
                 break
-        fits.sort(key=lambda fit: round(fit[0], 1))
-        best = next((cost for cost, mistake in fits if mistake not in _SWAMPING), 0)
-        kept = {m.name: m for cost, m in fits if cost <= best + _MARGIN or cost < 1}
-        found = list(kept.values())
+        return self._likeliest(fits, bool(tolerance))
+
+    def _likeliest(self, fits: list[_Fit], is_continuous: bool) -> list[Mistake]:
+        """The problem's own mistakes come first. For a stock size, the last is rounding down."""
+        best = min((fit.cost for fit in fits if fit.mistake not in _SWAMPING), default=0)
+        fits = [fit for fit in fits if fit.cost <= best + _MARGIN or fit.cost < 1]
         # Many a garbled formula makes a term vanish. That it was left out is the plain account.
-        if any(mistake.kind == TERM_LEFT_OUT for mistake in found) and tolerance:
-            found = [mistake for mistake in found if mistake.kind in ("", TERM_LEFT_OUT)]
-        # Of many that fit a stock size, the last is the one nearest the end, such as rounding down.
-        return found[:_MOST_CAUSES] if tolerance else found[:2] + found[2:][-1:]
+        if is_continuous and any(fit.mistake.kind == TERM_LEFT_OUT for fit in fits):
+            fits = [fit for fit in fits if fit.mistake.kind in ("", TERM_LEFT_OUT)]
+        own = {mistake: place for place, mistake in enumerate(self.right.passed, 1)}
+        if is_continuous:  # a result in another unit is as plain as any of the problem's own
+            own = {m: 1 for _, m, _, _ in fits if m in own or m.kind == WRONG_UNIT}
+        fits.sort(key=lambda fit: (-own.get(fit.mistake, 0), round(fit.cost, 1)))
+        named = [fit for fit in fits if not fit.mistake.kind and fit.mistake != SIGN]
+        kept: dict[str, _Fit] = {}
+        for fit in fits:
+            if not any(map(fit.repeats, [*named, *kept.values()])):
+                kept.setdefault(fit.mistake.name, fit)
+        return [fit.mistake for fit in kept.values()][:_MOST_CAUSES]
 
     def datum_equal_to(self, value: float) -> str | None:
         stated = self.right.stated.items()
         return next((s for s, d in stated if (d.stated, d.unit) == (value, self.unit)), None)
 
-    def _candidates(self, rank: int, unit: str) -> Iterator[tuple[float, Mistake, list[float]]]:
+    def _candidates(self, rank: int, unit: str) -> Iterator[_Fit]:
         """Each slip of this rank: alone, and with the result's sign or unit wrong as well."""
         right, cost = self.results(), float(rank)
         endings = list(slips_in_result(unit, self.symbol or next(reversed(self.right.steps), "")))
         seconds = [slip for slip in endings if slip.rank == USUAL]
         singles = [
-            (slip.mistake, [slip.factor * x for x in right], seconds[:1] * (slip.mistake != SIGN))
+            (slip, [slip.factor * x for x in right], seconds[:1] * (slip.mistake != SIGN))
             for slip in endings
             if slip.rank == rank
         ]
         for slip in self._slips:
             if slip.rank == rank and not all(map(math.isclose, self.results(slip), right)):
-                singles.append((slip.mistake, self.results(slip), seconds * (rank < RARE)))
-        for mistake, results, others in singles:
-            yield cost, mistake, results
+                singles.append((slip, self.results(slip), seconds * (rank < RARE)))
+        for slip, results, others in singles:
+            yield _Fit(cost, slip.mistake, results, slip.formulas.keys())
             for second in others:
-                both = _both(mistake, second.mistake)
-                yield cost + _SECOND_SLIP_COST, both, [second.factor * x for x in results]
+                both = _both(slip.mistake, second.mistake)
+                moved = [second.factor * x for x in results]
+                yield _Fit(cost + _SECOND_SLIP_COST, both, moved, slip.formulas.keys())
 
 
+@cache
 def _both(first: Mistake, second: Mistake) -> Mistake:
     also = "Check the sign too." if second == SIGN else "Check the unit of the answer too."
     name = f"{first.name}, together with {second.name}"

@@ -93,7 +93,8 @@ def written(formula: Formula, values: Mapping[str, float] | None = None) -> str:
         text = written(one, values)
         loose = isinstance(one, tuple) and _BINDING.get(one[0], _ATOM) < binding
         is_bare = not isinstance(one, tuple) and operation not in "+-"
-        return f"({text})" if loose or (text[0] == "−" and (place or is_bare)) else text
+        follows_a_sign = place or operation == "minus"
+        return f"({text})" if loose or (text[0] == "−" and (follows_a_sign or is_bare)) else text
 
     match operation:
         case "+":

@@ -23,8 +23,12 @@ NEGATIVE_ROOT = Mistake(
     "the root of a negative number",
     "Take the root of the size, with `abs`, and deal with the sign separately.",
 )
-_THOUSAND = Mistake("a unit 1000 times too large or small", "Check the unit that is asked for.")
-_FACTORS = {-1.0: SIGN, 1e3: _THOUSAND, 1e-3: _THOUSAND}
+_UNIT = "Check the unit that is asked for."
+_FACTORS = {
+    SIGN: -1.0,
+    Mistake("a result 1000 times too large", _UNIT): 1e3,
+    Mistake("a result 1000 times too small", _UNIT): 1e-3,
+}
 
 
 @dataclass(frozen=True)
@@ -76,9 +80,10 @@ class Write:
         results = [_call(answer, case, "ignore") for case in self.cases]
         if all(result is None or result is ... for result in results):
             return blank(f"The function returns nothing so far. {unwritten}")
-        failed = self._first_failure(results, self.model)
-        if failed is None:
-            return Verdict(f"**Correct** on all {len(self.cases)} cases.", ok=True)
+        failed = self._agreed(results, self.model)
+        if failed == len(self.cases):
+            every = "both" if len(self.cases) == 2 else f"all {len(self.cases)}"
+            return Verdict(f"**Correct** on {every} cases.", ok=True)
         case, result = self.cases[failed], results[failed]
         outcome = "raised  " if isinstance(result, BaseException) else "returned"
         opening: list[Block] = [
@@ -95,26 +100,28 @@ class Write:
         given, wanted = _array(result).size, np.size(self.model(*case))
         if given not in (0, wanted):
             return Verdict(*opening, f"The count of numbers is {given}, and should be {wanted}.")
-        matches = [m for m, f in self.mistakes.items() if self._first_failure(results, f) is None]
-        scaled = [
-            m for k, m in _FACTORS.items() if self._first_failure(results, self.model, k) is None
-        ]
-        return wrong(opening, matches or scaled)
+        # A mistake must explain the case that fails. One that explains more cases is likelier.
+        reach = {m: self._agreed(results, function) for m, function in self.mistakes.items()}
+        if max(reach.values(), default=0) <= failed:
+            reach = {m: self._agreed(results, self.model, factor) for m, factor in _FACTORS.items()}
+        most = max(failed + 1, *reach.values())
+        return wrong(opening, [mistake for mistake in reach if reach[mistake] == most])
 
     def _arguments(self, case: tuple[Any, ...]) -> str:
         pairs = zip(self._parameters, case, strict=True)
         return "\n".join(f"{name} = {value!r}" for name, value in pairs)
 
-    def _first_failure(
+    def _agreed(
         self, results: list[object], function: Callable[..., Any], factor: float = 1
-    ) -> int | None:
+    ) -> int:
+        """On how many cases, from the first, the results are `factor` times the function's."""
         for place, (case, result) in enumerate(zip(self.cases, results, strict=True)):
             got, wanted = _array(result), factor * np.ravel(function(*case))
             # A value near zero among larger ones is allowed their round-off.
             allowed = self.tolerance * np.maximum(np.abs(wanted), np.abs(wanted).max() / 100)
             if got.shape != wanted.shape or not np.all(np.abs(got - wanted) <= allowed + 1e-9):
                 return place
-        return None
+        return len(self.cases)
 
 
 def overruled(model: Callable[..., Any], **values: object) -> Callable[..., Any]:

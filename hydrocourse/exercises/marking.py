@@ -11,7 +11,6 @@ import numpy as np
 
 from hydrocourse.exercises.diagnosis import Calculation, last_place
 from hydrocourse.exercises.page import Block
-from hydrocourse.exercises.slips import SIGN
 from hydrocourse.exercises.steps import Step, is_near, read, steps_of, with_unit
 from hydrocourse.exercises.variants import Draw
 from hydrocourse.exercises.verdict import Verdict, blank, unreadable, wrong
@@ -67,7 +66,9 @@ class Calculate:
             return self._right_so_far(stop) if stop else value
         shown = with_unit(value, self.unit, 6)
         if self.passes(value):
-            return Verdict(f"**Correct:** {shown}.", ok=True)
+            exact = abs(value - self.answer) <= last_place(value) + 0.001 * abs(value)
+            ours = f" The worked solution has {self.key()}." * (not exact)
+            return Verdict(f"**Correct:** {shown}.{ours}", ok=True)
         causes = self._calculation.causes(value, self.unit, self.tolerance)
         opening = f"**Not yet:** {shown} is not the answer."
         advice = _IN_STEPS
@@ -75,7 +76,7 @@ class Calculate:
             opening = f"**Near, but not yet:** {shown} is close to the answer."
             advice = f"Look for a small term, early rounding or an unfinished iteration. {advice}"
             causes = [cause for cause in causes if "together" not in cause.name]
-        elif SIGN not in causes and (stop := self._stopped(answer)):
+        elif not self.passes(-value) and (stop := self._stopped(answer)):
             named = [cause for cause in causes if not cause.kind and "together" not in cause.name]
             return self._right_so_far(stop, named)
         elif not (causes or self.tolerance) and (sized := self._on_the_way[-1:]):
@@ -101,10 +102,13 @@ class Calculate:
         return None
 
     def _right_so_far(self, step: Step, others: Sequence[Mistake] = ()) -> Verdict:
-        about = step.ask[0].lower() + step.ask[1:]
+        way = self._calculation.right
+        about = way.steps[step.symbol].about
         opening = f"**Right so far, but not the answer.** That is a step on the way: {about}."
         stopped = Mistake(f"stopping at {about}", "", "stopping at a value on the way")
-        also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in others]
+        # The problem's own mistake would say the same again, and where several fit, any would.
+        new = [cause for cause in others if len(others) == 1 and cause not in way.passed]
+        also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in new]
         return Verdict(opening, *also, causes=[stopped, *others])
 
     @cached_property

@@ -38,7 +38,8 @@ class Entry:
 
 
 Entries = dict[str, Entry]
-_unsaved: dict[Path | None, list[Callable[[Entries], None]]] = defaultdict(list)
+_fileless: Entries = {}  # all that is kept while there is no file
+_unsaved: dict[Path, list[Callable[[Entries], None]]] = defaultdict(list)
 _trouble: dict[Path | None, str] = {}
 
 
@@ -59,14 +60,15 @@ def location(folder: Path | None = None) -> Path | None:
 
 
 def entries(file: Path | None = None) -> Entries:
-    file, found = file or location(), Entries()
-    if file:
-        try:
-            found = _read(file)
-        except ValueError:
-            _save(file)  # sets it aside
-        except (OSError, _UnusableError) as error:
-            _trouble[file] = _not_saved(file, error)
+    if not (file := file or location()):
+        return _fileless
+    found = Entries()
+    try:
+        found = _read(file)
+    except ValueError:
+        _save(file)  # sets it aside
+    except (OSError, _UnusableError) as error:
+        _trouble[file] = _not_saved(file, error)
     return _with_unsaved(file, found)
 
 
@@ -158,12 +160,14 @@ def _read(file: Path) -> Entries:
 
 
 def _apply(change: Callable[[Entries], None]) -> None:
-    _unsaved[file := location()].append(change)
-    if file:
+    if file := location():
+        _unsaved[file].append(change)
         _save(file)
+    else:
+        change(_fileless)
 
 
-def _with_unsaved(file: Path | None, found: Entries) -> Entries:
+def _with_unsaved(file: Path, found: Entries) -> Entries:
     for change in _unsaved[file]:
         change(found)
     return found

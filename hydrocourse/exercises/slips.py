@@ -11,7 +11,7 @@ from hydrocourse.exercises.working import Datum, Mistake, Way, converted
 from hydrocourse.units import ft, psi
 
 USUAL, LIKELY, RARE = range(3)  # how often a slip is made
-TERM_LEFT_OUT = "a term left out"
+TERM_LEFT_OUT, WRONG_UNIT = "a term left out", "a wrong unit"
 
 FANNING = Mistake(
     "Fanning's friction factor for Darcy's",
@@ -129,7 +129,7 @@ def slips_in_result(unit: str, symbol: str) -> Iterator[Slip]:
         mistake = Mistake(
             f"a value in {other}, where {unit} is asked for",
             f"As a value in {other} it fits. 1 {unit} is {factor:.4g} {other}.",
-            "a wrong unit",
+            WRONG_UNIT,
         )
         yield Slip(_NAMED.get((unit, other), mistake), LIKELY if place else USUAL, factor=factor)
 
@@ -146,7 +146,7 @@ def _misread(symbol: str, datum: Datum | None) -> Iterator[tuple[float, Mistake,
     if datum and datum.unit != datum.wanted:
         size = converted(1, datum.wanted, datum.unit)
         advice = f"The formulas want {datum.wanted}, and 1 {datum.wanted} is {size:g} {datum.unit}."
-        left = Mistake(f"{symbol} left in {datum.unit}", advice, "a wrong unit")
+        left = Mistake(f"{symbol} left in {datum.unit}", advice, WRONG_UNIT)
         yield size, _UNCONVERTED.get(datum.unit, left), USUAL
         badly = replace(left, name=f"{symbol} converted from {datum.unit} by the wrong factor")
         for factor in (1e-3, 1e3) if datum.unit == "GPa" else (10, 0.1, size**2):

@@ -85,7 +85,7 @@ class LoopSketch(_Sketch):
         self._net, self._loops, units = net, loops, net.units.by_hand
         self._size, few = units.size("flow"), len(net.nodes) <= MOST_LABELLED
         figure = Picture("the loops, with the latest flow written for each pipe", 3.3, 5.0)
-        figure.supxlabel(headed("Your latest flows, and the demands", units.flow), size=8.5, c=GREY)
+        figure.supxlabel(headed("Your Q column, and the demands", units.flow), size=8.5, c=GREY)
         self._map = NetworkMap(figure.add_subplot(), net)
         self._map.mark_loops(loops)
         self._band = self._map.highlight([])

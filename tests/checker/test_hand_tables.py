@@ -152,6 +152,24 @@ def test_ways_of_working_that_are_no_slip():
         assert note in " ".join(result.notes)
 
 
+@pytest.mark.parametrize("method", ["nodal", "rhrm"])
+def test_a_correction_that_swings_may_be_halved(method):
+    levels, resistances, rows = [142, 118, 96, 71], [623, 1688, 7720, 3109], []
+    net, head, pivot = hc.reservoirs(levels, resistances=resistances, demand=0.04), 110, -0.11
+    for share in 1, 0.5, 0.5 if method == "rhrm" else 1, 1:
+        head = 71 + 3109 * pivot**2 if method == "rhrm" else head
+        losses = [level - head for level in levels]
+        flows = [h / math.sqrt(abs(h) * r) for h, r in zip(losses, resistances, strict=True)]
+        excess = sum(flows) - 0.04
+        rows.append([round(head, 2), *(round(q, 4) for q in (*flows, excess))])
+        head += share * 2 * excess / sum(q / h for q, h in zip(flows, losses, strict=True))
+        pivot -= share * 0.45 * excess
+    table = pd.DataFrame(rows, columns=["HJ (m)", "Q1", "Q2", "Q3", "Q4", "ΣQ"])
+    options = {"pivot": "4", "alpha": 0.45} if method == "rhrm" else {}
+    result = hc.check_table(net, method, table, **options)
+    assert result.ok and "In trial 3 you halved" in " ".join(result.notes), result
+
+
 def test_a_stated_option_is_held_to():
     net, table = hc.example("problem-10.15"), hc.printed("table-4a").head(2)
     assert_slips(

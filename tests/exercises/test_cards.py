@@ -106,7 +106,10 @@ def test_a_prediction_is_explained_only_after_a_pick_and_a_move():
     control.value += 1
     one.options[letter].click()
     assert (control.disabled, one.reply.value) == (False, "")
+    one.explain.click()
     control.value += 1
+    assert one.reply.value == ""
+    one.explain.click()
     assert "fails" in one.reply.value
     assert one.asked.check(letter).causes == [option.mistake]
     assert prediction().reply.value == one.reply.value

@@ -164,7 +164,7 @@ def test_two_mistakes_with_one_result_are_both_named():
     problem = hc.exercise("size-a-main")
     mistakes = answers.size_a_main(problem.given)[1]
     assert mistakes["Fanning"] == mistakes["down"]
-    assert re.fullmatch("Fanning.* or rounding .*down", problem.check(mistakes["down"]).mistake)
+    assert re.fullmatch("rounding .*down or Fanning.*", problem.check(mistakes["down"]).mistake)
 
 
 def test_a_wrong_design_is_told_what_it_would_do():
@@ -243,6 +243,13 @@ def test_a_usual_slip_is_known_to_two_figures():
     problem = hc.exercise("pipe-head-loss")
     for words, wrong in answers.pipe_head_loss(problem.given)[1].items():
         assert words in problem.check(f"{wrong:.2g}").mistake
+
+
+def test_a_mistake_that_explains_the_failing_case_is_named_though_later_cases_have_another():
+    def uncapped(pressure, demand, minimum, required):
+        return demand * ((pressure - minimum) / (required - minimum)) ** 0.5
+
+    assert "cap" in hc.exercise("pressure-driven-demand").check(uncapped).mistake
 
 
 def test_a_function_may_treat_its_lists_as_arrays_as_the_lessons_do():

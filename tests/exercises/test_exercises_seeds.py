@@ -41,12 +41,12 @@ def test_a_number_passes_to_three_figures_fails_5_per_cent_off_and_has_its_mista
             assert not problem.question.passes(three_figures(wrong)), (problem.seed, words)
             if problem.seed in SEEDS[::5]:  # a diagnosis works the problem hundreds of times
                 assert_named(problem, three_figures(wrong), words)
-        way = Way()
+        way = Way(explains=False)
         way.through(problem.question.work)
         for listed in way.passed:
             assert any(words in listed.name for words in mistakes), f"{listed.name} is not tested"
         assert problem.check(repr(problem.answer()).split()[0])
-        assert repr(problem.solution()).endswith(f"Answer: {problem.answer()!r}.")
+        assert problem.solution().blocks[-1] == f"**Answer: {problem.answer()!r}.**"
 
 
 @pytest.mark.parametrize("friction", [answers.haaland, answers.swamee_jain])
@@ -99,15 +99,15 @@ def test_a_small_difference_survives_rounding_at_every_step(name):
 def test_only_the_right_option_passes_and_each_other_has_its_reason(name):
     letters = set()
     for problem, worked in variants(name):
-        options = dict(re.findall(r"^\((\w)\) (.*)", repr(problem), re.MULTILINE))
+        options = dict(re.findall(r"^\((\w)\) (.*)", text := repr(problem), re.MULTILINE))
         assert len(set(options.values())) == 4
-        words = worked(problem.given, repr(problem))
-        (right,) = (letter for letter, text in options.items() if f" {words}" in f" {text}")
+        words = worked(problem.given, text)
+        (right,) = (letter for letter, one in options.items() if f" {words}" in f" {one}")
         letters.add(right)
         for letter in options:
             verdict = problem.check(letter)
             assert (verdict.ok, verdict.mistake is None) == (letter == right,) * 2
-        assert f"Answer: ({right})" in repr(problem.solution())
+        assert problem.solution().blocks[-1].startswith(f"**Answer:** ({right})")
     assert letters == set("abcd")
 
 
