@@ -13,7 +13,7 @@ from hydrocourse.physics import Floats
 from hydrocourse.transient import friction, loop, state
 from hydrocourse.transient.boundaries import begin_joint, solve_junction
 from hydrocourse.transient.newton import solve_parts
-from hydrocourse.transient.recording import NEW_PEAK
+from hydrocourse.transient.recording import NEW_PEAK, note_boiling
 from hydrocourse.transient.state import NONE, System
 
 _BLOCK = 100_000  # values that are kept between one recording and the next
@@ -62,8 +62,7 @@ class Grid:
         c, all_heads = np.zeros(2 * len(H)), self.now[: len(vapour)]
         cp, cm = np.split(c, 2)
         from_left, from_right, H_inside, Q_inside = cp[:-2], cm[2:], H[1:-1], Q[1:-1]
-        half, half_admittance, heavy = np.array(0.5), 0.5 / B[1:-1], loop.HEAVY * B
-        usual = self._at_nodes(B, B)
+        impedances, heavy, usual = (B[1:-1], 0.5 / B[1:-1]), loop.HEAVY * B, self._at_nodes(B, B)
         law = friction.reader(curves.linear, curves.quadratic, self.law, self.scale)
         leaving, before, parted = Q, Q.copy(), False
         hollow: list[int] = []  # the plain junctions that have a cavity
@@ -73,7 +72,8 @@ class Grid:
                 loss = law(Q)
             else:
                 if (step - 1) % look_up_every == 0:
-                    k = self.law + friction.piece(np.maximum(abs(Q), abs(leaving)), self.scale)
+                    size = np.maximum(abs(Q), abs(leaving)) if parted else abs(Q)
+                    k = self.law + friction.piece(size, self.scale).astype(np.intp)
                     r, R = curves.linear[k], curves.quadratic[k]
                 loss = loop.friction(Q, r, R)
             # `1 in flags.tobytes()` is `flags.any()`, in a fifth of the time on a small grid.
@@ -88,8 +88,7 @@ class Grid:
                     carried -= drag
                 np.add(H, carried, cp)
                 np.subtract(H, carried, cm)
-                np.multiply(from_left + from_right, half, H_inside)
-                np.multiply(from_left - from_right, half_admittance, Q_inside)
+                H_inside[:], Q_inside[:] = loop.meet(from_left, from_right, *impedances)
                 bp = bm = B
                 share, rest, outward, conductance = usual
             arriving = c[feet]
@@ -118,7 +117,7 @@ class Grid:
             H[ends] = at_ends = heads[nodes]
             Q[ends] = leaving[ends] = (arriving - at_ends) * outward
             if unsteady:
-                flow, memory = (Q + leaving) * half, points.memory
+                flow, memory = (Q + leaving) / 2, points.memory
                 memory[...] = loop.remembered(memory, self.decay, self.gain, flow - before)
                 before = flow
                 np.add.reduce(memory, axis=0, out=drag)
@@ -173,13 +172,13 @@ class Loop:
                 if failed != NONE:
                     return step, failed
                 kept[step - first] = now
-                if step % every == 0:
+                if read and step % every == 0:
                     readings.append([getattr(thing, field) for thing, field in read])
             block = kept[: len(steps)]
+            record = system.record[-(-first // every) : steps[-1] // every + 1]
+            record[:, self.in_arrays] = block[-first % every :: every, self.places]
             if readings:
-                record = system.record[-(-first // every) :][: len(readings)]
                 record[:, ~self.in_arrays] = readings
-                record[:, self.in_arrays] = block[-first % every :: every, self.places]
             self._note_joints(steps, block[:, :nodes])
             self._note_points(steps, block[:, nodes : nodes + len(system.points.vapour)])
         return NONE, NONE
@@ -206,10 +205,8 @@ class Loop:
             return
         for line in self.system.lines:
             here = slice(line.first, line.last + 1)
-            if line.boiled_at == NONE and np.any(lowest[here] <= points.vapour[here]):
-                above = heads[:, here] - points.vapour[here]
-                row = int((above.min(axis=1) <= 0).argmax())
-                line.boiled_at, line.boiled_point = steps[row], int(above[row].argmin())
+            row = int((heads[:, here] <= points.vapour[here]).any(axis=1).argmax())
+            note_boiling(line, heads[row, here], points.vapour[here], steps[row])
 
 
 def _column(rows: Any, field: str) -> Any:

@@ -4,6 +4,8 @@ A junction of elastic pipes has its answer in one line. Every valve, pump, tank 
 `Part` with a law of head against flow, and `newton` solves any arrangement of those.
 """
 
+from math import nan
+
 from hydrocourse.physics import Floats
 from hydrocourse.transient import friction
 from hydrocourse.transient.compiler import compiled
@@ -11,6 +13,8 @@ from hydrocourse.transient.friction import ENDS
 from hydrocourse.transient.state import NONE, Curves, Joint, Part
 
 _LEAST_SLOPE = 1e-7  # s/m²; it bounds a correction, and has no part in the answer
+# Round-off must not choose whether a check valve is shut: that sets the head in a pocket behind it.
+_NIL_FLOW, _NIL_HEAD = 1e-12, 1e-9
 _LEAST_SPEED = 1e-3  # a stopped pump, as the affinity laws cannot be used at zero
 
 piece = compiled(friction.piece)
@@ -76,10 +80,8 @@ def head_loss(part: Part, curves: Curves, dt: float) -> tuple[float, float]:
 def look_up_law(part: Part, size: float, curves: Curves) -> None:
     """Give a rigid pipe the piece of its friction law for a flow of this size."""
     k = int(piece(size, part.scale))
-    part.linear, part.quadratic = (
-        float(curves.linear[part.law + k]),
-        float(curves.quadratic[part.law + k]),
-    )
+    part.linear = float(curves.linear[part.law + k])
+    part.quadratic = float(curves.quadratic[part.law + k])
     part.law_from, part.law_to = float(ENDS[k]) / part.scale, float(ENDS[k + 1]) / part.scale
 
 
@@ -110,7 +112,7 @@ def begin_step(part: Part, schedules: Floats, time: float, dt: float) -> None:
     if part.schedule != NONE:
         part.opening = schedules[part.schedule]
     part.coasting = part.flow + (part.flow - part.last_flow) * (1 - 1 / part.lead)
-    part.last_flow = part.flow
+    part.last_flow, part.tried = part.flow, nan
     if part.working_resistance > 0:  # a regulator that is being moved cannot open to make up
         moved = part.opening < 1
         part.resistance = part.working_resistance if moved else part.open_resistance
@@ -135,15 +137,19 @@ def set_error(part: Part, start: float, end: float, curves: Curves, dt: float) -
     part.error = part.conductance = 0.0
     if part.opening == 0:
         return
-    loss, slope = head_loss(part, curves, dt)
-    error = start - end - loss
+    if part.flow != part.tried:  # a shut check valve has the same loss in every trial
+        part.tried = part.flow
+        part.loss, part.slope = head_loss(part, curves, dt)
+    error, slope = start - end - part.loss, part.slope
     if part.holds:  # a PRV or a PSV throttles if its setting allows less flow than its open loss
         part.feels_start = error <= part.highest_end - end
         part.feels_end = error <= start - part.lowest_start
         if not (part.feels_start and part.feels_end):
             error, slope = min(part.highest_end - end, start - part.lowest_start), 0.0
-    if (part.flow <= part.lower and error <= 0) or (part.flow >= part.upper and error >= 0):
-        return  # a check valve on its seat, or an outlet that has all it wants
+    if part.flow <= part.lower + _NIL_FLOW and error <= _NIL_HEAD:
+        return  # a check valve on its seat
+    if part.flow >= part.upper and error >= 0:
+        return  # an outlet that has all it wants
     part.error, part.conductance = error, 1 / (slope if slope > _LEAST_SLOPE else _LEAST_SLOPE)
 
 

@@ -11,14 +11,14 @@ from hydrocourse.transient.devices import Device, SurgeTank
 from hydrocourse.transient.element_laws import NO_FLOW, regulates
 from hydrocourse.transient.events import Event, last_change
 from hydrocourse.transient.model import Model
-from hydrocourse.transient.simulation import Clock, Outcome
-from hydrocourse.transient.state import NONE
+from hydrocourse.transient.simulation import Clock
+from hydrocourse.transient.state import NONE, System
 
 _SURGE = 0.01  # m: the least change of head that is worth a note
 _BURSTING = 1000.0  # m
 
 
-def boiling(model: Model, outcome: Outcome, dt: float) -> tuple[str, str]:
+def boiling(model: Model, outcome: System, dt: float) -> tuple[str, str]:
     """Where the water boils from the start, and where and when it first does so later."""
     units = model.net.units
     places = [
@@ -35,7 +35,7 @@ def boiling(model: Model, outcome: Outcome, dt: float) -> tuple[str, str]:
     return at_start, place and f"{place}, at t = {step * dt:g} s"
 
 
-def emptied_devices(model: Model, outcome: Outcome) -> Iterator[str]:
+def emptied_devices(model: Model, outcome: System) -> Iterator[str]:
     for name, device in model.scenario.devices.items():
         part = outcome.parts[model.device_of[name]]
         if isinstance(device, SurgeTank):
@@ -63,7 +63,7 @@ def late_events(items: Iterable[Event | Device], model: Model, clock: Clock) -> 
             )
 
 
-def starved_demands(model: Model, outcome: Outcome) -> Iterator[str]:
+def starved_demands(model: Model, outcome: System) -> Iterator[str]:
     """Fixed demands that an event left with no supply."""
     starved = [
         name
@@ -80,20 +80,18 @@ def starved_demands(model: Model, outcome: Outcome) -> Iterator[str]:
         )
 
 
-def trapped_inflows(model: Model, outcome: Outcome) -> Iterator[str]:
+def trapped_inflows(model: Model, outcome: System) -> Iterator[str]:
     """Fixed inflows that go on being forced in, at a head that no pipe would stand."""
     for name, j in model.joint_of.items():
-        joint = model.joints[j]
-        if (rise := outcome.joints[j].highest - joint.head) < _BURSTING:
-            continue
-        if (joint.demand if joint.schedule == NONE else model.schedules[joint.schedule].min()) < 0:
+        rise = outcome.joints[j].highest - model.joints[j].head
+        if rise >= _BURSTING and model.demands(j).min() < 0:
             yield (
                 f"The fixed inflow at '{name}' raises the head there by {rise:,.0f} m. Check that "
                 "it has a way out once the valves have shut."
             )
 
 
-def unfinished_surge(model: Model, outcome: Outcome, clock: Clock) -> Iterator[str]:
+def unfinished_surge(model: Model, outcome: System, clock: Clock) -> Iterator[str]:
     """Whether the greatest rise or fall of head is still growing at the last step."""
     for way, sign, extreme in ("rising", 1, "highest"), ("falling", -1, "lowest"):
         changes = {
@@ -110,14 +108,14 @@ def unfinished_surge(model: Model, outcome: Outcome, clock: Clock) -> Iterator[s
             )
 
 
-def dry_demands(model: Model, outcome: Outcome) -> Iterator[str]:
+def dry_demands(model: Model, outcome: System) -> Iterator[str]:
     """Fixed demands that go on being drawn under suction, which deepens it."""
-    dry = []
-    for name, j in model.joint_of.items():
-        joint = model.joints[j]
-        drawn = joint.demand if joint.schedule == NONE else model.schedules[joint.schedule].max()
-        if drawn > 0 and outcome.joints[j].lowest < model.net.nodes[name].elevation <= joint.head:
-            dry.append(name)
+    dry = [
+        name
+        for name, j in model.joint_of.items()
+        if outcome.joints[j].lowest < model.net.nodes[name].elevation <= model.joints[j].head
+        and model.demands(j).max() > 0
+    ]
     if dry:
         yield (
             f"The pressure falls below atmospheric at {listed(dry, most=5)}, yet the demand there "
@@ -125,7 +123,7 @@ def dry_demands(model: Model, outcome: Outcome) -> Iterator[str]:
         )
 
 
-def doubtful_inlets(model: Model, outcome: Outcome) -> Iterator[str]:
+def doubtful_inlets(model: Model, outcome: System) -> Iterator[str]:
     """Mains that feed a reservoir at a level not given, and would boil if they climbed to it."""
     net, units = model.net, model.net.units
     for (name, k), flow in zip(model.line_of.items(), model.flows, strict=True):
@@ -136,8 +134,8 @@ def doubtful_inlets(model: Model, outcome: Outcome) -> Iterator[str]:
         way = 1 if flow > 0 else -1
         level = model.end_levels(pipe)[::way]
         lowest = outcome.points.lowest[line.first : line.last + 1][::way]
-        climbing = np.linspace(level[0], fed.head, len(lowest)) + model.vapour_head
-        if line.boiled_at == NONE and np.any(lowest <= climbing):
+        climb = (fed.head - level[0]) / (len(lowest) - 1) * np.arange(len(lowest))
+        if line.boiled_at == NONE and (lowest - climb).min() <= level[0] + model.vapour_head:
             yield (
                 f"{pipe.label} is taken to enter '{fed.name}' at an elevation of "
                 f"{level[1] / units.size('head'):.5g} {units.head}. If it climbs higher it may "

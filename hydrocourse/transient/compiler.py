@@ -1,7 +1,6 @@
 """Compile the time loop with numba, or leave it as plain Python where numba will not import."""
 
 import hashlib
-from collections import namedtuple
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import fields
@@ -12,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from hydrocourse.status_line import StatusLine
+
 try:
     import numba
 
@@ -20,6 +21,7 @@ except Exception:  # a broken numba fails in many ways: a missing DLL, a NumPy t
     AVAILABLE = False
 
 _SOURCES = "boundaries", "compiler", "friction", "newton", "recording", "state"
+_COMPILING = "Compiling the water hammer solver. This takes about ten seconds, the first time only."
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Row = TypeVar("_Row")
 # The loop makes no arrays, and counting references to those it is given would triple its time.
@@ -52,14 +54,12 @@ class _Cached:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function, self._ready = function, None
-        self.notify: Callable[[], None] = lambda: None  # called if it must be compiled
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
         if self._ready is None:
-            types = tuple(map(numba.typeof, arguments))
-            with _listening(self.notify):
-                self._ready = self._compile(types)
+            with StatusLine() as status, _on_compiling(lambda: status.show(_COMPILING)):
+                self._ready = self._compile(tuple(map(numba.typeof, arguments)))
         return self._ready(*arguments)
 
     def _compile(self, types: tuple[Any, ...]) -> Any:
@@ -75,12 +75,7 @@ class _Cached:
         return numba.njit(**_OPTIONS)(self._function)
 
 
-def on_compiling(function: Any, notify: Callable[[], None]) -> None:
-    """Have `notify` called if a cached function turns out to need compiling."""
-    function.notify = notify
-
-
-def _listening(notify: Callable[[], None]) -> Any:
+def _on_compiling(notify: Callable[[], None]) -> Any:
     from numba.core import event
 
     class Listener(event.Listener):
@@ -97,21 +92,12 @@ def table(kind: type[_Row], rows: Sequence[_Row]) -> Sequence[_Row]:
     """A copy of some dataclass objects, in the form that the loop reads as `rows[i].field`."""
     layout, values = _layout(cast(Any, kind))
     array = np.array([values(row) for row in rows], layout)
-    if not AVAILABLE:  # through the array, since Python's own floats are quicker than NumPy's
-        return [kind(*row) for row in array.tolist()]
-    return cast(Sequence[_Row], array)
+    return cast(Sequence[_Row], array) if AVAILABLE else readable(kind, array)
 
 
-def readable(rows: Any) -> Any:
-    """A `table` whose rows Python, too, can read as `rows[i].field`."""
-    if not isinstance(rows, np.ndarray):
-        return rows
-    return list(map(_row_type(rows.dtype.names)._make, rows.tolist()))
-
-
-@cache
-def _row_type(names: tuple[str, ...]) -> Any:
-    return namedtuple("Row", names)
+def readable(kind: type[_Row], rows: Any) -> list[_Row]:
+    """A `table` as objects that hold Python's own numbers, which are quicker than NumPy's."""
+    return [kind(*row) for row in rows.tolist()] if isinstance(rows, np.ndarray) else list(rows)
 
 
 @cache

@@ -39,8 +39,7 @@ class ValveMovement:
     def sampled(self, times: Floats, before: float) -> Floats:
         """The opening at each time. `before` is the valve's opening in the network."""
         values = _sampled(self.label, "opening", self.opening, times, before)
-        outside = np.flatnonzero((values < -_SHUT) | (values > 1 + _SHUT))
-        if outside.size:
+        if (outside := (abs(values - 0.5) > 0.5 + _SHUT).nonzero()[0]).size:
             raise InputError(
                 f"{self.label}: the opening is {values[outside[0]]:g} at t = "
                 f"{times[outside[0]]:g} s. Keep it from 0 (shut) to 1 (open), as in "
@@ -190,7 +189,9 @@ def _sampled(owner: str, quantity: str, schedule: Any, times: Floats, before: fl
         at, given = np.array(schedule).T
         # Read backwards, so that where a table jumps, the time itself has the earlier value.
         values = np.interp(-times, -at[::-1], given[::-1])
-    if np.ptp(given) == 0 and not (callable(schedule) and _first_change(schedule, times[-1])):
+    if given.min() == given.max() and not (
+        callable(schedule) and _first_change(schedule, times[-1])
+    ):
         values[0] = before
     return values
 

@@ -47,18 +47,16 @@ def reader(linear: Floats, quadratic: Floats, law: Any, scale: Floats) -> Callab
     return lambda flows: np.interp(flows * scale + middle, at, losses)
 
 
-def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each pipe's scale, and its rows of r and R. They are exact at its `steady` flow."""
+def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Floats, ...]:
+    """Each pipe's scale, its loss at its `steady` flow, and rows of r and R, exact there."""
     losses = Losses(net, pipes)
     scale, each = 1 / (_UNIT_SPEED * losses.first_flows), np.arange(len(pipes))
     flows = np.maximum(np.concatenate([ENDS[:, None] / scale, [abs(steady)]]), 1e-30)
     friction = losses.without_pumps(flows)[0] / flows
-    below = (k := piece(flows[-1], scale)), each
-    above = k + 1, each
-    share = (flows[-1] - flows[below]) / (flows[above] - flows[below])
-    gap = friction[-1] - (1 - share) * friction[below] - share * friction[above]
-    friction[below] += gap
-    friction[above] += gap
-    flows, friction = flows[:-1].T, friction[:-1].T
+    around = np.add(piece(flows[-1], scale), [[0], [1]]), each
+    (below, above), (least, most) = flows[around], friction[around]
+    share = (flows[-1] - below) / (above - below)
+    friction[around] += friction[-1] - least - share * (most - least)
+    loss, flows, friction = friction[-1] * steady, flows[:-1].T, friction[:-1].T
     quadratic = (friction[:, 1:] - friction[:, :-1]) / (flows[:, 1:] - flows[:, :-1])
-    return scale, friction[:, :-1] - quadratic * flows[:, :-1], quadratic
+    return scale, loss, friction[:, :-1] - quadratic * flows[:, :-1], quadratic

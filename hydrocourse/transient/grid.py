@@ -1,7 +1,7 @@
 """Cut each pipe into reaches that a wave crosses in exactly one time step."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -169,15 +169,13 @@ def _fitting_step(grid: Mapping[str, Division]) -> float:
     return step
 
 
-def odd_speeds(speeds: Mapping[str, float]) -> str:
+def odd_speeds(speeds: Mapping[str, float]) -> Iterator[str]:
     low, high = USUAL_SPEEDS
-    odd = [name for name, speed in speeds.items() if not low <= speed <= high]
-    if not odd:
-        return ""
-    return (
-        f"The wave speed is {speeds[odd[0]]:g} m/s in pipe '{odd[0]}'. In water it is usually "
-        "200 to 1400 m/s. Give it in m/s: for feet a second, multiply by ft."
-    )
+    if odd := [name for name, speed in speeds.items() if not low <= speed <= high]:
+        yield (
+            f"The wave speed is {speeds[odd[0]]:g} m/s in pipe '{odd[0]}'. In water it is usually "
+            "200 to 1400 m/s. Give it in m/s: for feet a second, multiply by ft."
+        )
 
 
 def pipes_named(names: list[str]) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeVar
 
-from hydrocourse.transient.state import Group, Joint, Part
+from hydrocourse.transient.state import GENERAL, LONE_JOINT, LONE_PART, Group, Joint, Part
 
 _Node = TypeVar("_Node", bound=Hashable)
 
@@ -34,8 +34,10 @@ def form_groups(joints: list[Joint], parts: list[Part]) -> tuple[list[Group], li
         part_order += [p for j in members for p in owned.get(j, ())]
         band = max((place[j] - place[k] for j in members for k in neighbours[j]), default=0)
         end = first if joints[owner].fixed else len(place)  # a part between two fixed heads
-        lone = end == first + 1 and not any(parts[p].holds for p in part_order[first_part:])
-        groups.append(Group(first, end, first_part, len(part_order), band, lone))
+        own = part_order[first_part:]
+        shape = LONE_PART if len(own) == 1 else LONE_JOINT if end == first + 1 else GENERAL
+        shape = GENERAL if any(parts[p].holds for p in own) else shape
+        groups.append(Group(first, end, first_part, len(part_order), band, shape))
     for joint in joints:
         joint.held = joint.fixed
     return groups, [*place, *(j for j in range(len(joints)) if j not in place)], part_order

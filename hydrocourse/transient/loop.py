@@ -36,9 +36,10 @@ def carried(flow: Any, B: Any, loss: Any) -> Any:
 
 
 @compiled
-def meet(cp: Any, cm: Any, half_admittance: Any) -> tuple[Any, Any]:
+def meet(cp: Any, cm: Any, B: Any, half_admittance: Any) -> tuple[Any, Any]:
     """The head and the flow where C⁺ and C⁻ cross. The last argument is 1 / 2B."""
-    return (cp + cm) * 0.5, (cp - cm) * half_admittance
+    flow = (cp - cm) * half_admittance
+    return cp - B * flow, flow
 
 
 @compiled
@@ -82,8 +83,9 @@ def advance(first_step: int, end_step: int, system: System) -> tuple[int, int]:
         if step > 0:
             for joint in joints:
                 begin_joint(joint, schedules[step], dt)
+            look_up = (step - 1) % rules.look_up_every == 0
             for line in lines:
-                if (step - 1) % rules.look_up_every == 0:
+                if look_up:
                     look_up_friction(line, points, 1 - new, curves)
                 interior_points(line, points, new, rules.unsteady)
                 if cavities or line.heavy:
@@ -101,35 +103,25 @@ def advance(first_step: int, end_step: int, system: System) -> tuple[int, int]:
                 end_points(lines[k], points, new, joints)
                 if rules.unsteady:
                     unsteady_friction(lines[k], points, new, curves.decay[k], curves.gain[k])
-        for line in lines:
-            note_envelope(line, points, step)
+        if new or step == end_step - 1:
+            for line in lines:
+                note_envelope(line, points, step)
         for joint in joints:
             note_extremes(joint, step)
         if step % rules.record_every == 0:
+            row = step // rules.record_every
             for k in range(len(probes)):
-                record[step // rules.record_every, k] = reading(
-                    probes[k], points, new, joints, parts
-                )
+                record[row, k] = reading(probes[k], points, new, joints, parts)
     return NONE, NONE
 
 
 @compiled
 def look_up_friction(line: Line, points: Points, old: int, curves: Curves) -> None:
     """Give each point the r and R of its pipe's law at its present flow."""
-    here, last = slice(line.first, line.last + 1), slice(line.law, None)
-    Q_in, Q_out, r, R = (
-        points.arriving[old, here],
-        points.leaving[old, here],
-        points.linear[here],
-        points.quadratic[here],
-    )
-    linear, quadratic, scale, top = (
-        curves.linear[last],
-        curves.quadratic[last],
-        line.scale,
-        np.uint32(0),
-    )
-    pieces = points.piece[here]
+    here, scale, top = slice(line.first, line.last + 1), line.scale, np.uint32(0)
+    Q_in, Q_out = points.arriving[old, here], points.leaving[old, here]
+    pieces, r, R = points.piece[here], points.linear[here], points.quadratic[here]
+    linear, quadratic = curves.linear[line.law :], curves.quadratic[line.law :]
     for p in range(len(r)):  # apart from the next loop, so that it can take several points at once
         pieces[p] = piece(max(abs(Q_in[p]), abs(Q_out[p])), scale)
     for p in range(len(r)):
@@ -154,7 +146,7 @@ def interior_points(line: Line, points: Points, new: int, unsteady: bool) -> Non
         cm = H[b] - carried(Q_in[b], B, friction(Q_in[b], r[b], R[b]))
         if unsteady:
             cp, cm = cp - drag[a], cm + drag[b]
-        H_new[p], Q_new[p] = meet(cp, cm, half_admittance)
+        H_new[p], Q_new[p] = meet(cp, cm, B, half_admittance)
 
 
 @compiled

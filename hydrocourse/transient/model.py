@@ -13,7 +13,9 @@ from hydrocourse.network.outlets import Outlet, outlets
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area, minor_resistance
+from hydrocourse.physics.pumps import Curve
 from hydrocourse.transient import element_laws, friction, unsteady
+from hydrocourse.transient.events import PumpTrip
 from hydrocourse.transient.grid import Division
 from hydrocourse.transient.groups import form_groups, reached
 from hydrocourse.transient.route import end_levels
@@ -78,6 +80,7 @@ class Model:
         self.lines: list[Line] = []
         self.flows: list[float] = []  # of the lines
         self.schedules: list[Floats] = []
+        self._elastic = {name for name, division in grid.items() if division.reaches}
         self._points = np.empty((2, 0))
         self.held_valves: list[str] = []  # regulators that keep their steady opening
         self.taps: dict[str, int] = {}  # demands that stop if an event takes their supply
@@ -99,6 +102,11 @@ class Model:
 
     def end_levels(self, link: Link) -> tuple[float, float]:
         return end_levels(self.net, link, self.inlets)
+
+    def demands(self, j: int) -> Floats:
+        """The values that a joint's fixed demand takes."""
+        joint = self.joints[j]
+        return np.array(joint.demand) if joint.schedule == NONE else self.schedules[joint.schedule]
 
     def _add_nodes(self) -> None:
         for node, head in zip(self.net.nodes.values(), self.setting.heads.values(), strict=True):
@@ -132,9 +140,8 @@ class Model:
             self.parts.append(part := element_laws.outlet(j, law, flow))
             if law.kind == "demand":
                 self._draw_through(part, self.joints[j])
-                part.capacity = (
-                    1.0 if net.pressure_demand or law.junction in self.taps else math.inf
-                )
+                limited = net.pressure_demand or law.junction in self.taps
+                part.capacity = 1.0 if limited else math.inf
 
     def _demand_laws(self, net: Network) -> tuple[list[Outlet], list[Outlet]]:
         """Demands that act as orifices, and fixed ones whose whole supply an event may stop."""
@@ -146,13 +153,10 @@ class Model:
         orifices, taps = [], []
         for name, node in net.junctions.items():
             depth = self.setting.heads[name] - node.elevation
+            drawn = node.demand > 0 or name in self.scenario.demands
             if self.setting.orifice_demands and node.demand > 0 and depth > 0:
                 orifices.append(Outlet("demand", name, node.elevation, depth**-0.5, 0.5, high=1.0))
-            elif (
-                name not in fed
-                and depth > _DRY
-                and (node.demand > 0 or name in self.scenario.demands)
-            ):
+            elif drawn and name not in fed and depth > _DRY:
                 taps.append(Outlet("demand", name, node.elevation, 1 / _DRY, 1.0, high=1.0))
         return orifices, taps
 
@@ -165,11 +169,10 @@ class Model:
             self.schedules[joint.schedule] = np.minimum(demands, 0)
 
     def _part(self, link: Link) -> Part:
-        part = Part(
-            self.joint_of[link.start], self.joint_of[link.end], self.setting.flows[link.name]
-        )
-        if pump_curve(link):
-            self._set_pump(part, link)
+        start, end = self.joint_of[link.start], self.joint_of[link.end]
+        part = Part(start, end, self.setting.flows[link.name])
+        if curve := pump_curve(link):
+            self._set_pump(part, curve, self.scenario.trips.get(link.name))
         if isinstance(link, Valve):
             self._set_valve(part, link)
         elif isinstance(link, Pipe) and link.check_valve:
@@ -182,29 +185,18 @@ class Model:
 
     def _add_pipes(self, pipes: list[Pipe]) -> Curves:
         flows = np.array([self.setting.flows[pipe.name] for pipe in pipes])
-        scales, linear, quadratic = friction.tabulate(self.net, pipes, flows)
-        steady = np.arange(len(pipes)), friction.piece(np.abs(flows), scales)
-        losses = (linear[steady] + quadratic[steady] * np.abs(flows)) * flows
+        scales, losses, linear, quadratic = friction.tabulate(self.net, pipes, flows)
         reaches = [self.grid[pipe.name].reaches for pipe in pipes]
-        elastic = any(reaches)
-        for k, (pipe, scale, loss) in enumerate(
-            zip(pipes, scales.tolist(), losses.tolist(), strict=True)
-        ):
-            part, law = self._part(pipe), k * friction.PIECES
+        for k, pipe in enumerate(pipes):
+            part, law, scale = self._part(pipe), k * friction.PIECES, scales.item(k)
             if reaches[k]:
-                self._add_line(pipe, part, law, scale, loss)
+                self._add_line(pipe, part, law, scale, losses.item(k))
             else:
                 part.law, part.scale = law, scale
-                self._add_column(pipe, part, among_waves=elastic)
-        shares = 1 / np.maximum(reaches, 1)[:, None]
-        flows, heads = self._points
-        return Curves(
-            flows,
-            heads,
-            (linear * shares).ravel(),
-            (quadratic * shares).ravel(),
-            *self._memories(pipes),
-        )
+                self._add_column(pipe, part, among_waves=bool(self._elastic))
+        shares = np.array([1 / max(count, 1) for count in reaches])[:, None]
+        laws = (linear * shares).ravel(), (quadratic * shares).ravel()
+        return Curves(self._points[0], self._points[1], *laws, *self._memories(pipes))
 
     def _memories(self, pipes: list[Pipe]) -> tuple[Floats, Floats]:
         if not (self.setting.unsteady and self.lines):
@@ -246,8 +238,7 @@ class Model:
     @cached_property
     def _swinging(self) -> set[str]:
         """The nodes that are joined to a tank or a vessel with no elastic pipe between."""
-        elastic = {name for name, division in self.grid.items() if division.reaches}
-        ways = [(k.start, k.end) for k in self.setting.links if k.name not in elastic]
+        ways = [(k.start, k.end) for k in self.setting.links if k.name not in self._elastic]
         return set(reached(self.scenario.devices, ways))
 
     def _set_curve(self, part: Part, points: Floats) -> None:
@@ -255,14 +246,10 @@ class Model:
         self._points = np.hstack([self._points, points])
         part.curve_last = self._points.shape[1] - 1
 
-    def _set_pump(self, part: Part, link: Link) -> None:
-        curve = pump_curve(link)
-        assert curve
+    def _set_pump(self, part: Part, curve: Curve, trip: PumpTrip | None) -> None:
         part.least = 0.0
-        self._set_curve(
-            part, element_laws.pump_points(curve, part.flow, link.name in self.scenario.trips)
-        )
-        if trip := self.scenario.trips.get(link.name):
+        self._set_curve(part, element_laws.pump_points(curve, part.flow, trip is not None))
+        if trip:
             power = self.net.density * self.net.gravity * part.flow * curve.head(part.flow)
             run_down = max(trip.run_down_time(power), 1e-12)
             part.trip_time = float(trip.time)
@@ -295,9 +282,8 @@ class Model:
         if self.setting.regulate and element_laws.set_regulator(part, self.net, valve, start, end):
             part.open_resistance, part.working_resistance = part.resistance, working
         else:
-            element_laws.hold_opening(
-                part, valve, working, start - end, self.setting.statuses[valve.name]
-            )
+            status = self.setting.statuses[valve.name]
+            element_laws.hold_opening(part, valve, working, start - end, status)
             self.held_valves.append(valve.name)
 
     def _schedule(self, values: Floats) -> int:
@@ -305,7 +291,8 @@ class Model:
         return len(self.schedules) - 1
 
     def _reorder(self, joint_order: list[int], part_order: list[int]) -> None:
-        joint_place, part_place = np.argsort(joint_order).tolist(), np.argsort(part_order).tolist()
+        joint_place = {j: place for place, j in enumerate(joint_order)}
+        part_place = {p: place for place, p in enumerate(part_order)}
         self.joints = [self.joints[j] for j in joint_order]
         self.parts = [self.parts[p] for p in part_order]
         links: list[Part | Line] = [*self.parts, *self.lines]

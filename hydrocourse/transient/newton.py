@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from hydrocourse.physics import Floats
 from hydrocourse.transient.boundaries import begin_step, end_step, set_error
 from hydrocourse.transient.compiler import compiled
-from hydrocourse.transient.state import NONE, Curves, Group, Joint, Part
+from hydrocourse.transient.state import LONE_JOINT, LONE_PART, NONE, Curves, Group, Joint, Part
 
 _MOST_TRIALS = 2000
+_QUICK_TRIALS = 8  # of a method for a simple group, which then leaves it to the general one
 _POCKET = 1e-6  # m²/s: sets the search for a head where shut valves enclose a node
 _CLOSE = 1e-6  # m: one more correction leaves about the square of an error as small as this
 
@@ -30,11 +31,48 @@ def solve_parts(
         begin_step(part, schedules, time, dt)
     for g in range(len(groups)):
         group = groups[g]
-        if group.lone and solve_lone_joint(group, joints, parts, curves, dt, cavities):
-            continue
-        if not solve_tied_joints(group, joints, parts, curves, ties, dt, cavities):
+        if group.shape == LONE_PART:
+            solved = solve_lone_part(parts[group.first_part], joints, curves, dt, cavities)
+        else:
+            lone = group.shape == LONE_JOINT
+            solved = lone and solve_lone_joint(group, joints, parts, curves, dt, cavities)
+        if not (solved or solve_tied_joints(group, joints, parts, curves, ties, dt, cavities)):
             return g
+    for part in parts:
+        end_step(part, dt)
     return NONE
+
+
+@compiled
+def solve_lone_part(
+    part: Part, joints: Sequence[Joint], curves: Curves, dt: float, cavities: bool
+) -> bool:
+    """One valve, pump or device among elastic pipes: its flow is the only unknown."""
+    start, end = joints[part.start], joints[part.end]
+    if not (is_usual(start) and is_usual(end)):
+        return False
+    fall = 0.0 if start.fixed else 1 / start.conductance  # of the head, for a unit of flow
+    rise = 0.0 if end.fixed else 1 / end.conductance
+    before = start.head if start.fixed else (start.supply - start.demand) * fall
+    after = end.head if end.fixed else (end.supply - end.demand) * rise
+    for _ in range(_QUICK_TRIALS):
+        set_error(part, before - fall * part.flow, after + rise * part.flow, curves, dt)
+        part.flow += part.conductance * part.error / (1 + part.conductance * (fall + rise))
+        if not part.lower <= part.flow <= part.upper:
+            part.flow = min(max(part.flow, part.lower), part.upper)
+        elif -_CLOSE < part.error < _CLOSE:
+            before, after = before - fall * part.flow, after + rise * part.flow
+            if cavities and (before < start.vapour or after < end.vapour):
+                break
+            start.head, end.head = before, after
+            return True
+    return False
+
+
+@compiled
+def is_usual(joint: Joint) -> bool:
+    """Whether its head is fixed, or is set by pipes with no cavity."""
+    return joint.fixed or (joint.conductance > 0 and not joint.held)
 
 
 @compiled
@@ -46,12 +84,12 @@ def solve_lone_joint(
     dt: float,
     cavities: bool,
 ) -> bool:
-    """The usual case, with one unknown head. False if it needs the general method after all."""
+    """Several parts at one junction, whose head is the only unknown."""
     j, own = group.first_joint, range(group.first_part, group.end_part)
     joint = joints[j]
-    if joint.held or joint.conductance == 0:
+    if not is_usual(joint):
         return False
-    for _ in range(8):
+    for _ in range(_QUICK_TRIALS):
         conductance = joint.conductance
         excess = joint.supply - joint.demand - conductance * joint.head
         for p in own:
@@ -73,19 +111,13 @@ def solve_lone_joint(
         if cavities and joint.head < joint.vapour:
             return False
         if settled:
-            for p in own:
-                end_step(parts[p], dt)
             return True
     return False
 
 
 @compiled
 def find_errors(
-    group: Group,
-    joints: Sequence[Joint],
-    parts: Sequence[Part],
-    curves: Curves,
-    dt: float,
+    group: Group, joints: Sequence[Joint], parts: Sequence[Part], curves: Curves, dt: float
 ) -> bool:
     """Set each part's error in energy and each joint's in continuity. True if all are nil."""
     balanced = True
@@ -120,10 +152,8 @@ def assemble(group: Group, joints: Sequence[Joint], parts: Sequence[Part], ties:
     for p in range(group.first_part, group.end_part):
         part = parts[p]
         start, end = joints[part.start], joints[part.end]
-        start_moves, end_moves = (
-            part.feels_start and not start.held,
-            part.feels_end and not end.held,
-        )
+        start_moves = part.feels_start and not start.held
+        end_moves = part.feels_end and not end.held
         if start_moves:
             start.change -= part.conductance * part.error
         if end_moves:
@@ -180,7 +210,8 @@ def solve_tied_joints(
         if (balanced or trial % 16 == 15) and close_cavities(group, joints):
             balanced = False
         if balanced and not pipeless:
-            end_group(group, joints, parts, dt)
+            for j in range(group.first_joint, group.end_joint):
+                joints[j].cavity = max(-joints[j].excess, 0.0) * dt if joints[j].held else 0.0
             return True
         assemble(group, joints, parts, ties)
         eliminate(group, joints, ties)
@@ -234,12 +265,3 @@ def close_cavities(group: Group, joints: Sequence[Joint]) -> bool:
         if joints[j].held and joints[j].excess > 1e-11:
             joints[j].held, closed = False, True
     return closed
-
-
-@compiled
-def end_group(group: Group, joints: Sequence[Joint], parts: Sequence[Part], dt: float) -> None:
-    """Bring the volumes of cavities, tanks and vessels up to date."""
-    for j in range(group.first_joint, group.end_joint):
-        joints[j].cavity = max(-joints[j].excess, 0.0) * dt if joints[j].held else 0.0
-    for p in range(group.first_part, group.end_part):
-        end_step(parts[p], dt)

@@ -1,7 +1,8 @@
-"""What the compiled loop keeps of each step: the extremes, and the readings for the record."""
+"""What the loop keeps of each step: the extremes, and the readings for the record."""
 
 from collections.abc import Sequence
 
+from hydrocourse.physics import Floats
 from hydrocourse.transient import state
 from hydrocourse.transient.compiler import compiled
 from hydrocourse.transient.state import NONE, Joint, Line, Part, Points, Probe
@@ -11,25 +12,37 @@ NEW_PEAK = 1e-7  # m: a later peak that is higher only by round-off does not mov
 
 @compiled
 def note_envelope(line: Line, points: Points, step: int) -> None:
-    """Keep each point's highest and lowest head, and when the pipe first reached vapour head."""
+    """Keep each point's extremes over this step and the last, and when the pipe first boiled."""
     here = slice(line.first, line.last + 1)
-    H, vapour = points.head[step % 2, here], points.vapour[here]
-    highest, lowest = points.highest[here], points.lowest[here]
+    H, H_before = points.head[step % 2, here], points.head[1 - step % 2, here]
+    highest, lowest, vapour = points.highest[here], points.lowest[here], points.vapour[here]
     passed = False  # in most steps nothing is, and looking is quicker than writing
     for p in range(len(H)):
-        passed |= (H[p] > highest[p]) | (H[p] < lowest[p])
+        passed |= (max(H[p], H_before[p]) > highest[p]) | (min(H[p], H_before[p]) < lowest[p])
     if not passed:
         return
-    boiling = 0
+    boiling = False
     for p in range(len(H)):
-        head = H[p]
-        highest[p], lowest[p] = max(highest[p], head), min(lowest[p], head)
-        boiling += head <= vapour[p]
-    if boiling and line.boiled_at == NONE:
-        line.boiled_at, line.boiled_point = step, 0
-        for p in range(len(H)):
-            if H[p] - vapour[p] < H[line.boiled_point] - vapour[line.boiled_point]:
-                line.boiled_point = p
+        high, low = max(H[p], H_before[p]), min(H[p], H_before[p])
+        # Adding zero makes these plain stores. Conditional ones take twice as long.
+        highest[p], lowest[p] = max(highest[p], high) + 0.0, min(lowest[p], low) + 0.0
+        boiling |= low <= vapour[p]
+    if boiling:
+        note_boiling(line, H_before, vapour, max(step - 1, 0))
+        note_boiling(line, H, vapour, step)
+
+
+@compiled
+def note_boiling(line: Line, H: Floats, vapour: Floats, step: int) -> None:
+    """If this is the pipe's first step at vapour head, keep it, and the point furthest below."""
+    if line.boiled_at != NONE:
+        return
+    worst = 0
+    for p in range(len(H)):
+        if H[p] - vapour[p] < H[worst] - vapour[worst]:
+            worst = p
+    if H[worst] <= vapour[worst]:
+        line.boiled_at, line.boiled_point = step, worst
 
 
 @compiled

@@ -163,7 +163,7 @@ class Transient(Report):
 
     @cached_property
     def _times(self) -> pd.Index[float]:
-        return pd.Index(self._clock.times(self._clock.every), name="Time (s)")
+        return pd.Index(self._clock.times[:: self._clock.every], name="Time (s)", copy=False)
 
     def _recorded(self, quantity: str) -> tuple[list[str], Floats]:
         found = {name: k for k, (kind, name) in enumerate(self._probes) if kind == quantity}

@@ -3,9 +3,8 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import isnan
 from typing import Any
-
-import numpy as np
 
 from hydrocourse.errors import HydraulicWarning, InputError
 from hydrocourse.network import Network
@@ -119,30 +118,31 @@ def _with_opening(net: Network, name: str, opening: float) -> Network:
 
 def _check_start(steady: Solution, scenario: Scenario) -> None:
     net = steady.network
-    cut_off = set(steady.cut_off) if np.isnan(steady.heads.to_numpy()).any() else ()
+    heads = dict(zip(net.nodes, steady.heads.tolist(), strict=True))
+    flows = dict(zip(net.links, steady.flows.tolist(), strict=True))
     ends = [end for n in scenario.openings for end in (net.link(n).start, net.link(n).end)]
     for name in [*ends, *scenario.demands, *scenario.devices]:
-        if name in cut_off:
+        if isnan(heads[name]):
             raise InputError(
                 f"{net.node(name).label} is cut off from every reservoir at t = 0, so it has no "
                 "head to start from, and filling an empty pipe is not modelled. Join that side "
                 "to a reservoir, or start with the valve slightly open."
             )
     for name, openings in scenario.openings.items():
-        if openings[0] > 0 and steady.flows[name] == 0 and steady.statuses[name] == "closed":
+        if openings[0] > 0 and flows[name] == 0 and steady.statuses[name] == "closed":
             raise InputError(
                 f"{net.link(name).label} has shut itself in the steady state. "
                 "Start its movement from an opening of 0."
             )
     for name, trip in scenario.trips.items():
-        curve, flow = pump_curve(net.link(name)), float(steady.flows[name])
+        curve, flow = pump_curve(net.link(name)), flows[name]
         if curve and (flow <= NO_FLOW or curve.head(flow) <= 0):
             raise InputError(
                 f"{trip.label}: in the steady state it gives the water no power, so its run-down "
                 "is unknown. Check that it is open and suits the lift, with hc.solve."
             )
     for name, device in scenario.devices.items():
-        if steady.heads[name] <= net.nodes[name].elevation:
+        if heads[name] <= net.nodes[name].elevation:
             raise InputError(
                 f"{device.label}: the steady head there is not above the junction, so it would "
                 "hold no water. Check the elevation, or choose another junction."

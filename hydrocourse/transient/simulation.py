@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,6 @@ MOST_VALUES = 50_000_000  # in the record: 400 MB
 _SPELL = 0.1  # s
 _FIRST_SPELL = 1_000_000  # grid-point updates
 _PATIENCE = 2.0  # s of waiting before progress is shown
-_COMPILING = "Compiling the water hammer solver. This takes about ten seconds, the first time only."
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,10 @@ class Clock:
     def of(cls, duration: float, time_step: float, every: int = 1) -> "Clock":
         return cls(time_step, math.ceil(duration / time_step - 1e-6), every)
 
-    def times(self, every: int = 1) -> Floats:
+    @cached_property
+    def times(self) -> Floats:
         """Rounded, so that 3 × 0.1 is 0.3 and can be looked up."""
-        return (np.arange(0.0, self.steps + 1, every) * self.time_step).round(12)
+        return (np.arange(self.steps + 1.0) * self.time_step).round(12)
 
     def check_record(self, columns: int, remedy: str) -> None:
         values = (self.steps // self.every + 1) * columns
@@ -47,57 +48,53 @@ class Clock:
             )
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """The state after the last step, and a row of the probes' readings for each recorded step."""
-
-    points: Points
-    lines: Sequence[Line]
-    joints: Sequence[Joint]
-    parts: Sequence[Part]
-    record: Floats
-
-
-def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> Outcome:
+def simulate(model: Model, clock: Clock, probes: Sequence[Probe] = ()) -> System:
+    """The state after the last step, with the record of the probes."""
     from hydrocourse.transient import arrays, compiler, loop  # here: numba is slow to import
 
-    cavities = model.setting.cavities
-    points = _first_points(model, cavities)
-    lines, joints = compiler.table(Line, model.lines), compiler.table(Joint, model.joints)
-    parts, groups = compiler.table(Part, model.parts), compiler.table(Group, model.groups)
-    ties = np.zeros((len(joints), 1 + max((group.band for group in model.groups), default=0)))
-    schedules = np.zeros((clock.steps + 1, len(model.schedules)))
+    system = _first_state(model, clock, probes, compiler.table)
+    plain = None if compiler.AVAILABLE else arrays.Loop(system)
+    work = len(system.points.vapour) + 40 * (len(model.joints) + len(model.parts))
+    spell = max(1, _FIRST_SPELL // work // (100 if plain else 1))
+    done, group, waited = 0, NONE, 0.0
+    with StatusLine() as status:
+        while done <= clock.steps and group == NONE:
+            if waited > _PATIENCE:
+                status.show(_progress(done - 1, clock.steps, waited))
+            started, end = time.perf_counter(), min(done + spell, clock.steps + 1)
+            step, group = plain.advance(done, end) if plain else loop.advance(done, end, system)
+            if done:  # the first spell may include compiling
+                waited += (taken := time.perf_counter() - started)
+                spell = max(1, int(spell * min(8, _SPELL / max(taken, 1e-9))))
+            done = end
+    outcome = system._replace(
+        lines=compiler.readable(Line, system.lines),
+        joints=compiler.readable(Joint, system.joints),
+        parts=compiler.readable(Part, system.parts),
+    )
+    if group != NONE:
+        raise _failure(model, outcome, model.groups[group], step * clock.time_step)
+    return outcome
+
+
+def _first_state(model: Model, clock: Clock, probes: Sequence[Probe], table: Any) -> System:
+    schedules = np.empty((clock.steps + 1, len(model.schedules)))
     for k, values in enumerate(model.schedules):
         schedules[:, k] = values[: clock.steps + 1]
-    record = np.empty((clock.steps // clock.every + 1, len(probes)))
-    rules = Rules(
-        clock.time_step, cavities, model.setting.unsteady, _look_up_every(model), clock.every
+    cavities, unsteady = model.setting.cavities, model.setting.unsteady
+    return System(
+        Rules(clock.time_step, cavities, unsteady, _look_up_every(model), clock.every),
+        _first_points(model),
+        table(Line, model.lines),
+        table(Joint, model.joints),
+        table(Part, model.parts),
+        table(Group, model.groups),
+        model.curves,
+        np.zeros((len(model.joints), 1 + max((group.band for group in model.groups), default=0))),
+        schedules,
+        table(Probe, probes),
+        np.empty((clock.steps // clock.every + 1, len(probes))),
     )
-    tables = lines, joints, parts, groups, model.curves, ties, schedules
-    system = System(rules, points, *tables, compiler.table(Probe, probes), record)
-    plain = None if compiler.AVAILABLE else arrays.Loop(system)
-
-    def advance(first: int, end: int) -> None:
-        step, group = plain.advance(first, end) if plain else loop.advance(first, end, system)
-        if step != NONE:
-            raise _failure(model, model.groups[group], joints, parts, step * clock.time_step)
-
-    work = len(points.vapour) + 40 * (len(joints) + len(parts))
-    spell = max(1, _FIRST_SPELL // work // (100 if plain else 1))
-    with StatusLine() as status:
-        compiler.on_compiling(loop.advance, lambda: status.show(_COMPILING))
-        advance(0, done := min(spell, clock.steps + 1))
-        status.show("")
-        started = time.perf_counter()
-        while done <= clock.steps:
-            before, end = time.perf_counter(), min(done + spell, clock.steps + 1)
-            advance(done, end)
-            done, now = end, time.perf_counter()
-            spell = max(1, int(spell * min(8, _SPELL / max(now - before, 1e-9))))
-            if now - started > _PATIENCE:
-                status.show(_progress(done - 1, clock.steps, now - started))
-    readable = compiler.readable
-    return Outcome(points, readable(lines), readable(joints), readable(parts), record)
 
 
 def _look_up_every(model: Model) -> int:
@@ -114,39 +111,36 @@ def _progress(done: int, steps: int, elapsed: float) -> str:
     return tqdm.format_meter(done, steps, elapsed, ncols=76, ascii=" #", bar_format=layout)
 
 
-def _first_points(model: Model, cavities: bool) -> Points:
+def _first_points(model: Model) -> Points:
     """Steady flow: in each pipe one flow, and a head that falls in a straight line."""
-    counts = [line.last - line.first + 1 for line in model.lines]
-    indices = np.arange(sum(counts), dtype=float)
-    ends = [point for line in model.lines for point in (line.first, line.last)]
+    count = model.lines[-1].last + 1 if model.lines else 0
+    indices, ends = np.arange(float(count)), [p for k in model.lines for p in (k.first, k.last)]
 
     def between_ends(values: list[float]) -> Floats:
-        return np.interp(indices, ends, values) if ends else np.empty(0)
+        return np.interp(indices, ends, values) if ends else indices
 
     head = between_ends([model.joints[j].head for k in model.lines for j in (k.start, k.end)])
     level = between_ends([z for n in model.line_of for z in model.end_levels(model.net.links[n])])
-    flows = np.array([np.repeat(np.array(model.flows, float), counts)] * 2)
+    flows = np.array([between_ends([flow for flow in model.flows for _ in range(2)])] * 2)
     return Points(
         head=np.array([head, head]),
         arriving=flows,
-        leaving=flows.copy() if cavities else flows,
-        piece=np.zeros(len(head), np.uint32),
-        linear=np.zeros(len(head)),
-        quadratic=np.zeros(len(head)),
-        drag=np.zeros(len(head)),
-        memory=np.zeros((model.curves.decay.shape[1], len(head))),
-        change=np.zeros(len(head)),
-        vapour=level + model.vapour_head,
-        cavity=np.zeros(len(head)),
-        highest=np.full(len(head), -np.inf),
-        lowest=np.full(len(head), np.inf),
+        leaving=flows.copy() if model.setting.cavities else flows,
+        piece=np.zeros(count, np.uint32),
+        linear=np.zeros(count),
+        quadratic=np.zeros(count),
+        drag=np.zeros(count),
+        memory=np.zeros((model.curves.decay.shape[1], count)),
+        change=np.zeros(count),
+        vapour=level + model.setting.vapour_head,
+        cavity=np.zeros(count),
+        highest=head - np.inf,
+        lowest=head + np.inf,
     )
 
 
-def _failure(model: Model, group: Group, joints: Any, parts: Any, time: float) -> Exception:
-    from hydrocourse.transient.compiler import readable
-
-    joints, parts = readable(joints), readable(parts)
+def _failure(model: Model, outcome: System, group: Group, time: float) -> Exception:
+    joints, parts = outcome.joints, outcome.parts
     nodes = {n: j for n, j in model.joint_of.items() if group.first_joint <= j < group.end_joint}
     links = {n: p for n, p in model.part_of.items() if group.first_part <= p < group.end_part}
     shut = [name for name, p in links.items() if parts[p].conductance == 0]

@@ -12,6 +12,7 @@ from hydrocourse.physics import Floats
 
 NONE = -1  # in place of an index or a step
 HEAD, CAVITY, FLOW, STORED, SPEED, POINT_HEAD, POINT_FLOW = range(7)  # what a Probe can read
+LONE_PART, LONE_JOINT, GENERAL = range(3)  # the shapes of a Group
 
 
 class Points(NamedTuple):
@@ -165,6 +166,9 @@ class Part:
     correction: float = 0.0
     lower: float = 0.0
     upper: float = 0.0
+    tried: float = math.nan  # the flow, in this step, that gave the next two
+    loss: float = 0.0
+    slope: float = 0.0
     error: float = 0.0
     conductance: float = 0.0
 
@@ -178,7 +182,7 @@ class Group:
     first_part: int
     end_part: int
     band: int  # no Part joins two Joints further apart in the list than this
-    lone: bool  # whether it has just one Joint, and no PRV or PSV
+    shape: int  # one with a PRV or a PSV is GENERAL
 
 
 @dataclass(slots=True)

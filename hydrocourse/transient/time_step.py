@@ -20,7 +20,8 @@ from hydrocourse.transient.events import (
 from hydrocourse.transient.grid import divide
 from hydrocourse.transient.model import Model, Setting
 from hydrocourse.transient.scenario import Scenario, plan
-from hydrocourse.transient.simulation import Clock, Outcome, simulate
+from hydrocourse.transient.simulation import Clock, simulate
+from hydrocourse.transient.state import System
 
 _AGREED = 0.004  # of the surge, between one step and about half of it
 _NOTABLE = 0.02  # the error, as a share of the surge, at which a given step is warned of
@@ -47,7 +48,7 @@ class Problem:
 
     def model(self, clock: Clock, scenario: Scenario | None = None) -> Model:
         grid = divide(self.pipes, self.speeds, clock.time_step, self.rigid)
-        return Model(self.setting, grid, scenario or plan(self.net, self.items, clock.times()))
+        return Model(self.setting, grid, scenario or plan(self.net, self.items, clock.times))
 
     def travel_times(self) -> Floats:
         elastic = [pipe for pipe in self.pipes if pipe.name not in self.rigid]
@@ -116,7 +117,7 @@ def _fitted(step: float, times: Floats) -> float:
     return float(steps[misfit.round(9).argmin()])
 
 
-def _peaks(model: Model, outcome: Outcome) -> Floats:
+def _peaks(model: Model, outcome: System) -> Floats:
     """The greatest rise and fall at each node, and at each pump within a pipe."""
     places = list(model.joint_of.values())
     places += [
@@ -137,7 +138,7 @@ def missed_changes(problem: Problem, model: Model, clock: Clock) -> Iterator[str
     for item in problem.items:
         if isinstance(item, PumpTrip | Device) or _one_way(schedule_of(item)):
             continue
-        sampled, times = model.scenario.values(item), clock.times()
+        sampled, times = model.scenario.values(item), clock.times
         assert sampled is not None
         at, values = in_detail(item, times)
         # A time on a step belongs to the intervals on both sides, as a table may jump there.
@@ -159,7 +160,7 @@ def _one_way(schedule: object) -> bool:
     return bool(values) and sorted(values) in (values, values[::-1])
 
 
-def stopped_columns(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -> list[str]:
+def stopped_columns(problem: Problem, model: Model, outcome: System, clock: Clock) -> list[str]:
     """Pipes named as rigid whose flow changed in about the time that a wave takes to cross them."""
     stopped, crossings = [], 3 if model.lines else 1
     for name in problem.rigid:
@@ -175,7 +176,7 @@ def stopped_columns(problem: Problem, model: Model, outcome: Outcome, clock: Clo
     return stopped
 
 
-def too_coarse(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -> Iterator[str]:
+def too_coarse(problem: Problem, model: Model, outcome: System, clock: Clock) -> Iterator[str]:
     """If anything changed abruptly, run a finer grid, and warn if its peaks are different."""
     if not (cause := next(_abrupt(problem, model, outcome, clock), "")):
         return
@@ -201,7 +202,7 @@ def too_coarse(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -
         )
 
 
-def _abrupt(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -> Iterator[str]:
+def _abrupt(problem: Problem, model: Model, outcome: System, clock: Clock) -> Iterator[str]:
     """The devices and events that did much of their work in one step."""
     for name, p in model.device_of.items():
         part = outcome.parts[p]
@@ -216,7 +217,7 @@ def _abrupt(problem: Problem, model: Model, outcome: Outcome, clock: Clock) -> I
 
 
 def _sharpest_change(
-    event: Event, model: Model, outcome: Outcome, clock: Clock
+    event: Event, model: Model, outcome: System, clock: Clock
 ) -> tuple[float, float]:
     """The greatest change in one step of a demand, a pump's speed or a valve's flow; and in all."""
     if isinstance(event, DemandChange):
@@ -237,10 +238,9 @@ def _as_good_as_sudden(event: Event, model: Model) -> bool:
         return event.inertia == 0
     values = model.scenario.values(event)
     assert values is not None
-    moving = np.flatnonzero(values[1:] != values[:-1])
-    if not moving.size:
+    changes = values[1:] - values[:-1]
+    if not (moving := changes.nonzero()[0]).size:
         return True
-    changes = values[moving + 1] - values[moving]
     shortest = min(line.last - line.first for line in model.lines)
     return bool(moving[-1] - moving[0] < 2 * shortest and changes.max() * changes.min() >= 0)
 

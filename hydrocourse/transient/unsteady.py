@@ -49,9 +49,8 @@ def turbulent_terms(reynolds: float, fastest: float) -> tuple[Floats, Floats]:
 def _with_the_rest(weights: Floats, rates: Floats, whole: float) -> tuple[Floats, Floats]:
     """Add one very fast term, which makes up the `whole` area under W."""
     rate = 100 * rates[-1]
-    return np.append(weights, max(whole - (weights / rates).sum(), 0) * rate), np.append(
-        rates, rate
-    )
+    weight = max(whole - (weights / rates).sum(), 0) * rate
+    return np.append(weights, weight), np.append(rates, rate)
 
 
 def memories(
@@ -65,19 +64,16 @@ def memories(
     rows = []
     for pipe, flow, reach in zip(pipes, flows, reaches, strict=True):
         diameter = pipe.diameter or math.nan
-        step, reynolds = (
-            4 * viscosity * dt / diameter**2,
-            abs(flow) * diameter / (area(diameter) * viscosity),
-        )
+        step = 4 * viscosity * dt / diameter**2
+        reynolds = abs(flow) * diameter / (area(diameter) * viscosity)
         if reynolds <= LAMINAR_LIMIT:
             weights, rates = laminar_terms(_FLEETING / step)
         else:
             weights, rates = turbulent_terms(reynolds, _FLEETING / step)
         size = 16 * viscosity * reach / (net.gravity * diameter**2 * area(diameter))
         # The flow is taken to change evenly through the step.
-        rows.append(
-            (np.exp(-rates * step), -size * weights * np.expm1(-rates * step) / (rates * step))
-        )
+        gain = -size * weights * np.expm1(-rates * step) / (rates * step)
+        rows.append((np.exp(-rates * step), gain))
     table = np.zeros((2, len(rows), max((len(decay) for decay, _ in rows), default=0)))
     for k, row in enumerate(rows):
         table[:, k, : len(row[0])] = row

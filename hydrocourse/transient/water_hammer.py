@@ -26,8 +26,9 @@ from hydrocourse.transient.model import Model, Setting
 from hydrocourse.transient.result import Transient
 from hydrocourse.transient.route import checked_inlets
 from hydrocourse.transient.scenario import as_list, plan, starting_state
-from hydrocourse.transient.simulation import MOST_VALUES, Clock, Outcome, simulate
+from hydrocourse.transient.simulation import MOST_VALUES, Clock, simulate
 from hydrocourse.transient.slips import slips
+from hydrocourse.transient.state import System
 from hydrocourse.transient.time_step import (
     Problem,
     choose,
@@ -92,15 +93,15 @@ def water_hammer(
     levels, vapour = checked_inlets(net, inlet_levels), _vapour_head(net, vapour_head)
     columns = len(recorded[0]) * (1 + flags["cavities"]) + len(recorded[1]) + len(items)
     if time_step is not None:
-        pipes = net.pipes
-        _check_grid(divide([pipes[n] for n in speeds], speeds, clock.time_step, named), clock)
+        grid = divide([net.pipes[n] for n in speeds], speeds, clock.time_step, named)
+        _check_grid(grid, clock)
         clock.check_record(columns, "name the nodes and links to keep, with record=[…]")
 
-    scenario = plan(net, items, clock.times())
+    scenario = plan(net, items, clock.times)
     setting = Setting(starting_state(net, scenario), levels, vapour, unsteady=unsteady, **flags)
     problem = Problem(net, setting, items, duration, speeds, named)
     notes = _Notes()
-    notes.warn(filter(None, [odd_speeds(speeds)]))
+    notes.warn(odd_speeds(speeds))
     while True:
         if time_step is None:
             clock = _chosen_clock(problem, record_every, columns, notes)
@@ -138,17 +139,14 @@ def _too_fast(pipes: list[str]) -> str:
     )
 
 
-def _reviewed(model: Model, outcome: Outcome, clock: Clock, notes: _Notes) -> tuple[str, ...]:
+def _reviewed(model: Model, outcome: System, clock: Clock, notes: _Notes) -> tuple[str, ...]:
     """Warn of what the run found, and return all its notes."""
-    cavities = model.setting.cavities
     at_start, later = cautions.boiling(model, outcome, clock.time_step)
-    notes.warn(
-        [*cautions.emptied_devices(model, outcome), *cautions.starved_demands(model, outcome)]
-    )
-    notes.warn(cautions.trapped_inflows(model, outcome))
+    for caution in cautions.emptied_devices, cautions.starved_demands, cautions.trapped_inflows:
+        notes.warn(caution(model, outcome))
     if at_start:
         notes.warn([f"The steady pressure is below vapour pressure {at_start}. {_RECHECK}"])
-    if later and cavities:
+    if later and model.setting.cavities:
         notes.append(f"The first cavity opens {later}.")
     elif later:
         boils = (
@@ -175,7 +173,7 @@ def _chosen_clock(problem: Problem, every: int, columns: int, notes: _Notes) -> 
 
 def _clock(duration: float, time_step: float, every: int, events: int) -> Clock:
     dt = positive(_OWNER, "time_step", time_step)
-    steps = positive(_OWNER, "duration", duration) / dt
+    steps = duration / dt
     if steps < 1 - 1e-9:
         raise InputError(
             f"{_OWNER}: time_step is {dt:g} s, longer than the duration of {duration:g} s. "

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(not compiler.AVAILABLE, reason="numba is not in 
 
 
 @pytest.fixture
-def session(tmp_path, monkeypatch):
+def session(tmp_path, monkeypatch, capsys):
     """Load a small cached function as a new kernel would."""
     monkeypatch.setattr(compiler.numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     source = tmp_path / "doubling.py"
@@ -22,11 +22,8 @@ def session(tmp_path, monkeypatch):
         spec = importlib.util.spec_from_file_location("doubling", source)
         spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
         monkeypatch.setitem(sys.modules, "doubling", module)
-        compilations = []
-        twice = compiler.compiled_and_cached(module.twice)
-        compiler.on_compiling(twice, lambda: compilations.append(1))
-        assert twice(21) == 42
-        return bool(compilations)
+        assert compiler.compiled_and_cached(module.twice)(21) == 42
+        return "Compiling" in capsys.readouterr().err
 
     return load
 

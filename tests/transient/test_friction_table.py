@@ -21,7 +21,7 @@ def test_the_table_gives_the_steady_loss_at_any_flow(law, roughness, mixed):
     if mixed:
         net.add_pipe("fixed", "R", "J", 500, 0.2, friction_factor=0.02)
     pipes = list(net.pipes.values())
-    scales, linear, quadratic = friction.tabulate(net, pipes, np.full(len(pipes), 1e-3))
+    scales, _, linear, quadratic = friction.tabulate(net, pipes, np.full(len(pipes), 1e-3))
     for row, pipe in enumerate(pipes):
         flows = np.geomspace(0.02, 30, 300) * np.pi * pipe.diameter**2 / 4
         k = friction.piece(flows, scales[row])

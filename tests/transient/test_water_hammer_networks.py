@@ -113,6 +113,17 @@ def test_with_cavities_no_head_is_below_vapour_or_absurdly_high(seed):
     assert result.highest.max() < 3000
 
 
+@pytest.mark.parametrize("seed", [74, 272, 396])
+def test_round_off_does_not_choose_the_head_in_a_pocket_behind_a_check_valve(seed):
+    net, events, devices = random_system(seed)
+    first, *others = (
+        run(net, possible(net, events), 8, devices=devices, wave_speed=1000 + k * 1e-9).heads
+        for k in range(4)
+    )
+    for heads in others:
+        np.testing.assert_allclose(heads, first, rtol=0, atol=1e-5)
+
+
 @pytest.mark.parametrize("pressure_demand", [None, PressureDemand(9e5, 1e5)])
 def test_after_a_change_a_network_settles_at_its_new_steady_state(pressure_demand):
     net = hc.Network(hc.Manning(), emitter_exponent=0.7)
