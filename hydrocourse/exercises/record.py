@@ -206,10 +206,14 @@ def _set_aside(file: Path) -> None:
 def _locked(file: Path) -> Iterator[None]:
     """Making a folder is atomic on every file system, which the systems' own locks are not."""
     lock, deadline = file.with_name(f".{file.name}.lock"), time.monotonic() + _PATIENCE
+    taken_at = None
     while time.monotonic() < deadline:
         with contextlib.suppress(FileExistsError):
             lock.mkdir()
             break
+        with contextlib.suppress(OSError):  # a lock that is taken anew is a live kernel's
+            if taken_at != (taken_at := lock.stat().st_mtime_ns):
+                deadline = time.monotonic() + _PATIENCE
         time.sleep(0.002)
     try:
         yield

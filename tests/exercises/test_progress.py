@@ -2,9 +2,11 @@
 
 import errno
 import json
+import os
 import random
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -64,6 +66,19 @@ def test_kernels_that_write_at_once_lose_nothing(progress_file):
         kernel.stdin.close()
     assert [kernel.wait() for kernel in kernels] == [0, 0]
     assert (record.entry("table:t").attempts, len(record.entry("table:t").state)) == (80, 80)
+
+
+def test_a_lock_that_keeps_changing_hands_is_not_broken(progress_file, monkeypatch):
+    (lock := progress_file.with_name(f".{progress_file.name}.lock")).mkdir()
+    waits = []
+
+    def wait_a_second(_):
+        waits.append(1)
+        os.utime(lock, (len(waits), len(waits))) if len(waits) < 10 else lock.rmdir()
+
+    monkeypatch.setattr(record, "time", Mock(monotonic=lambda: len(waits), sleep=wait_a_second))
+    record.update("table:t", "T")
+    assert len(waits) == 10
 
 
 def test_a_lock_left_by_a_dead_kernel_costs_one_wait(progress_file, monkeypatch):
