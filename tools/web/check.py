@@ -31,7 +31,8 @@ _KEYS = ["ArrowRight", "ArrowRight", "End", "PageDown", "Home", "PageUp", "Arrow
 _MOVE = """async (control, key) => {
     const image = control.closest('.widget-vbox:has(> img)').querySelector(':scope > img');
     // Once a method has converged, only the caption tells one trial from the next.
-    const shown = () => image.src + image.nextElementSibling.textContent;
+    const caption = image.parentElement.querySelector(':scope > .widget-html');
+    const shown = () => image.src + caption.textContent;
     const before = shown(), start = performance.now();
     const slider = control.querySelector('.noUi-target')?.noUiSlider, value = slider?.get();
     if (slider) {
