@@ -79,11 +79,11 @@ def test_the_steps_of_a_head_loss_are_those_worked_by_hand():
 
 def test_two_slips_are_each_located_and_named():
     problem = hc.exercise("size-a-surge-tank")
-    g, (area, velocity, tank, diameter) = problem.given, problem.steps
+    g, (area, tank, diameter) = problem.given, problem.steps
     a = math.pi * g["D"] ** 2
     assert "radius" in area.check(a).mistake
-    assert "follows from your value of A" in repr(velocity.check(g["Q"] / a))
     unsquared = g["L"] * a * (g["Q"] / a) ** 2 / (9.81 * g["rise"])
+    assert "follows from your value of A" in repr(tank.check(unsquared / g["rise"]))
     assert "power left off y²" in tank.check(unsquared).mistake
     assert diameter.check(math.sqrt(4 * unsquared / math.pi))
     assert not diameter.right
