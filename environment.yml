@@ -18,7 +18,7 @@ dependencies:
   - jupytext
   - nbval
   - pytest
-  - pytest-xdist
+  - pytest-xdist>=3.8
   - pyyaml
   - pip
   - pip:

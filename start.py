@@ -33,6 +33,7 @@ UV = PYTHON.with_stem("uv")
 STAMP = ENVIRONMENT / "complete.txt"
 TEST_STAMP = ENVIRONMENT / "test-tools.txt"
 PYTEST = ["pytest", "--nbval", "--nbval-current-env", "--numprocesses=2", "--dist=loadscope"]
+PYTEST += ["--no-loadscope-reorder"]  # conftest.py has put the longest first
 # Left by other programs, these would bring in their packages or send ours elsewhere.
 OUTSIDE = (
     "PYTHONPATH PYTHONHOME PYTHONSTARTUP MPLBACKEND "

@@ -40,7 +40,7 @@ def test_the_wheel_holds_the_package_the_lessons_and_the_data_and_no_more(wheel,
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_clean_install_opens_the_workbook_and_runs_a_lesson(
+def test_a_clean_install_opens_the_workbook_and_runs_a_lesson_with_its_tutor(
     source, wheel, browser, tmp_path, monkeypatch
 ):
     if source == "git" and not (ROOT / ".git").exists():
@@ -58,4 +58,10 @@ def test_a_clean_install_opens_the_workbook_and_runs_a_lesson(
         assert [text for cell in cells for text in complaints(cell)] == []
         expect(lab.sliders(page).first).to_be_visible(timeout=60_000)
         assert list(lab.move_each_control(page, lab.sliders(page).first))
+        # Trial 2 starts from the lesson's corrected flow, −0.1055 m³/s.
+        box = page.get_by_label("Trial 2, Q of pipe 2")
+        for typed, mark in ("0.1055", "slip"), ("-0.1055", "right"):
+            box.fill(typed)
+            box.press("Enter")
+            expect(page.locator(f".hc-{mark} input")).to_have_value(typed, timeout=60_000)
     assert (tmp_path / "my-workbook" / "data" / "three-reservoirs" / "pipes.csv").exists()
