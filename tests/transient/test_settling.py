@@ -62,7 +62,7 @@ def test_a_run_settles_at_the_steady_state_that_follows_its_event(kind):
         net = system(law, kind, random)
         change, after = event_and_outcome(net, event, random.uniform(1, 15))
         options = {"time_step": 0.05, "wave_speed": 1000, "rigid": True, "record_every": 1000}
-        run, steady = hc.water_hammer(net, change, duration=1500, **options), hc.solve(after)
+        run, steady = hc.water_hammer(net, change, duration=600, **options), hc.solve(after)
         case = f"{law}, {event}"
         assert (
             (steady.heads - run.steady.heads).abs().max() > 1

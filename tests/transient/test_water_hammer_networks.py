@@ -1,6 +1,7 @@
 """Any arrangement of any elements: at rest with no event, and in balance with one."""
 
 import math
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -86,8 +87,8 @@ def drift(result):
 
 
 def real_network(name):
-    epyt = pytest.importorskip("epyt")
-    return hc.read_inp(next(Path(epyt.__file__).parent.rglob(f"{name}.inp")))
+    epyt = find_spec("epyt") or pytest.skip("EPyT is not installed")  # importing it is slow
+    return hc.read_inp(next(Path(epyt.origin).parent.rglob(f"{name}.inp")))
 
 
 @pytest.mark.parametrize("seed", range(30))
