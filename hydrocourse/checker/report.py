@@ -41,7 +41,7 @@ class TableCheck:
 
     def __init__(self, title: str, grid: Grid, found: Finding | None, has_network: bool) -> None:
         self._title, self._grid = title, grid
-        if found and not found.checked:
+        if found and (not found.checked or (found.doubts and _is_blank(grid))):
             found = None
         self.method = found.method if found else None
         self.doubt = next(iter(found.doubts), "") if found else _nothing_found(grid, has_network)
@@ -199,11 +199,16 @@ def _explained(number: Number, slip: Slip, grid: Grid, is_a_sum: bool) -> list[s
     ]
 
 
+def _is_blank(grid: Grid) -> bool:
+    """Whether its numbers could all be those of the trials, the loops and the pipes."""
+    results = [number for number in grid.numbers if grid.result(*number.place)]
+    return len({n.column for n in results}) < 4 and all(n.value.is_integer() for n in results)
+
+
 def _nothing_found(grid: Grid, has_network: bool) -> str:
     if cause := grid.unreadable():
         return cause
-    results = [number for number in grid.numbers if grid.result(*number.place)]
-    if len({n.column for n in results}) < 4 and all(n.value.is_integer() for n in results):
+    if _is_blank(grid):
         return NOTHING_YET
     if not has_network:
         return (

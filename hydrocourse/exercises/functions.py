@@ -6,6 +6,7 @@ import re
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from numbers import Real
 from typing import Any, ClassVar, Literal
 
@@ -50,6 +51,11 @@ class Write:
     def _parameters(self) -> list[str]:
         return list(inspect.signature(self.model).parameters)
 
+    @cached_property
+    def _result(self) -> Callable[[Callable[..., Any], int], Any]:
+        """What the model or a mistake gives in a case. Some solve a network to find it."""
+        return cache(lambda function, place: function(*self.cases[place]))
+
     @property
     def signature(self) -> str:
         return f"{self.model.__name__}({', '.join(self._parameters)})"
@@ -90,14 +96,14 @@ class Write:
             f"**Not yet:** case {failed + 1} of {len(self.cases)} is the first that fails.",
             Verbatim(
                 f"{self._arguments(case)}\n\n{outcome} {_shown(result)}\n"
-                f"expected {_shown(self.model(*case))}"
+                f"expected {_shown(self._result(self.model, failed))}"
             ),
         ]
         if _takes_negative_root(answer, case):
             return wrong(opening, [NEGATIVE_ROOT])
         if isinstance(result, BaseException):
             return Verdict(*opening, "Call it yourself with these values to see the line.")
-        given, wanted = _array(result).size, np.size(self.model(*case))
+        given, wanted = _array(result).size, np.size(self._result(self.model, failed))
         if given not in (0, wanted):
             return Verdict(*opening, f"The count of numbers is {given}, and should be {wanted}.")
         # A mistake must explain the case that fails. One that explains more cases is likelier.
@@ -115,8 +121,8 @@ class Write:
         self, results: list[object], function: Callable[..., Any], factor: float = 1
     ) -> int:
         """On how many cases, from the first, the results are `factor` times the function's."""
-        for place, (case, result) in enumerate(zip(self.cases, results, strict=True)):
-            got, wanted = _array(result), factor * np.ravel(function(*case))
+        for place, result in enumerate(results):
+            got, wanted = _array(result), factor * np.ravel(self._result(function, place))
             # A value near zero among larger ones is allowed their round-off.
             allowed = self.tolerance * np.maximum(np.abs(wanted), np.abs(wanted).max() / 100)
             if got.shape != wanted.shape or not np.all(np.abs(got - wanted) <= allowed + 1e-9):

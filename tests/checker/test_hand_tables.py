@@ -315,6 +315,7 @@ def test_a_blank_table_is_not_ok_until_it_is_filled_in(method, tmp_path):
         result = hc.check_table(net, method, table)
         assert (result.ok, result.slips, result.checked) == (False, [], 0)
         assert "nothing to check" in repr(result)
+    assert "nothing to check" in repr(hc.check_table(hc.example("three-reservoirs"), None, file))
     book = openpyxl.load_workbook(file)
     for row, numbers in enumerate(getattr(hc, method)(net, max_trials=2).trials.to_numpy(), 2):
         for column, number in enumerate(numbers, blank.index.nlevels + 1):

@@ -57,7 +57,7 @@ def test_a_trial_is_typed_with_one_slip_and_survives_a_restart(browser, tmp_path
             expect(page.get_by_role("button", name="Add trial 2")).to_be_focused()
             page.keyboard.press("Space")
             box = page.get_by_label("Trial 2, Q of pipe 1 in loop I:")
-            expect(box).to_be_attached(**WAIT)
+            expect(page.get_by_label("Trial 2, ΔQ of loop I:")).to_be_in_viewport(**WAIT)
             page.keyboard.press("Tab")
             page.keyboard.type("?\n")
             expect(page.locator(".hc-replies")).to_contain_text("Rule for Q of pipe 1", **WAIT)

@@ -234,7 +234,8 @@ class Tutor(Live):
         return f"<p><b>{escaped(self._sheet.title)}.</b> {escaped(self._sheet.question)}"
 
     def _widgets(self) -> Sequence[Any]:
-        question = widgets.HTML(f"<style>{page.STYLE}</style>{self._question()}<br>{_HOW}</p>")
+        how = _HOW + " What is worked stands above: scroll up." * bool(self._work.worked)
+        question = widgets.HTML(f"<style>{page.STYLE}</style>{self._question()}<br>{how}</p>")
         left = widgets.VBox([self._grid.widget, widgets.HBox(list(self._buttons.values()))])
         side = widgets.VBox([self._sketch.image, self._replies]).add_class("hc-side")
         both = widgets.HBox([left, side], layout={"flex_flow": "row wrap"})
