@@ -3,6 +3,8 @@
 Each turbulent formula returns f and Re·df/dRe, which Newton's method needs.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any

@@ -10,9 +10,9 @@ from collections import defaultdict
 import numpy as np
 
 from hydrocourse.errors import ConvergenceError, InputError, checked_call, listed
-from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Reservoir, Tank
+from hydrocourse.network.model import Network, require_network
 from hydrocourse.network.schedule import DAY, Times, hours_and_minutes
 from hydrocourse.network.time_zero import as_given, demands_of, head_of
 from hydrocourse.network.validation import changed
@@ -54,8 +54,7 @@ def simulate(
     >>> round(float(simulate(net).levels.loc[86_400, "Tower"]), 2)
     1.8
     """
-    if not isinstance(net, Network):
-        raise InputError(f"hc.simulate needs a Network, not {type(net).__name__}.")
+    require_network(net, "hc.simulate")
     if not net.has_pressures:
         require_pressures(net, "hc.simulate")
     if faults := net.schedule.faults:

@@ -1,5 +1,7 @@
 """The map of a network, or of its solution, as a finished picture."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 
 import numpy as np

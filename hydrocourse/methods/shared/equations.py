@@ -10,10 +10,10 @@ import pandas as pd
 from hydrocourse.errors import InputError, listed, positive, whole
 from hydrocourse.methods.shared.plain_elements import require_plain_elements
 from hydrocourse.methods.shared.tables import by_trial
-from hydrocourse.network import Network
 from hydrocourse.network.datum import anchored
 from hydrocourse.network.elements import Junction, Link, Pipe, pump_curve
 from hydrocourse.network.losses import Losses
+from hydrocourse.network.model import Network, require_network
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 
@@ -40,8 +40,7 @@ class Equations:
     """
 
     def __init__(self, net: Network, method: str) -> None:
-        if not isinstance(net, Network):
-            raise InputError(f"{method} needs a Network, not {type(net).__name__}.")
+        require_network(net, method)
         net.check()
         require_plain_elements(net, method)
         self.given, self.method = net.copy(), method
