@@ -72,9 +72,9 @@ def friction_and_slope(
     Between Re = 2000 and 4000 a cubic meets 64/Re and the turbulent formula in value and slope.
     With Swamee-Jain this is Dunlop's cubic, which EPANET uses.
     """
-    f, slope = FORMULAS[formula](np.maximum(reynolds, TURBULENT_LIMIT), relative_roughness)
     if not np.count_nonzero(reynolds < TURBULENT_LIMIT):
-        return f, slope
+        return FORMULAS[formula](reynolds, relative_roughness)
+    f, slope = FORMULAS[formula](np.maximum(reynolds, TURBULENT_LIMIT), relative_roughness)
     t = np.clip(reynolds / LAMINAR_LIMIT - 1, 0, 1)
     first = 64 / LAMINAR_LIMIT
     square = 3 * f - first - slope / 2

@@ -78,12 +78,17 @@ class Statuses:
         system = self.system
         return np.where(states == LOW, system.low, np.where(states == HIGH, system.high, flows))
 
+    def untroubled(self, flows: Floats) -> bool:
+        """Whether every link runs freely within its limits, as it did at the last look."""
+        system, some = self.system, np.count_nonzero
+        if system.regulators or some(self.states) or some(self.unmet):
+            return False
+        return not (some(flows < system.low) or some(flows > system.high))
+
     def wanted(self, heads: Floats, flows: Floats, loss: Floats) -> States:
         """The state that each link's own conditions ask for."""
         system, states = self.system, self.states
         wanted = states.copy()
-        if self.plain:
-            return wanted
         if np.count_nonzero(states):  # some link is not running freely
             wanted[self._urge(states, heads, loss) > _HEAD_MARGIN] = FREE
         for i, held, far, sense, target in system.regulators:
