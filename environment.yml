@@ -24,5 +24,5 @@ dependencies:
   - pip:
       - epyt>=2.3.3
       - playwright
-      - qdldl>=0.1.7
+      - qdldl>=0.1.7.post2
       - -e .

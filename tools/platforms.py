@@ -60,7 +60,7 @@ def copy_project(to: Path) -> None:
 
 
 def lowest_versions() -> list[str]:
-    return [re.sub(r">=([\d.]+)[^;]*", r"==\1", line) for line in PROJECT["dependencies"]]
+    return [re.sub(r">=([\w.]+)[^;]*", r"==\1", line) for line in PROJECT["dependencies"]]
 
 
 def with_versions(python: str, pins: list[str], folder: Path, tests: list[str]) -> None:
