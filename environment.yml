@@ -9,7 +9,7 @@ dependencies:
   - jupyterlab>=4.4
   - matplotlib-base>=3.10
   - numba>=0.61,<0.69
-  - numpy>=2
+  - numpy>=2.0.2
   - openpyxl>=3.1
   - pandas>=2.2.2
   - pillow>=11
@@ -22,7 +22,7 @@ dependencies:
   - pyyaml
   - pip
   - pip:
-      - epyt>=2.3.3
+      - epyt>=2.3.5
       - playwright
       - qdldl>=0.1.7.post2
       - -e .
