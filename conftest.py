@@ -3,7 +3,7 @@ import os
 import pytest
 
 # Each file's tests go to one worker, so the longest files must start first or one core ends idle.
-LONGEST = "test_browser.py", "test_lessons_run.py", "test_install.py"
+LONGEST = "test_lessons_run.py", "test_browser.py", "test_install.py"
 
 
 def pytest_configure() -> None:

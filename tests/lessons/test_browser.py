@@ -36,7 +36,15 @@ def faulty_formulas(page, seconds):
     return faults
 
 
-@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+# Each takes 20 s, so by default one steady lesson and one on water hammer stand for the rest.
+@pytest.mark.parametrize(
+    "lesson",
+    [
+        pytest.param(path, marks=[] if path.name[:2] in ("03", "08") else pytest.mark.thorough)
+        for path in LESSONS
+    ],
+    ids=lambda path: path.stem,
+)
 def test_the_lesson_works_in_jupyterlab(browser, server, lesson):
     stored = slider_outputs(code_cells(lesson))
     prose = [cell for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "markdown"]
