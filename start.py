@@ -34,9 +34,10 @@ STAMP = ENVIRONMENT / "complete.txt"
 TEST_STAMP = ENVIRONMENT / "test-tools.txt"
 PYTEST = ["pytest", "--nbval", "--nbval-current-env", "--numprocesses=2", "--dist=loadscope"]
 PYTEST += ["--no-loadscope-reorder"]  # conftest.py has put the longest first
-# Left by other programs, these would bring in their packages or send ours elsewhere.
+# Left by other programs, these would bring in their packages or send ours elsewhere. The set-up
+# compiles nothing, so with no bytecode kept every kernel would take seconds longer to start.
 OUTSIDE = (
-    "PYTHONPATH PYTHONHOME PYTHONSTARTUP MPLBACKEND "
+    "PYTHONPATH PYTHONHOME PYTHONSTARTUP PYTHONDONTWRITEBYTECODE MPLBACKEND "
     "PIP_TARGET PIP_PREFIX PIP_ROOT PIP_PYTHON PIP_NO_DEPS PIP_REQUIRE_HASHES"
 )
 FAILED = """

@@ -95,11 +95,13 @@ def test_the_environment_finds_the_package_past_an_accent_and_ignores_the_outsid
     (machine.folder / "ours.py").touch()
     (tmp_path / "theirs.py").touch()
     os.environ.update(PYTHONPATH=str(tmp_path), PIP_USER="1", PIP_TARGET=str(tmp_path))
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
     machine.start()
     assert (os.environ["PIP_USER"], os.environ.get("PIP_TARGET")) == ("0", None)
     assert next(machine.folder.rglob("*hydrocourse.pth")).read_bytes().isascii()
     python = machine.ran[0][0]
     found = [subprocess.call([python, "-P", "-c", f"import {name}"]) for name in ("ours", "theirs")]
+    assert list(machine.folder.glob("__pycache__/ours.*.pyc"))
     assert found == [0, 1]
 
 
