@@ -120,6 +120,14 @@ class Units:
         """The size in SI of the unit for `quantity`: divide an SI value by it to show it."""
         return SIZES[quantity][unit] if (unit := getattr(self, quantity)) else 1.0
 
+    def written(self, value: float, quantity: str, figures: int = 6) -> str:
+        """An SI value with its unit, for a sentence or a label.
+
+        >>> US.written(0.3048, "diameter"), NONE.written(-2 / 3, "flow", 3)
+        ('12 in', '-0.667')
+        """
+        return f"{value / self.size(quantity):z.{figures}g} {getattr(self, quantity)}".strip()
+
     def heading(self, text: str, quantity: str) -> str:
         return headed(text, getattr(self, quantity))
 

@@ -11,6 +11,8 @@ from hydrocourse.epanet.inp_units import Dialect
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Link, Pump, Reservoir, Valve
 from hydrocourse.network.rules import (
+    DAY,
+    HOUR,
     OF_LINKS,
     OF_NODES,
     OF_SYSTEM,
@@ -20,7 +22,7 @@ from hydrocourse.network.rules import (
     Switch,
     changes,
 )
-from hydrocourse.network.schedule import DAY, HOUR, Energy
+from hydrocourse.network.schedule import Energy
 
 QUANTITIES = {"DEMA": "demand", "HEAD": "head", "GRADE": "head", "LEVEL": "level"}
 QUANTITIES |= {"PRES": "pressure", "FLOW": "flow", "STATUS": "status", "SETT": "setting"}

@@ -15,7 +15,8 @@ from hydrocourse.epanet.inp_units import (
     Dialect,
 )
 from hydrocourse.network import Network
-from hydrocourse.network.schedule import DAY, HOUR, Schedule, Times
+from hydrocourse.network.rules import DAY, HOUR
+from hydrocourse.network.schedule import Schedule, Times
 from hydrocourse.physics.curves import Points
 
 LEAST_PRESSURE_RANGE = 0.1

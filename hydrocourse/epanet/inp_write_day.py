@@ -11,8 +11,18 @@ from hydrocourse.epanet.inp_options import TIMES, time_key
 from hydrocourse.epanet.inp_sheet import Sheet, word
 from hydrocourse.errors import InputError
 from hydrocourse.network.elements import Control, Link, Pipe, Pump, Tank, Valve
-from hydrocourse.network.rules import OF_LINKS, Action, Condition, Order, Rule, Switch, resolved
-from hydrocourse.network.schedule import DAY, HOUR, Energy, hours_and_minutes
+from hydrocourse.network.rules import (
+    DAY,
+    HOUR,
+    OF_LINKS,
+    Action,
+    Condition,
+    Order,
+    Rule,
+    Switch,
+    resolved,
+)
+from hydrocourse.network.schedule import Energy, hours_and_minutes
 
 _FACTORS_A_ROW = 6
 _WORDS = {"clock": "CLOCKTIME", "fill time": "FILLTIME", "drain time": "DRAINTIME", "!=": "<>"}

@@ -14,7 +14,7 @@ def beyond_curve(link: Link, flow: float, units: Units) -> str | None:
     """What must be said of a link that passes this flow, if its curve does not reach so far."""
 
     def shown(value: float, quantity: str = "flow") -> str:
-        return f"{value / units.size(quantity):.4g} {getattr(units, quantity)}".strip()
+        return units.written(value, quantity, 4)
 
     curve, size = pump_curve(link), abs(flow)
     points = curve.points if isinstance(curve, PumpTable) else None

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, cast
 from hydrocourse.errors import InputError, checked_call, finite, not_negative, positive, unknown
 from hydrocourse.network import rules, time_zero
 from hydrocourse.network.elements import Control, Junction, Pump, Reservoir, Tank, pump_curve
-from hydrocourse.network.rules import Rule, Switch, seconds
-from hydrocourse.network.schedule import DAY, Demand, Energy, Schedule, Times
+from hydrocourse.network.rules import DAY, Rule, Switch, seconds
+from hydrocourse.network.schedule import Demand, Energy, Schedule, Times
 from hydrocourse.network.validation import as_name, changed, check_link
 from hydrocourse.physics.curves import Points, checked_points
 

@@ -39,9 +39,7 @@ def anchored(net: "Network") -> "Network":
 
 def no_reservoir(net: "Network") -> InputError:
     """The error for a network that has neither a fixed head nor a datum."""
-    entering, leaving = (
-        f"{total / net.units.size('flow'):.10g} {net.units.flow}".strip() for total in _totals(net)
-    )
+    entering, leaving = (net.units.written(total, "flow", 10) for total in _totals(net))
     return InputError(
         f"The network has no reservoir or tank, so nothing fixes the heads at {listed(net.nodes)}. "
         "Make one node a reservoir. Or, if every flow in and out is known, give each inflow as a "

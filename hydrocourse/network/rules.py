@@ -19,7 +19,7 @@ OF_SYSTEM = "time", "clock", "demand"
 OF_NODES = "level", "head", "pressure", "demand", "fill time", "drain time"
 OF_LINKS = "flow", "status", "setting"
 _STATUSES = "open", "closed", "active"
-_DAY = 86_400
+HOUR, DAY = 3600, 86_400
 
 
 class Switch(NamedTuple):
@@ -117,7 +117,7 @@ def seconds(owner: str, quantity: str, value: object, least: int = 0) -> int:
 
 
 def time_of_day(owner: str, value: object) -> int:
-    if (time := seconds(owner, "clock", value)) > _DAY:
+    if (time := seconds(owner, "clock", value)) > DAY:
         raise InputError(f"{owner}: clock is {time} s. Give a time of day, up to 24 * hour.")
     return time
 
@@ -136,7 +136,7 @@ def as_conditions(net: "Network", owner: str, when: Any) -> tuple[tuple[Conditio
     )
     clocks = [group[0] for group in groups if len(group) == 1 and group[0].quantity == "clock"]
     after = max((float(c.value) for c in clocks if c.relation[0] == ">"), default=0)
-    if after > min((float(c.value) for c in clocks if c.relation[0] == "<"), default=_DAY):
+    if after > min((float(c.value) for c in clocks if c.relation[0] == "<"), default=DAY):
         raise InputError(
             f"{owner} can never hold, since no time of day meets all its conditions. For hours "
             "that span midnight, put the two in a list of their own: either is then enough."
@@ -168,7 +168,7 @@ def _condition(net: "Network", owner: str, given: Any) -> Condition:
             raise unknown("status", value, _STATUSES, owner)
     elif quantity == "clock":
         value = time_of_day(owner, value)
-        value = value % _DAY if relation in ("=", "!=") else value
+        value = value % DAY if relation in ("=", "!=") else value
     else:
         value = (seconds if quantity.endswith("time") else finite)(owner, quantity, value)
     if not name:

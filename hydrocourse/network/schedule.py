@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-from hydrocourse.network.rules import Rule, Switch
+from hydrocourse.network.rules import DAY, HOUR, Rule, Switch
 from hydrocourse.physics.curves import Points
-
-HOUR, DAY = 3600, 86_400
 
 
 class Times(NamedTuple):

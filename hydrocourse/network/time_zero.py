@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from hydrocourse.errors import listed
 from hydrocourse.network.elements import Junction, Link, Reservoir, Tank
-from hydrocourse.network.rules import Order, Switch, changes, resolved, state
-from hydrocourse.network.schedule import DAY, Demand, Schedule, hours_and_minutes
+from hydrocourse.network.rules import DAY, Order, Switch, changes, resolved, state
+from hydrocourse.network.schedule import Demand, Schedule, hours_and_minutes
 from hydrocourse.network.validation import changed
 
 if TYPE_CHECKING:

@@ -13,7 +13,8 @@ from hydrocourse.errors import ConvergenceError, InputError, checked_call, liste
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Reservoir, Tank
 from hydrocourse.network.model import Network, require_network
-from hydrocourse.network.schedule import DAY, Times, hours_and_minutes
+from hydrocourse.network.rules import DAY
+from hydrocourse.network.schedule import Times, hours_and_minutes
 from hydrocourse.network.time_zero import as_given, demands_of, head_of
 from hydrocourse.network.validation import changed
 from hydrocourse.solver.day_log import Log

@@ -59,7 +59,7 @@ class Log:
             self._limits[k] = limit
         for act in acted:
             if control := act.control:
-                pressure = f"{control.pressure / units.size('pressure'):.6g} {units.pressure}"
+                pressure = units.written(control.pressure, "pressure")
                 side = "above" if control.above else "below"
                 operation.causes[act.place] = f"control: '{control.junction}' {side} {pressure}"
         for i, cause in operation.causes.items():

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hydrocourse.network.curve_ends import TRICKLE
 from hydrocourse.network.elements import Pump
 from hydrocourse.network.schedule import Energy
 from hydrocourse.physics import Floats
@@ -12,7 +13,6 @@ from hydrocourse.solver.system import System
 from hydrocourse.units import kWh
 
 _USUAL_EFFICIENCY = 0.75
-_TRICKLE = 1e-8  # m³/s
 _UNLIKELY_LIFT = 1000.0  # m
 
 
@@ -38,7 +38,7 @@ class Meters:
     def read(self, flows: Floats) -> Iterator[tuple[object, str]]:
         """Take the power from a solution: P = ρ g Q H / η. Yields what must be said of it."""
         system, efficiencies = self._system, self._efficiencies.copy()
-        self._flows = np.where(flows[self.places] > _TRICKLE, flows[self.places], 0)
+        self._flows = np.where(flows[self.places] > TRICKLE, flows[self.places], 0)
         pumps = zip(self.places.tolist(), self._flows.tolist(), strict=True)
         heads = [abs(system.losses.pumps[i].head(flow)) if flow else 0 for i, flow in pumps]
         for i, head in zip(self.places.tolist(), heads, strict=True):

@@ -122,6 +122,6 @@ def too_narrow(system: System, suspects: Flags) -> Iterator[str]:
         units, name = system.net.units, min(pipes, key=pipes.__getitem__)
         yield (
             f"The heads mean nothing, because {listed(pipes, 3)} cannot carry the flow: the "
-            f"diameter of '{name}' is {pipes[name] / units.size('diameter'):g} {units.diameter}. "
+            f"diameter of '{name}' is {units.written(pipes[name], 'diameter')}. "
             "Replace any placeholder, and check the units of diameters and demands."
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve
 from hydrocourse.network.rules import (
+    DAY,
     OF_LINKS,
     Action,
     Order,
@@ -14,7 +15,7 @@ from hydrocourse.network.rules import (
     resolved,
     state,
 )
-from hydrocourse.network.schedule import DAY, hours_and_minutes
+from hydrocourse.network.schedule import hours_and_minutes
 from hydrocourse.physics import Floats
 from hydrocourse.solver.rule_table import Measure, RuleTable
 from hydrocourse.solver.system import System
@@ -95,8 +96,7 @@ class Operation:
         if switch.tank is None:
             kind = "clock time" if switch.when == "clock" else "time"
             return f"control at {kind} {hours_and_minutes(switch.value)}"
-        units = self._system.net.units
-        level = f"{switch.value / units.size('head'):.6g} {units.head}"
+        level = self._system.net.units.written(switch.value, "head")
         return f"control: '{switch.tank}' {switch.when} {level}"
 
     def time_to_control(self, time: int) -> float:

@@ -41,7 +41,7 @@ class Switch:
         """Whether the statuses have been found right as they are."""
         self._trials += 1
         self.steady_for += 1
-        if self._statuses.plain or self._statuses.untroubled(flows):
+        if self._statuses.untroubled(flows):
             return True
         wary = self._trials > _EAGER_TRIALS
         settled = exact or error <= (_SETTLED if self._cycling else _NEARLY_SETTLED)

@@ -45,8 +45,7 @@ class Statuses:
             alike = (self._limits == last._limits) & ~last.shut
             self.states[alike] = last.states[alike]
         self.states[self.shut] = LOW
-        # With no limits, no status can change.
-        self.plain = not np.count_nonzero(self._limits)
+        self._unlimited = not np.count_nonzero(self._limits)
         # The matrix has found that the links join every junction, unless some are shut.
         self._first_shut: bytes = self.shut.tobytes()
         self._unreached: Flags = self.cut_off.copy()
@@ -80,6 +79,8 @@ class Statuses:
 
     def untroubled(self, flows: Floats) -> bool:
         """Whether every link runs freely within its limits, as it did at the last look."""
+        if self._unlimited:  # the usual small network, where the counts below would be felt
+            return True
         system, some = self.system, np.count_nonzero
         if system.regulators or some(self.states) or some(self.unmet):
             return False

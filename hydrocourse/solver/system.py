@@ -52,9 +52,8 @@ class System:
         self.nodes, self.links = list(net.nodes.values()), list(net.links.values())
         self.losses = Losses(net, self.links)
         demands, emitters = _demands_and_emitters(self.nodes)
-        pipes = [link for link in self.losses.others.values() if isinstance(link, Pipe)]
-        leaks = any(pipe.leak_area or pipe.leak_expansion for pipe in pipes)
-        self.outlets = list(outlets(net)) if leaks or net.pressure_demand or emitters.any() else []
+        emitting = [self.nodes[i] for i in emitters.nonzero()[0]]
+        self.outlets = list(outlets(net, emitting, self.losses.others.values()))
         self.place, ends = _numbered(tuple(net.nodes))
         self.size = len(self.nodes) + len(self.outlets)
         self.start, self.end = ends(self.links)

@@ -61,9 +61,8 @@ def pair(argument: str, given: object, form: str) -> tuple[Any, Any]:
 
 def shown(net: Network, quantity: str, value: float) -> str:
     """An SI value in the problem's unit, if the quantity has one."""
-    if unit := getattr(net.units, quantity, ""):
-        return f"{value / net.units.size(quantity):z.5g} {unit}"
-    return f"{value:z.6g}"
+    has_unit = getattr(net.units, quantity, "")
+    return net.units.written(value, quantity, 5) if has_unit else f"{value:z.6g}"
 
 
 class Unknown:

@@ -138,7 +138,7 @@ def doubtful_inlets(model: Model, outcome: System) -> Iterator[str]:
         if line.boiled_at == NONE and (lowest - climb).min() <= level[0] + model.vapour_head:
             yield (
                 f"{pipe.label} is taken to enter '{fed.name}' at an elevation of "
-                f"{level[1] / units.size('head'):.5g} {units.head}. If it climbs higher it may "
+                f"{units.written(level[1], 'head', 5)}. If it climbs higher it may "
                 f"reach vapour pressure: give inlet_levels={{{fed.name!r}: elevation}}."
             )
 

@@ -129,7 +129,8 @@ class Model:
         if net.pressure_demand:
             for name in self.scenario.demands:  # a demand that starts later needs its outlet too
                 net = net.with_node(name, demand=1.0)
-        laws = [law for law in outlets(net) if law.junction in self.joint_of]
+        every = outlets(net, net.nodes.values(), net.links.values())
+        laws = [law for law in every if law.junction in self.joint_of]
         orifices, taps = ([], []) if net.pressure_demand else self._demand_laws(net)
         solved = self.steady.outflows.to_dict() if laws or orifices or taps else {}
         self.taps = {law.junction: len(self.parts) + k for k, law in enumerate(taps)}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydrocourse.errors import InputError
-from hydrocourse.formatting import Report, Table, show
+from hydrocourse.formatting import Report, Table, abridged
 from hydrocourse.network.elements import Pipe, pump_curve
 from hydrocourse.physics import Floats
 from hydrocourse.transient import state
@@ -19,8 +19,6 @@ from hydrocourse.transient.model import Model
 from hydrocourse.transient.route import route
 from hydrocourse.transient.simulation import Clock, simulate
 from hydrocourse.transient.state import Probe
-
-_MOST_ROWS = 40
 
 
 class Transient(Report):
@@ -155,11 +153,7 @@ class Transient(Report):
         return "\n".join([f"{opening} on {points:,} grid points.", *self.notes])
 
     def _parts(self) -> list[str | Table]:
-        table = self.node_table
-        parts: list[str | Table] = [self.summary, show(table.head(_MOST_ROWS))]
-        if len(table) > _MOST_ROWS:
-            parts.append(f"The first {_MOST_ROWS} of {len(table)} rows. All are in .node_table.")
-        return parts
+        return [self.summary, *abridged(self.node_table, "node_table")]
 
     @cached_property
     def _times(self) -> pd.Index[float]:

@@ -9,6 +9,7 @@ import numpy as np
 from hydrocourse.errors import InputError, finite, flag, positive, warn, whole
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
+from hydrocourse.network.model import require_network
 from hydrocourse.physics.water import ATMOSPHERE, vapour_pressure
 from hydrocourse.transient import cautions
 from hydrocourse.transient.devices import Device
@@ -77,8 +78,7 @@ def water_hammer(
     vapour_head: the gauge pressure head (m) at which the water boils; by default about −10.1.
     record: the nodes and links whose histories to keep, one step in `record_every`; by default all.
     """
-    if not isinstance(net, Network):
-        raise InputError(f"{_OWNER} needs a Network, not {type(net).__name__}.")
+    require_network(net, _OWNER)
     net.check()
     require_pressures(net, _OWNER)
     items, duration = as_list(events) + as_list(devices), positive(_OWNER, "duration", duration)

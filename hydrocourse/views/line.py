@@ -115,8 +115,8 @@ class LineDrawing:
                 symbols.arrow(ax, at, self._angle(k) + 180 * (flow < 0), size=16)
                 self._solid.append(at)
             if link.length and link.diameter:
-                length = f"{link.length / units.size('length'):.5g} {units.length}"
-                bore = f"{link.diameter / units.size('diameter'):.4g} {units.diameter}"
+                length = units.written(link.length, "length", 5)
+                bore = units.written(link.diameter, "diameter", 4)
                 self._labels.append(
                     (f"{length} × {bore}", [self._along(k, s) for s in (0.5, 0.6)], GREY)
                 )

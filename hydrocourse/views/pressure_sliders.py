@@ -27,7 +27,7 @@ def _service(net: Network, pressures: "pd.Series[float]", low: float) -> str:
         short[_MOST_NAMED:] = [f"and {len(short) - _MOST_NAMED} more"]
     return (
         f"The lowest pressure is {map_number(net, 'pressure', pressures.min())} {unit}, at "
-        f"{pressures.idxmin()}.\nBelow {low / net.units.size('pressure'):.4g} {unit}: "
+        f"{pressures.idxmin()}.\nBelow {net.units.written(low, 'pressure', 4)}: "
         f"{', '.join(short) or 'none'}."
     )
 

@@ -64,7 +64,7 @@ class Profile:
             pressure = finite("plot_profile", "minimum_pressure", minimum_pressure)
             needed = self.ground + pressure / (net.density * net.gravity * self.scale)
             needed[[name in net.fixed_heads for name in self.nodes]] = np.nan
-            label = f"Head for {pressure / units.size('pressure'):.4g} {units.pressure}"
+            label = f"Head for {units.written(pressure, 'pressure', 4)}"
             ax.plot(self.x, needed, ":", color=LIMIT, lw=1.5, label=label)
         ax.update_datalim(self.grade_line.get_xydata())
         ax.margins(0.03, 0.12)

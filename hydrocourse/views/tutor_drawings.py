@@ -91,7 +91,7 @@ class LoopSketch(_Sketch):
         self._band = self._map.highlight([])
         nodes = {name: name for name in net.nodes}
         for name, head in net.fixed_heads.items():
-            nodes[name] += f"\n{head / units.size('head'):.6g} {units.head}"
+            nodes[name] += "\n" + units.written(head, "head")
         demands = {name: abs(node.demand) for name, node in net.junctions.items() if node.demand}
         self._map.mark_demands(
             {name: _number(q / self._size) for name, q in demands.items() if few}
