@@ -4,7 +4,8 @@ import statistics
 from datetime import datetime
 from pathlib import Path
 
-from tools.lessons import LESSONS, code_cells, complaints, run_cells
+from tools import LESSONS
+from tools.lessons import code_cells, complaints, run_cells
 
 REPEATS = 3
 

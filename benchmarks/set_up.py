@@ -12,7 +12,7 @@ import time
 import zipfile
 from pathlib import Path
 
-from tools.lessons import ROOT
+from tools import ROOT
 
 FIRST_EDITION = "e211f9d"
 EDITIONS = {"First edition": FIRST_EDITION, "This edition": "HEAD"}

@@ -18,7 +18,7 @@ from IPython import get_ipython
 from hydrocourse.exercises.cards import Prediction
 from hydrocourse.views.sliders import Explorer
 from hydrocourse.views.style import Picture
-from tools import lessons
+from tools import LESSONS, lessons
 
 STEPS = 12  # positions of each control
 SLOW_MOVES = 5  # of those, how many the plainer ways are timed at
@@ -86,7 +86,7 @@ def measure_all() -> None:
 def main() -> None:
     print("| Lesson | Slider | Move (ms) | Rebuild (ms) | Ratio | Redraw (ms) | Ratio |")
     print("|---|---|--:|--:|--:|--:|--:|")
-    for lesson in lessons.LESSONS:
+    for lesson in LESSONS:
         sources = [cell.source for cell in lessons.code_cells(lesson)]
         last = "import benchmarks.sliders; benchmarks.sliders.measure_all()"
         cells = lessons.run_cells([lessons.RECORD_EXPLORERS, *sources, last])

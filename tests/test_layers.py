@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tools.lessons import ROOT
+from tools import ROOT
 
 PACKAGE = ROOT / "hydrocourse"
 # A folder imports only from the rows before its own. The first row's modules may share.

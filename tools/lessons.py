@@ -16,10 +16,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 from hydrocourse.commands.workbook_copy import copy_workbook
-
-ROOT = Path(__file__).resolve().parent.parent
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
-LESSONS = [path for path in NOTEBOOKS if path.name[0].isdigit()]  # the rest are text, for look-up
+from tools import ROOT
 
 # A first cell, after which the kernel can import from the checkout and `explorers` fills up.
 RECORD_EXPLORERS = f"""

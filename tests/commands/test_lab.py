@@ -13,7 +13,7 @@ from hydrocourse import cli
 from hydrocourse.commands import lab, workbook_copy
 from hydrocourse.errors import ConvergenceError, InputError
 from tests.support import jupyterlab_driver
-from tools.lessons import LESSONS, NOTEBOOKS, ROOT
+from tools import LESSONS, NOTEBOOKS, ROOT
 
 
 def files_in(folder):

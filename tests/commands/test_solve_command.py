@@ -10,7 +10,7 @@ import hydrocourse as hc
 from hydrocourse.cli import main
 from hydrocourse.commands.solve import METHODS
 from hydrocourse.workbook import workbook_folder
-from tools.lessons import ROOT
+from tools import ROOT
 
 TABLES = ["pipes.csv", "settings.csv", "nodes.csv"]
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import hydrocourse as hc
-from tools.lessons import ROOT
+from tools import ROOT
 
 NET = hc.example("three-reservoirs")
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import hydrocourse as hc
-from tools.lessons import ROOT
+from tools import ROOT
 
 NET = hc.example("two-loops")
 LOOPS, GUESS = {"I": "ABED", "II": "BCFE"}, {"1": 0.110, "5": 0.070}

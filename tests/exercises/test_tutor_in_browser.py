@@ -1,5 +1,7 @@
 """The tutor in real JupyterLab, worked by keyboard alone, and found again after a restart."""
 
+from contextlib import contextmanager
+
 import nbformat
 import pytest
 from playwright.sync_api import expect
@@ -33,11 +35,13 @@ def expect_the_trial(page):
     assert values[: len(TYPED)] == TYPED
 
 
-def test_a_trial_is_typed_with_one_slip_and_survives_a_restart(browser, tmp_path, progress_file):
+@contextmanager
+def trial_typed(browser, home):
+    """The page of a notebook in which the trial has just been typed."""
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)])
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    with lab.Server(tmp_path, "work") as server:
-        nbformat.write(notebook, tmp_path / "work" / "notebooks" / "loops.ipynb")
+    with lab.Server(home, "work") as server:
+        nbformat.write(notebook, home / "work" / "notebooks" / "loops.ipynb")
         with server.lesson(browser, "loops.ipynb") as page:
             lab.run_all(page)
             page.locator(".hc-cell input").first.click()
@@ -45,29 +49,32 @@ def test_a_trial_is_typed_with_one_slip_and_survives_a_restart(browser, tmp_path
                 page.keyboard.type(text)
                 page.keyboard.press("Tab")
             expect_the_trial(page)
-            card, drawing = (page.locator(s).bounding_box() for s in (".hc-tutor", ".hc-side"))
-            rows = page.locator(".hc-name").evaluate_all(
-                "all => all.map(e => e.getClientRects()[0].x)"
-            )
-            assert len(set(rows)) == 1  # each row starts a line
-            assert card["height"] < 610  # what JupyterLab leaves of 768
-            assert drawing["x"] > card["x"] + 400
-            assert drawing["x"] + drawing["width"] <= 1366
+            yield page
 
-            expect(page.get_by_role("button", name="Add trial 2")).to_be_focused()
-            page.keyboard.press("Space")
-            box = page.get_by_label("Trial 2, Q of pipe 1 in loop I:")
-            expect(page.get_by_label("Trial 2, ΔQ of loop I:")).to_be_in_viewport(**WAIT)
-            page.keyboard.press("Tab")
-            page.keyboard.type("?\n")
-            expect(page.locator(".hc-replies")).to_contain_text("Rule for Q of pipe 1", **WAIT)
-            expect(box).to_have_value("")
-            page.keyboard.type("126,3 L/s\n")
-            expect(page.get_by_label("Trial 2, Q of pipe 1 in loop I: right")).to_be_focused(**WAIT)
-            box.fill("")
-            page.keyboard.press("Tab")
-            expect_the_trial(page)
-            lab.command(page, "docmanager:save")
+
+def test_a_trial_is_typed_with_one_slip_and_survives_a_restart(browser, tmp_path, progress_file):
+    with trial_typed(browser, tmp_path) as page:
+        card, drawing = (page.locator(s).bounding_box() for s in (".hc-tutor", ".hc-side"))
+        rows = page.locator(".hc-name").evaluate_all("all => all.map(e => e.getClientRects()[0].x)")
+        assert len(set(rows)) == 1  # each row starts a line
+        assert card["height"] < 610  # what JupyterLab leaves of 768
+        assert drawing["x"] > card["x"] + 400
+        assert drawing["x"] + drawing["width"] <= 1366
+
+        expect(page.get_by_role("button", name="Add trial 2")).to_be_focused()
+        page.keyboard.press("Space")
+        box = page.get_by_label("Trial 2, Q of pipe 1 in loop I:")
+        expect(page.get_by_label("Trial 2, ΔQ of loop I:")).to_be_in_viewport(**WAIT)
+        page.keyboard.press("Tab")
+        page.keyboard.type("?\n")
+        expect(page.locator(".hc-replies")).to_contain_text("Rule for Q of pipe 1", **WAIT)
+        expect(box).to_have_value("")
+        page.keyboard.type("126,3 L/s\n")
+        expect(page.get_by_label("Trial 2, Q of pipe 1 in loop I: right")).to_be_focused(**WAIT)
+        box.fill("")
+        page.keyboard.press("Tab")
+        expect_the_trial(page)
+        lab.command(page, "docmanager:save")
 
     for stale in tmp_path.glob("runtime/jpserver-*"):
         stale.unlink()

@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import jupyterlab_driver as lab
-from tools.lessons import LESSONS, code_cells
+from tools import LESSONS
+from tools.lessons import code_cells
 
 CELLS = [
     "from hydrocourse.views import sliders, style\nstyle.chart('x', 'y', 'Head <m> & \"flow\"')[0]",

@@ -5,7 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import jupyterlab_driver as lab
-from tools.lessons import LESSONS, code_cells, complaints, slider_outputs
+from tools import LESSONS
+from tools.lessons import code_cells, complaints, slider_outputs
 
 pytestmark = [pytest.mark.browser, pytest.mark.lessons]
 

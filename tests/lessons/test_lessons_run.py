@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from tools import lessons
+from tools import LESSONS, lessons
 from tools.build_notebooks import WIDGET
-from tools.lessons import LESSONS, RECORD_EXPLORERS, complaints, reported
+from tools.lessons import RECORD_EXPLORERS, complaints, reported
 
 pytestmark = pytest.mark.lessons
 FAILED = "could not be updated"

@@ -11,9 +11,10 @@ import nbformat
 import pytest
 
 from hydrocourse.exercises.catalogue import problems, questions
+from tools import LESSONS, NOTEBOOKS, ROOT
 from tools.build_notebooks import WIDGET, digest
 from tools.export_html import export
-from tools.lessons import LESSONS, NOTEBOOKS, ROOT, code_cells, complaints, slider_outputs
+from tools.lessons import code_cells, complaints, slider_outputs
 
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 MACHINE_PATH = re.compile(

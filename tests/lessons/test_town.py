@@ -3,7 +3,7 @@
 import pytest
 
 import hydrocourse as hc
-from tools import lessons, make_town
+from tools import LESSONS, lessons, make_town
 
 
 def test_the_stored_heads_are_what_epanet_gives():
@@ -29,7 +29,7 @@ def printed(cell):
 
 @pytest.mark.lessons
 def test_lesson_10_prints_the_same_with_neither_epanet_nor_numba():
-    stored = lessons.code_cells(lessons.LESSONS[10])
+    stored = lessons.code_cells(LESSONS[10])
     without = lessons.RECORD_EXPLORERS + "_sys.modules.update(epyt=None, numba=None)"
     sources = [without, *(cell.source for cell in stored), "hc.epanet_example('Net3')"]
     _, *cells, last = lessons.run_cells(sources)

@@ -3,7 +3,7 @@
 import pytest
 from markdown_it import MarkdownIt
 
-from tools.lessons import ROOT
+from tools import ROOT
 
 
 def blocks(page):

@@ -12,7 +12,8 @@ from playwright.sync_api import expect
 
 from hydrocourse.commands.workbook_copy import copy_workbook
 from tests.support import jupyterlab_driver as lab
-from tools.lessons import ROOT, complaints
+from tools import ROOT
+from tools.lessons import complaints
 
 pytestmark = pytest.mark.install
 

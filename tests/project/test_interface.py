@@ -7,7 +7,7 @@ from operator import attrgetter
 import pytest
 
 import hydrocourse as hc
-from tools.lessons import ROOT
+from tools import ROOT
 
 PAGE = re.sub(r"(?s)```.*?```", "", (ROOT / "docs" / "interface.md").read_text(encoding="utf-8"))
 OWNERS = {"hc": hc, "views": hc.views, "net": hc.Network()}

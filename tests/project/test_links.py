@@ -9,7 +9,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from hydrocourse.commands.workbook_copy import copy_workbook
-from tools.web import LESSONS, NOTEBOOKS, ROOT
+from tools import LESSONS, NOTEBOOKS, ROOT
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("data/*.md")])
 

@@ -13,7 +13,7 @@ from unittest import mock
 
 import pytest
 
-from tools.lessons import ROOT
+from tools import ROOT
 
 LAUNCHER = "Open-on-Windows.bat" if os.name == "nt" else "Open-on-macOS.command"
 

@@ -12,7 +12,8 @@ import nbformat
 import pytest
 
 from hydrocourse.exercises import record
-from tools.web import LESSONS, SiteError, build, check, check_book, kernel, runtime
+from tools import LESSONS
+from tools.web import SiteError, build, check, check_book, kernel, runtime
 from tools.web.stills import still_lesson
 
 

@@ -3,9 +3,6 @@
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
-LESSONS = [file for file in NOTEBOOKS if file.name[0].isdigit()]  # the rest are text, for look-up
 
 
 class SiteError(Exception):

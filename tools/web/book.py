@@ -9,7 +9,8 @@ import sys
 import tarfile
 from pathlib import Path
 
-from tools.web import HERE, LESSONS, NOTEBOOKS, ROOT, SiteError
+from tools import LESSONS, NOTEBOOKS, ROOT
+from tools.web import HERE, SiteError
 
 MATHJAX = "mathjax@3.2.2"
 _BUTTON = (

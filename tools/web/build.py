@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
-from tools.web import ROOT, SiteError, book, live, runtime
+from tools import ROOT
+from tools.web import SiteError, book, live, runtime
 
 MARK = ".hydrocourse-site"
 

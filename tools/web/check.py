@@ -15,7 +15,8 @@ from typing import Any
 from playwright.sync_api import Error as BrowserError
 from playwright.sync_api import Locator, Page
 
-from tools.web import ROOT, SiteError, sitting
+from tools import ROOT
+from tools.web import SiteError, sitting
 from tools.web.browser import PANEL, Site, await_idle, await_python, command, served
 from tools.web.check_book import book_faults
 

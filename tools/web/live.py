@@ -8,7 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from tools.web import HERE, NOTEBOOKS, ROOT, SiteError
+from tools import NOTEBOOKS, ROOT
+from tools.web import HERE, SiteError
 
 _KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 _SETTINGS = {

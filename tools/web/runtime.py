@@ -14,7 +14,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from tools.web import HERE, ROOT, SiteError
+from tools import ROOT
+from tools.web import HERE, SiteError
 
 DISTRIBUTION = "https://cdn.jsdelivr.net/pyodide/v314.0.3/full/"
 LOCK, STDLIB = "pyodide-lock.json", "python_stdlib.zip"
