@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from hydrocourse.errors import InputError, listed
 from hydrocourse.methods.hardy_cross import hardy_cross_trials
@@ -16,15 +15,15 @@ from hydrocourse.methods.shared.head_equations import HeadEquations
 from hydrocourse.methods.shared.loop_equations import LoopEquations
 from hydrocourse.methods.shared.student_choices import GivenLoops, GivenValues
 from hydrocourse.network import Network
-from hydrocourse.physics import Floats
 from hydrocourse.solver.gradient import solve
 from hydrocourse.views.finished_map import demand_texts, map_height, map_number
+from hydrocourse.views.history import History, ending, trial_axis
 from hydrocourse.views.layout import node_graph
 from hydrocourse.views.map_canvas import NetworkMap
 from hydrocourse.views.sliders import Choice, Explorer, Slider
-from hydrocourse.views.style import BLUE, COLOURS, Picture, plain, styled
+from hydrocourse.views.style import BLUE, Picture, plain, styled
 
-_MOST_TRIALS = 30
+_MOST_TRIALS, _TRIALS_DRAWN = 30, 15
 _MOST_LOOPS = 6
 
 
@@ -88,41 +87,11 @@ def explore_hardy_cross(
     return Explorer(figure, [plan.arrows, band, *labels.values()], update, controls)
 
 
-def _two_panels(description: str, trials: int) -> tuple[Picture, Axes, Axes]:
-    figure = Picture(description, height=3.2)
-    left, right = figure.subplots(1, 2)
-    for ax in left, right:
-        ax.set(xlabel="Trial", xlim=(0.5, trials + 0.5))
-        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    return figure, left, right
-
-
-def _history_axes(ax: Axes, label: str, answers: Mapping[str, float]) -> list[Line2D]:
-    """A line for each quantity's trials, over a dashed one at its answer."""
-    ax.set_ylabel(label)
-    lines = []
-    for (name, answer), colour in zip(answers.items(), COLOURS, strict=False):
-        ax.axhline(answer, color=colour, lw=0.8, ls="--")
-        lines += ax.plot([], [], "o-", color=colour, ms=3, lw=1.2, label=plain(name))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=1)
-    return lines
-
-
-def _error_axes(ax: Axes, label: str) -> Line2D:
+def _error_axes(ax: Axes, label: str, trials: int) -> Line2D:
+    trial_axis(ax, trials)
     ax.set(ylabel=label, yscale="log", ylim=(1e-8, 1e4), yticks=10.0 ** np.arange(-8, 5, 2))
     ax.minorticks_off()
     return ax.plot([], [], "o-", color=BLUE, ms=3, lw=1.2)[0]
-
-
-def _set_histories(lines: list[Line2D], rows: list[Floats]) -> None:
-    for line, column in zip(lines, np.transpose(rows), strict=True):
-        line.set_data(range(1, len(rows) + 1), column)
-
-
-def _outcome(count: int, outcome: str) -> str:
-    if outcome == "ran away":
-        return "The trials grow without limit."
-    return f"{'Converged' if outcome == 'converged' else 'Not converged'} in {count} trials."
 
 
 def _round_step(span: float) -> float:
@@ -153,21 +122,21 @@ def explore_initial_flows(
     largest = max(*np.abs(answer), *np.abs(start), 1e-3 / size)
     step = _round_step(4 * largest)
     reach = np.ceil(2 * largest / step) * step
-    figure, left, right = _two_panels("Hardy Cross's trials from the initial flows chosen", 15)
-    answers = {f"Pipe {links[i]}": answer[i] for i in free}
-    lines = _history_axes(left, units.heading("Flow", "flow"), answers)
-    left.set_ylim(-1.05 * reach, 1.05 * reach)
-    errors = _error_axes(right, units.heading("Worst loop error", "head"))
+    figure = Picture("Hardy Cross's trials from the initial flows chosen", height=3.2)
+    left, right = figure.subplots(1, 2)
+    answers, view = {f"Pipe {links[i]}": answer[i] for i in free}, (-1.05 * reach, 1.05 * reach)
+    history = History(left, units.heading("Flow", "flow"), answers, view, _TRIALS_DRAWN)
+    errors = _error_axes(right, units.heading("Worst loop error", "head"), _TRIALS_DRAWN)
 
     def update(**flows: float) -> str:
         first = equations.starting_flows({name: flow * size for name, flow in flows.items()})
         trials = hardy_cross_trials(equations, first, False)
         taken, outcome = equations.take(trials, TOLERANCE, _MOST_TRIALS)
         worst = [np.abs(equations.excess(t.flows)).max() / units.size("head") for t in taken]
-        _set_histories(lines, [trial.flows[free] / size for trial in taken])
+        history.show([trial.flows[free] / size for trial in taken])
         errors.set_data(range(1, len(taken) + 1), worst)
         opening = ", ".join(f"{error:.3f}" for error in worst[:4])
-        return f"{_outcome(len(taken), outcome)}\nThe first errors are {opening} {units.head}."
+        return f"{ending(outcome, len(taken))}\nThe first errors are {opening} {units.head}."
 
     controls = {
         links[i]: Slider(
@@ -176,7 +145,7 @@ def explore_initial_flows(
         )
         for i in free
     }
-    return Explorer(figure, [*lines, errors], update, controls)
+    return Explorer(figure, [*history.artists, errors], update, controls)
 
 
 @styled
@@ -200,13 +169,12 @@ def explore_newton_heads(net: Network) -> Explorer:
     low, high = np.round(np.array([heads.min() - span, heads.max() + 2 * span]) / step) * step
     answers = heads[list(net.junctions)]
     shown = answers.iloc[np.unique([answers.argmax(), answers.argmin()])]
-    figure, left, right = _two_panels(
-        "Newton's trials on the heads, from the start chosen", _MOST_TRIALS
-    )
+    figure = Picture("Newton's trials on the heads, from the start chosen", height=3.2)
+    left, right = figure.subplots(1, 2)
     named = {f"Junction {name}": head for name, head in shown.items()}
-    lines = _history_axes(left, units.heading("Head", "head"), named)
-    left.set_ylim(low - 2.5 * span, high + span)  # room for the first swing
-    errors = _error_axes(right, units.heading("Worst imbalance", "flow"))
+    view = low - 2.5 * span, high + span  # room for the first swing
+    history = History(left, units.heading("Head", "head"), named, view, _MOST_TRIALS)
+    errors = _error_axes(right, units.heading("Worst imbalance", "flow"), _MOST_TRIALS)
     places = [equations.place[name] for name in shown.index]
 
     def update(initial_head: float, fall: float, damping: float) -> str:
@@ -214,12 +182,12 @@ def explore_newton_heads(net: Network) -> Explorer:
         first[junctions] = (initial_head - fall * (depth[junctions] - 1)) * size
         trials = head_trials(equations, first, damping)
         taken, outcome = equations.take(trials, TOLERANCE, _MOST_TRIALS)
-        _set_histories(lines, [trial.heads[places] / size for trial in taken])
+        history.show([trial.heads[places] / size for trial in taken])
         worst = [np.abs(trial.errors).max() / units.size("flow") for trial in taken]
         errors.set_data(range(1, len(taken) + 1), worst)
         opening = ", ".join(f"{trial.heads[places[-1]] / size:z.1f}" for trial in taken[:5])
         return (
-            f"{_outcome(len(taken), outcome)}\n"
+            f"{ending(outcome, len(taken))}\n"
             f"The first heads at {shown.index[-1]} are {opening} {units.head}."
         )
 
@@ -229,4 +197,4 @@ def explore_newton_heads(net: Network) -> Explorer:
         "fall": Slider(units.heading("Fall per link", "head"), -steepest, steepest, step, 3 * step),
         "damping": Slider("Damping", 0.1, 1, 0.05, 1),
     }
-    return Explorer(figure, [*lines, errors], update, controls)
+    return Explorer(figure, [*history.artists, errors], update, controls)

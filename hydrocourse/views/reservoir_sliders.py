@@ -1,12 +1,9 @@
 """The sliders of the three one-junction methods."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from hydrocourse.methods.nodal import nodal_trials
 from hydrocourse.methods.rhrm import best_alpha, paper_alpha, pivot_place, rhrm_trials
@@ -14,6 +11,7 @@ from hydrocourse.methods.shared.equations import TOLERANCE
 from hydrocourse.methods.shared.junction import Branches, Trial
 from hydrocourse.methods.trial_and_error import balanced_trial
 from hydrocourse.network import Network
+from hydrocourse.views.history import History, ending
 from hydrocourse.views.reservoirs import ReservoirDrawing
 from hydrocourse.views.sliders import Choice, Explorer, Slider
 from hydrocourse.views.style import BLUE, GRADE, GREEN, GREY, INK, ORANGE, RED, Picture, styled
@@ -52,24 +50,13 @@ class _System:
     def take(self, trials: Iterator[Trial]) -> tuple[list[Trial], str]:
         """The trials up to convergence, and a sentence on the outcome."""
         taken, outcome = self.branches.equations.take(trials, TOLERANCE, _TRIALS_TAKEN)
-        if outcome == "converged":
-            head = f"{taken[-1].head / self.head:z.3f} {self.units.head}"
-            return taken, f"Converged to {head} in {len(taken)} trials."
-        if outcome == "ran away":
-            return taken, "The trials grow without limit."
-        return taken, f"Not converged in {_TRIALS_TAKEN} trials."
+        head = f"{taken[-1].head / self.head:z.3f} {self.units.head}"
+        return taken, ending(outcome, len(taken), head)
 
-    def history_axes(self, ax: Axes, low: float, high: float) -> Line2D:
-        ax.set(xlabel="Trial", ylabel=self.units.heading("Junction head", "head"))
-        ax.set(xlim=(0.5, _TRIALS_DRAWN + 0.5), ylim=(low, high))
-        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-        ax.axhline(self.answer.head / self.head, color=GREY, lw=1, ls="--", label="Answer")
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1))
-        return ax.plot([], [], "o-", color=BLUE, ms=4, lw=1.3)[0]
-
-    def set_history(self, line: Line2D, trials: list[Trial]) -> None:
-        heads = [trial.head / self.head for trial in islice(trials, _TRIALS_DRAWN)]
-        line.set_data(range(1, len(heads) + 1), heads)
+    def history(self, ax: Axes, low: float, high: float) -> History:
+        answer = {"Trials": self.answer.head / self.head}
+        label = self.units.heading("Junction head", "head")
+        return History(ax, label, answer, (low, high), _TRIALS_DRAWN)
 
 
 @styled
@@ -110,7 +97,7 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
     left, right = figure.subplots(1, 2)
     centre = system.answer.head / system.head
     margin = 0.4 * (system.high - system.low) / system.head
-    history = system.history_axes(left, centre - margin, centre + margin)
+    history = system.history(left, centre - margin, centre + margin)
     right.set(xlabel="α", ylabel="Error after a trial ÷ error before", xlim=(0, 2), ylim=(0, 2))
     right.axhspan(1, 2, color=RED, alpha=0.07, lw=0)
     grows = right.text(1.94, 1.8, "the error grows", ha="right", color=RED, size=9, zorder=4)
@@ -132,7 +119,7 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
         trials, outcome = system.take(
             rhrm_trials(branches, place, alpha, initial_flow * system.flow)
         )
-        system.set_history(history, trials)
+        history.show([[trial.head / system.head] for trial in trials])
         best, paper = best_alpha(system.answer, place), paper_alpha(branches, place)
         factor.set_data([0, best, 3 * best, 3 * best + 2], [1, 0, 2, 2 + 2 / best])
         for mark, value in zip(marks, (best, 2 * best, paper), strict=True):
@@ -155,7 +142,7 @@ def explore_rhrm(net: Network, pivot: str | None = None) -> Explorer:
         ),
         "pivot": Choice("Pivot pipe", branches.names, branches.names[first]),
     }
-    return Explorer(figure, [history, factor, *marks, grows, dot], update, controls)
+    return Explorer(figure, [*history.artists, factor, *marks, grows, dot], update, controls)
 
 
 @styled
@@ -179,12 +166,12 @@ def explore_nodal(net: Network) -> Explorer:
     left.set_ylabel(system.units.heading("ΣQ", "flow"))
     (steps,) = left.plot([], [], "o-", color=RED, lw=1, ms=4, markevery=2, label="Trials")
     left.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    history = system.history_axes(right, *view)
+    history = system.history(right, *view)
 
     def update(initial_head: float) -> str:
         first = system.branches.trial_after(system.branches.no_flow, initial_head * system.head)
         trials, outcome = system.take(nodal_trials(first))
-        system.set_history(history, trials)
+        history.show([[trial.head / system.head] for trial in trials])
         drawn = trials[:_TRIALS_DRAWN]
         heads = np.repeat([trial.head / system.head for trial in drawn], 2)
         imbalances = np.ravel([(0, trial.imbalance / system.flow) for trial in drawn])
@@ -192,4 +179,4 @@ def explore_nodal(net: Network) -> Explorer:
         opening = ", ".join(f"{trial.head / system.head:z.2f}" for trial in trials[:4])
         return f"{outcome}\nThe first heads are {opening} {system.units.head}."
 
-    return Explorer(figure, [steps, history], update, {"initial_head": slider})
+    return Explorer(figure, [steps, *history.artists], update, {"initial_head": slider})

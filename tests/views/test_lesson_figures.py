@@ -311,3 +311,13 @@ def test_no_slider_sees_a_later_change_to_its_network(system, explore):
     net.units = hc.units.US
     slider.move(**{name: control.max})
     assert (slider.caption, slider.png) == before
+
+
+def test_trials_that_leave_the_plot_are_marked_at_its_edges():
+    slider = views.explore_rhrm(hc.example("problem-10.15"), pivot="1")
+    ax = slider.figure.axes[0]
+    above, below = (next(line for line in ax.lines if line.get_marker() == m) for m in "^v")
+    assert len(above.get_xdata()) == len(below.get_xdata()) == 0
+    slider.move(pivot="2", alpha=1)  # from reservoir 2's 50 m, the head swings from side to side
+    assert (list(below.get_xdata()[:2]), list(above.get_xdata()[:2])) == ([1, 3], [2, 4])
+    assert (below.get_ydata()[0], above.get_ydata()[0]) == ax.get_ylim()
