@@ -32,6 +32,7 @@ NO_DEMAND = Mistake(
 NO_ELEVATION = Mistake(
     "head and pressure head confused", "The pressure head is H − z, the head above the ground."
 )
+GAUGE = Mistake("gauge pressure in the gas law", "Add the atmosphere's 10.3 m first.")
 TOO_SMALL = Mistake(
     "rounding the diameter down", "A size below the diameter that is needed breaks the limit."
 )

@@ -222,9 +222,7 @@ def air_vessel_head(draw: Draw) -> Problem:
                 (5 * volume, volume, 20, 1.4),
             ],
             {
-                Mistake("gauge pressure in the gas law", "Add the atmosphere first."): (
-                    lambda air, steady, head, m: head * (steady / air) ** m
-                ),
+                usual.GAUGE: lambda air, steady, head, m: head * (steady / air) ** m,
                 Mistake("an absolute head returned", "Take the atmosphere off at the end."): (
                     lambda *case: model(*case) + 10.3
                 ),

@@ -19,12 +19,18 @@ from hydrocourse.views.style import Picture
 
 
 def brief(town: Town) -> Page:
-    """The numbers that differ from one town to another."""
+    """The numbers that differ from one town to another, and then the limits and prices."""
     ground = ", ".join(f"{name} {level} m" for name, level in town.ground.items() if level)
     return Page(
         f"The mean demand is **{town.demand} L/s**, and the fire is at **{town.hydrant}**. The "
         f"rising main is **{town.length} m** long, with Hill half way.",
         f"Ground levels above the sump and Station: **{ground}**.",
+        f"Limits: {spec.DAY_HEAD} m of pressure head in the town, or {spec.FIRE_HEAD} m in the "
+        f"fire; {spec.RESERVE} m of water in the tank, and {spec.RESTART} m at the day's end; 0 to "
+        f"{spec.RATING} m in the rising main after a power failure.",
+        f"Prices in crowns: pipe {spec.MAIN_PRICE} a metre for each mm; pump {spec.PUMP_PRICE} a "
+        f"kW; tank {spec.TANK_PRICE} a m³; air {spec.AIR_PRICE:,} a m³; energy "
+        f"{spec.ENERGY_PRICE} a kWh for {spec.YEARS} years.",
     )
 
 

@@ -1,13 +1,13 @@
 """Surge protection."""
 
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
+from hydrocourse.exercises.problems.common import GAUGE
 
 _NO_ORIFICE = Mistake("the orifice left out", "With q = 0 all of Q passes it, and loses R_s Q².")
 _LEVEL_SIGN = Mistake("y for −y", "A level below the lake draws the water on, so −y is positive.")
 _OLD_FLOW = Mistake("the old flow for the new", "Move the level with the flow just found.")
 _WHOLE_FLOW = Mistake("the new flow for its change", "The tunnel already brings the old flow.")
 _GROSS_HEAD = Mistake("the gross head for the net", "Take the tunnel's loss, R Q², from it.")
-_GAUGE = Mistake("gauge pressure in the gas law", "Add the atmosphere's 10.3 m.")
 _LIMIT_FOR_SWING = Mistake(
     "the limit for the swing", "The swing is only what may be added to the head at rest."
 )
@@ -46,7 +46,7 @@ def _air_by_hand(way: Way) -> Working:
     way.given(L=(1500, "m"), D=(400, "mm"), Q_0=(0.12, "m³/s"), m=1.2)
     way.given(H_rest=(62, "m"), H_limit=(100, "m"))
     yield way.step("A = π * D**2 / 4", "m²", "the main's area")
-    yield way.step("H_abs = H_rest + 10.3", "m", "the absolute head H*", {_GAUGE: "H_rest"})
+    yield way.step("H_abs = H_rest + 10.3", "m", "the absolute head H*", {GAUGE: "H_rest"})
     slips = {_LIMIT_FOR_SWING: "H_limit"}
     yield way.step("y_max = H_limit - H_rest", "m", "the swing that is allowed", slips)
     yield way.step("W = m * H_abs * L * Q_0**2 / (g * A * y_max**2)", "m³", "the volume of air")

@@ -1,6 +1,7 @@
 """A design project: the first estimates for the worked town."""
 
 from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choice
+from hydrocourse.exercises.problems.common import GAUGE
 
 _WHOLE_DEPTH = Mistake(
     "the whole depth taken as usable", "Only the water between 3.5 m and 0.5 m may be drawn."
@@ -8,7 +9,6 @@ _WHOLE_DEPTH = Mistake(
 _NO_FIRE = Mistake("the fire left out", "It comes when the tank is already at its lowest.")
 _NO_TRUNK = Mistake("the trunk's loss left out", "The water reaches A with that much less head.")
 _NO_PRESSURE = Mistake("B's pressure left out", "B needs a head 10 m above its ground.")
-_GAUGE = Mistake("gauge pressure in the gas law", "Add the atmosphere's 10.3 m.")
 _WHOLE_SWING = Mistake("the whole swing at Hill", "Half way along, the head falls half as far.")
 _RISE = Mistake("the rise taken for the swing", "Hill allows a smaller swing than that, downwards.")
 
@@ -53,7 +53,7 @@ def _air_for_the_town(way: Way) -> Working:
     yield way.step("y_max = 2 * (H - z_hill)", "m", "the fall allowed at the vessel", slips)
     yield "That is less than the 38 m of rise that is allowed, so suction sets the size."
     yield way.step("A = π * D**2 / 4", "m²", "the main's area")
-    yield way.step("H_abs = H + 10.3", "m", "the absolute head H*", {_GAUGE: "H"})
+    yield way.step("H_abs = H + 10.3", "m", "the absolute head H*", {GAUGE: "H"})
     yield way.step("W = m * H_abs * L * Q_0**2 / (g * A * y_max**2)", "m³", "the volume of air")
     yield "The next size in stock is 0.6 m³."
     return way.result
