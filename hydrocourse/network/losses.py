@@ -10,6 +10,7 @@ from hydrocourse.errors import InputError, finite
 from hydrocourse.network.elements import Link, Pipe, Pump, Valve, pump_curve
 from hydrocourse.network.gathering import MANY, remembered
 from hydrocourse.network.model import Network
+from hydrocourse.network.regulators import has_own_law
 from hydrocourse.physics import Floats
 from hydrocourse.physics.curves import Points, along
 from hydrocourse.physics.laws import DarcyWeisbach, area, minor_resistance
@@ -171,11 +172,6 @@ class Losses:
         resistance, local_exponent = rows + self._resistance, rows + self.exponent
         resistance[by_law], local_exponent[by_law] = self._varying(size[by_law])
         return resistance, local_exponent
-
-
-def has_own_law(valve: Valve) -> bool:
-    """Whether the valve's loss is something other than K velocity heads."""
-    return valve.kind == "GPV" or (valve.kind == "PBV" and bool(valve.setting))
 
 
 def _curve_loss(curve: Points, flow: float) -> tuple[float, float]:

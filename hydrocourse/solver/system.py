@@ -16,6 +16,7 @@ from hydrocourse.network.elements import Junction, Link, Node, Pipe, Tank
 from hydrocourse.network.gathering import remembered
 from hydrocourse.network.losses import Losses
 from hydrocourse.network.outlets import outlets
+from hydrocourse.network.regulators import held_head
 from hydrocourse.physics import Floats
 from hydrocourse.solver.graph import FEW_STEPS, joined_parts, strong_parts
 
@@ -114,8 +115,7 @@ class System:
                 high = valve.setting
             if name := valve.held_node:
                 low, held = 0, self.place[name]
-                head = valve.setting / (self.net.density * self.net.gravity)
-                self.target[i] = self.nodes[held].elevation + head
+                self.target[i] = held_head(self.net, valve)
         self._low[i], self._high[i], self._held[i] = low, high, held
         self.unclosed[i] = not link.closed
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from hydrocourse.errors import listed
 from hydrocourse.network.elements import Reservoir, Valve, pump_curve
+from hydrocourse.network.regulators import regulates
 from hydrocourse.physics.pumps import ConstantPower
 from hydrocourse.transient.devices import Device, SurgeTank
-from hydrocourse.transient.element_laws import NO_FLOW, regulates
+from hydrocourse.transient.element_laws import NO_FLOW
 from hydrocourse.transient.events import Event, last_change
 from hydrocourse.transient.model import Model
 from hydrocourse.transient.simulation import Clock

@@ -7,8 +7,9 @@ import numpy as np
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Valve
-from hydrocourse.network.losses import CRACKING_FLOW, Losses, has_own_law
+from hydrocourse.network.losses import CRACKING_FLOW, Losses
 from hydrocourse.network.outlets import Outlet
+from hydrocourse.network.regulators import held_head
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area
@@ -22,18 +23,6 @@ NO_FLOW = 1e-9  # m³/s
 _LEAST_DUTY = 0.5  # of its steady flow, down to which a constant-power pump keeps its power
 # Straight lines between flows 0.5 % apart follow a parabola to 1 part in 160,000.
 _CURVE_FLOWS = np.geomspace(1e-6, 1e5, 5000)
-
-
-def regulates(valve: Valve) -> bool:
-    """Whether the valve's opening depends on the flow or the pressure."""
-    controlled = valve.kind in ("PRV", "PSV", "FCV") and valve.setting is not None
-    return controlled or has_own_law(valve)
-
-
-def held_head(net: Network, valve: Valve) -> float:
-    """The head that a PRV or a PSV is set to hold."""
-    assert valve.held_node and valve.setting is not None
-    return net.nodes[valve.held_node].elevation + valve.setting / (net.density * net.gravity)
 
 
 def spare_head(net: Network, valve: Valve, start: float, end: float) -> float:

@@ -53,7 +53,7 @@ def tabulate(net: Network, pipes: Sequence[Pipe], steady: Floats) -> tuple[Float
     scale, each = 1 / (_UNIT_SPEED * losses.first_flows), np.arange(len(pipes))
     flows = np.maximum(np.concatenate([ENDS[:, None] / scale, [abs(steady)]]), 1e-30)
     friction = losses.without_pumps(flows)[0] / flows
-    around = np.add(piece(flows[-1], scale), [[0], [1]]), each
+    around = piece(flows[[-1, -1]], scale) + np.array([[0], [1]]), each
     (below, above), (least, most) = flows[around], friction[around]
     share = (flows[-1] - below) / (above - below)
     friction[around] += friction[-1] - least - share * (most - least)

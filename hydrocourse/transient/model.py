@@ -10,6 +10,7 @@ import numpy as np
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Link, Pipe, Valve, pump_curve
 from hydrocourse.network.outlets import Outlet, outlets
+from hydrocourse.network.regulators import regulates
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.physics.laws import area, minor_resistance
@@ -268,7 +269,7 @@ class Model:
         if valve.kind == "GPV":
             self._set_curve(part, element_laws.valve_points(self.net, valve, part.flow))
             return
-        if element_laws.regulates(valve):
+        if regulates(valve):
             self._set_regulator(part, valve)
         lossless = part.resistance == part.working_resistance == 0
         if lossless and openings is not None and np.any((openings > 0) & (openings < 1)):

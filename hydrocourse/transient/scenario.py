@@ -9,11 +9,12 @@ from typing import Any
 from hydrocourse.errors import HydraulicWarning, InputError
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Valve, pump_curve
+from hydrocourse.network.regulators import regulates
 from hydrocourse.network.solution import Solution
 from hydrocourse.physics import Floats
 from hydrocourse.solver.gradient import solve
 from hydrocourse.transient.devices import Device
-from hydrocourse.transient.element_laws import NO_FLOW, regulates
+from hydrocourse.transient.element_laws import NO_FLOW
 from hydrocourse.transient.events import DemandChange, Event, PumpTrip, ValveMovement
 
 

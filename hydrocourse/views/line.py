@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Pipe, Valve, pump_curve
+from hydrocourse.network.regulators import held_head
 from hydrocourse.network.solution import Solution
 from hydrocourse.solver.gradient import solve
 from hydrocourse.transient.devices import Device, SurgeTank
@@ -235,7 +236,7 @@ def draw_reducing_valve(cases: Mapping[str, Network] | Network) -> Picture:
         steady, outlet = solve(net), net.nodes[valves[0].end]
         depth = 0.05 * (steady.heads.max() - min(n.elevation for n in net.nodes.values()))
         line = _steady_line(ax, steady, {n: h - depth for n, h in net.fixed_heads.items()}, {})
-        held = outlet.elevation + valves[0].setting / (net.density * net.gravity)
+        held = held_head(net, valves[0])
         x = line.nodes[outlet.name][0] + np.array([-0.3, 0.2]) * line.total
         ax.plot(x, [held / line.size] * 2, ":", color=LIMIT, lw=1.3, label="The valve's setting")
         lines.append(line)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
 from hydrocourse.network.elements import Junction, Pipe, Tank, Turbine, Valve, pump_curve
-from hydrocourse.network.losses import has_own_law
+from hydrocourse.network.regulators import regulates
 from hydrocourse.physics.pumps import ConstantPower
 
 
@@ -34,7 +34,5 @@ def _obstacles(net: Network) -> Iterator[str]:
             yield f"the constant power of {link.label}"
         if isinstance(link, Turbine):
             yield link.label
-        if isinstance(link, Valve):
-            regulates = link.kind in ("PRV", "PSV", "FCV") and link.setting is not None
-            if regulates or has_own_law(link):
-                yield f"{link.label}, which is a {link.kind}"
+        if isinstance(link, Valve) and regulates(link):
+            yield f"{link.label}, which is a {link.kind}"
