@@ -16,7 +16,7 @@ from hydrocourse.checker.reading.pipe_roles import Reading
 from hydrocourse.checker.reading.pipes import Pipes
 from hydrocourse.checker.reading.search import own_readings, readings
 from hydrocourse.checker.report import TableCheck
-from hydrocourse.checker.verdict import judged
+from hydrocourse.checker.verdict import judged, leave_open
 from hydrocourse.errors import InputError, unknown
 from hydrocourse.files.cells import Sheet, Source
 from hydrocourse.files.headings import key
@@ -57,6 +57,8 @@ def check_table(
                 _best(Grid([page], decimal), problems, methods, options) for page in sheets[:12]
             ]
             best = _of_the_sheets(best, [found for found in alone if found and not found.doubts])
+    if best:
+        leave_open(best)
     title = TITLES[best.method if best else methods[0]] if best or method else "The table"
     return TableCheck(title, best.reading.grid if best else grid, best, net is not None)
 
@@ -175,7 +177,7 @@ def _by_its_method(reading: Reading, methods: list[str], options: Mapping[str, A
     divided = any(w.first("Σ(Q/h)") or w.rows[0].first("Q/h") for w in reading.wholes)
     steps = len(reading.wholes) - 1
     for found in others:
-        more = len(found.slips) - len(best.slips)
+        more = len(found.slips) + found.liberties - len(best.slips)
         if found.method == "nodal" and corrected and divided:
             return found
         plain = more <= (divided or steps > 3) and steps > (found.method == "rhrm")

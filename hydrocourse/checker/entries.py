@@ -34,7 +34,7 @@ Flow is positive into the junction, or along the loop. `Entries(..., trials=[1, 
 trials that have no entry yet, and `loops={"I": ["AB", "BC", "CA"]}` names pipes that have none.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from hydrocourse.methods.shared.loops import Loop
@@ -67,10 +67,12 @@ class Entry:
 class Entries:
     """A table's entries. `head` and `flow` name the units in which the student works.
 
-    A reader may set the loops that it has `drawn`, and say that the network is only made up.
+    A reader may set the loops that it has `drawn`, the values of α that are `stated` for each
+    trial, and say that the network is only made up.
     """
 
     drawn: Mapping[str, Loop] | None = None
+    stated: Mapping[int, Sequence[float]] = {}
     has_network = True
 
     def __init__(

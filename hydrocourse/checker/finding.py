@@ -13,7 +13,7 @@ from hydrocourse.checker.entries import SUM, Entries, Entry
 from hydrocourse.checker.marker import Slip
 from hydrocourse.checker.marking import mark_entries
 from hydrocourse.checker.reading.numbers import Number
-from hydrocourse.checker.reading.pipe_roles import WORKING, Reading
+from hydrocourse.checker.reading.pipe_roles import WORKING, Reading, stated_shares
 from hydrocourse.checker.reading.slots import Claim, Owner
 from hydrocourse.errors import listed
 
@@ -30,6 +30,8 @@ class Finding:
     reading: Reading
     method: str
     slips: dict[Number, Slip] = field(default_factory=dict)
+    open: dict[Number, float] = field(default_factory=dict)  # slips, or else changes to this α
+    liberties: int = 0
     checked: set[Number] = field(default_factory=set)
     left_out: set[Number] = field(default_factory=set)  # their roles were given up
     unread: list[Number] = field(default_factory=list)
@@ -119,9 +121,13 @@ def _marked(
         label=reading.grid.sheets[0].label,
     )
     entries.drawn, entries.has_network = reading.loops, pipes.given
+    entries.stated = stated_shares(reading)
     marker = mark_entries(pipes, method, entries, usual=_is_hopeless(reading), **options)
-    finding = Finding(reading, method, notes=[*marker.notes, *reading.notes])
-    for entry, slip in marker.slips.items():
+    finding = Finding(
+        reading, method, liberties=marker.liberties, notes=[*marker.notes, *reading.notes]
+    )
+    finding.open = {numbers[entry]: share for entry, share in marker.open.items()}
+    for entry, slip in sorted(marker.slips.items(), key=lambda item: item[0].trial):
         finding.slips.setdefault(numbers[entry], slip)
     finding.checked = {numbers[entry] for entry in marker.checked}
     if not pipes.given:  # R was taken from these very cells

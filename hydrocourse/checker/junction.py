@@ -10,6 +10,7 @@ from hydrocourse.checker.causes import NO_PUMP, NOT_APPLIED, PUMP_SIGN, Causes, 
 from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.resistance import Resistances, power_allowance
+from hydrocourse.checker.updates import Updates
 from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
 from hydrocourse.errors import InputError
 
@@ -31,8 +32,7 @@ class JunctionTable:
         self.resistances = [UNKNOWN] * len(self.names)
         self.head = self.imbalance = self.step = self.ahead = UNKNOWN
         self.wrong_steps: list[tuple[str, Value]] = []
-        self.first, self.swinging = True, False  # it swings if ΣQ has just changed its sign
-        self.alpha_share = 1.0
+        self.first, self.updates = True, Updates(marker)
 
     def rows(self) -> Iterator[int]:
         """Each trial's number. After a gap nothing is known of the trial before."""
@@ -64,29 +64,18 @@ class JunctionTable:
                 self.ahead = self._next_head("new HJ")
 
     def _next_head(self, quantity: str) -> Value:
-        head, step = self.head, self.step
-        if self._is_halved(quantity, "", head, step):
-            step *= 0.5
-        mistakes = partial(self._head_mistakes, head)
-        return self.marker.mark(quantity, "", self.ahead | head + step, "HJ + ΔH", mistakes)
+        mistakes = partial(self._head_mistakes, self.head)
+        rule = "HJ + ΔH"
+        return self.updates.mark(quantity, "", self.head, self.step, rule, mistakes, self.ahead)
 
-    def _is_halved(self, quantity: str, pipe: str, start: Value, step: Value) -> bool:
-        """The usual remedy for trials that swing is to apply half of the correction."""
-        marker = self.marker
-        if not self.swinging or marker.fits(quantity, pipe, self.ahead | start + step):
-            return False
-        if halved := marker.fits(quantity, pipe, start + step * 0.5):
-            marker.notes.append(f"In trial {marker.trial} you halved a correction that swung.")
-        return halved
-
-    def rhrm(self, pivot: int, alpha: float, initial_flow: Value) -> None:
+    def rhrm(self, pivot: int, initial_flow: Value) -> None:
         marker, name, n = self.marker, self.names[pivot], self.branches.exponents[pivot]
         for _ in self.rows():
             before = self.flows[pivot]
             if self.first:
                 flow = marker.mark("Q", name, initial_flow, "the flow that you gave")
             else:
-                flow = self._pivot_step("Q", name, before, alpha, self.ahead)
+                flow = self._pivot_step("Q", name, before, self.ahead)
             at = flow if marker.reading["friction"][0] == "exact" else before
             r = self.resistance.mark(pivot, at, first=self.first)
             lift = self._lift(pivot, flow)
@@ -103,23 +92,22 @@ class JunctionTable:
             self._flows_from_head(but=pivot)
             # Some tables end a trial with the pivot's correction, or with its next flow.
             if marker.entries("ΔQ", name):
-                self.ahead = self.flows[pivot] + self._pivot_step("ΔQ", name, about(0), alpha)
+                self.ahead = self.flows[pivot] + self._pivot_step("ΔQ", name, about(0))
             if marker.entries("new Q", name):
-                self.ahead = self._pivot_step("new Q", name, self.flows[pivot], alpha, self.ahead)
+                self.ahead = self._pivot_step("new Q", name, self.flows[pivot], self.ahead)
 
-    def _pivot_step(
-        self, quantity: str, name: str, flow: Value, alpha: float, shown: Value = UNKNOWN
-    ) -> Value:
-        """Q − α ΣQ, or as `shown` by other cells. An α that has been halved may stay so."""
-        excess = self.imbalance.within(UNSEEN)
-        whole = flow - excess * alpha
-        if self._is_halved(quantity, name, flow, -excess * alpha * self.alpha_share):
-            self.alpha_share /= 2
-        alpha *= self.alpha_share
-        rule = f"{'−' if quantity == 'ΔQ' else 'Q − '}α ΣQ, with α = {alpha:.4g}"
-        mistakes = partial(_pivot_mistakes, flow, excess, alpha)
-        right = shown | flow - excess * alpha | whole
-        return self.marker.mark(quantity, name, right, rule, mistakes)
+    def _pivot_step(self, quantity: str, name: str, flow: Value, shown: Value = UNKNOWN) -> Value:
+        step = -self.imbalance.within(UNSEEN)
+
+        def mistakes() -> Causes:
+            alpha = self.updates.shares[-1]
+            yield "The correction has the wrong sign: α ΣQ is taken away.", flow - step * alpha
+            yield "α was left out of the correction.", flow + step
+            yield "ΣQ was divided by α, not multiplied.", flow + step / alpha
+            yield NOT_APPLIED, flow
+
+        rule = "−α ΣQ" if quantity == "ΔQ" else "Q − α ΣQ"
+        return self.updates.mark(quantity, name, flow, step, rule, mistakes, shown)
 
     def _guess(self, given: Value, rule: str) -> Value:
         """Any guess is allowed, but it was miscopied if every pipe was worked from another."""
@@ -153,7 +141,6 @@ class JunctionTable:
         for i in self.pipes:
             if i != but:
                 self._pipe(i)
-        before = self.imbalance
         self.imbalance = self.marker.mark(
             "ΣQ",
             "",
@@ -161,7 +148,6 @@ class JunctionTable:
             "the flows in, less the flows out" + ", less the demand" * bool(self.branches.demand),
             self._sum_mistakes,
         )
-        self.swinging = bool(before and self.imbalance) and before.mid * self.imbalance.mid < 0
         for i in self.pipes:
             if self.marker.slipped("Q", self.names[i]):
                 self.flows[i] = self._as_summed(i)
@@ -276,7 +262,7 @@ class JunctionTable:
         if demand := self.branches.demand:
             forgotten = ((self.imbalance + demand) * n / summed).within(UNSEEN)
             self.wrong_steps.append(("The demand was left out of ΣQ.", forgotten))
-        self.step = marker.mark("ΔH", "", right, rule, lambda: self.wrong_steps)
+        self.step = self.updates.mark("ΔH", "", about(0), right, rule, lambda: self.wrong_steps)
         if marker.entries("ΔH"):
             self.wrong_steps = [("The correction was subtracted. It is to be added.", -self.step)]
 
@@ -322,10 +308,3 @@ class JunctionTable:
             yield "The demand was added. It leaves the junction.", flows + demand
         terms = dict(zip(self.names, self.flows, strict=True))
         yield from sum_mistakes("flow", terms, flows - demand, demand)
-
-
-def _pivot_mistakes(flow: Value, imbalance: Value, alpha: float) -> Causes:
-    yield "The correction has the wrong sign: α ΣQ is taken away.", flow + imbalance * alpha
-    yield "α was left out of the correction.", flow - imbalance
-    yield "ΣQ was divided by α, not multiplied.", flow - imbalance * (1 / alpha)
-    yield NOT_APPLIED, flow

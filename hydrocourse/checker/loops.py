@@ -1,14 +1,16 @@
 """Marking Hardy Cross's method. In the table, flows and heads are positive along the loop."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import partial, reduce
 from itertools import product
+from operator import and_, or_
 
 from hydrocourse.checker.causes import NO_PUMP, NOT_APPLIED, PUMP_SIGN, Causes, sum_mistakes
 from hydrocourse.checker.entries import SUM
 from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.resistance import Resistances, power_allowance
+from hydrocourse.checker.updates import ROUND, Updates
 from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
 from hydrocourse.methods.shared.loops import Loop
 
@@ -29,7 +31,7 @@ class LoopTable:
         self.marker, self.losses, self.place = marker, pipes.losses, pipes.index
         self.loops: Mapping[str, Loop] = marker.reading["loops"]
         self.exponents, self.resistance = pipes.exponents, Resistances(marker, pipes)
-        self.flows = dict(first)
+        self.flows, self.updates = dict(first), Updates(marker)
         # After a slip, each loop may go on from its own copy of a shared flow.
         self.copies: dict[tuple[str, str], Value] = {}
         # By loop and pipe, along the loop: the flow last written there, and its correction.
@@ -97,10 +99,25 @@ class LoopTable:
         # ΔQ may stand beside the pipes, where that of a shared pipe may be the net of two loops.
         rows_with = [name for name in (SUM, *loop.links) if marker.entries("ΔQ", name)]
         row = min(rows_with, key=lambda name: len(self._sharing(name)), default=SUM)
-        correction = marker.mark("ΔQ", row, right, rule, mistakes)
+        correction = self.updates.mark("ΔQ", row, about(0), right, rule, mistakes)
+        correction = self._as_applied(dict(zip(loop.links, flows, strict=True)), correction)
         for name, flow in zip(loop.links, flows, strict=True):
             self.written[marker.loop, name] = flow, correction
         return correction
+
+    def _as_applied(self, flows: Mapping[str, Value], correction: Value) -> Value:
+        """If the loop's own pipes all move by some other amount, the first answers for them all."""
+        marker, trial = self.marker, self.marker.trial
+        own = [name for name in flows if len(self._sharing(name)) == 1]
+        quantity = "new Q" if own and marker.entries("new Q", own[0]) else "Q"
+        marker.trial += quantity == "Q"
+        moves = [marker.written(quantity, name) - flows[name] for name in own]
+        moved = reduce(and_, moves) if moves else UNKNOWN
+        if answers := (share := moved / correction) and 0 < share.mid < max(ROUND):
+            self.updates.mark(quantity, own[0], flows[own[0]], correction, "Q + ΔQ")
+        marker.trial = trial
+        applied = reduce(or_, (correction * share for share in self.updates.shares))
+        return moved | applied if answers and not moved.overlaps(applied) else applied
 
     def _sharing(self, pipe: str) -> dict[str, int]:
         """The loops that a pipe is in, and its sign in each."""

@@ -43,11 +43,18 @@ class TooManySlipsError(Exception):
 
 @dataclass
 class Marker:
-    """Marks a table's cells under one `reading`: the choices that a student is free to make."""
+    """Marks a table's cells under one `reading`: the choices that a student is free to make.
+
+    If `strict`, the course's way is the only one. `open` has those slips that a change of α would
+    also explain, each with that α.
+    """
 
     table: Entries
     reading: Mapping[str, Any]
     most_slips: float = math.inf
+    strict: bool = True
+    open: dict[Entry, float] = field(default_factory=dict)
+    liberties: int = 0  # updates that were rounded, or that changed α
     slips: dict[Entry, Slip] = field(default_factory=dict)
     checked: set[Entry] = field(default_factory=set)
     expected: dict[Key, Expected] = field(default_factory=dict)
@@ -70,10 +77,11 @@ class Marker:
             return about(entry.number, entry.step_if_chosen / 2) * entry.size
         return UNKNOWN
 
-    def fits(self, quantity: str, pipe: str, value: Value) -> bool:
-        """Whether a cell that is filled in could be this value."""
-        entries = self.entries(quantity, pipe)
-        return any(_is_among(entry, value * (1 / entry.size)) for entry in entries)
+    def written(self, quantity: str, pipe: str = "") -> Value:
+        """All that a cell which is a result may stand for, in SI."""
+        for entry in self.entries(quantity, pipe):
+            return about(entry.number, entry.step / 2) * entry.size
+        return UNKNOWN
 
     def slipped(self, quantity: str, pipe: str = "") -> bool:
         return any(entry in self.slips for entry in self.entries(quantity, pipe))
@@ -114,16 +122,17 @@ class Marker:
             raise TooManySlipsError
         cause = NO_CAUSE
         if self.most_slips == math.inf:  # only the reading that is kept needs its causes
-            usual = [(why, value * (1 / size)) for why, value in mistakes()]
-            every = *usual, *copying_mistakes(entry, right)
-            cause = next((why for why, value in every if _is_among(entry, value)), cause)
+            every = *mistakes(), *((why, v * size) for why, v in copying_mistakes(entry, right))
+            cause = next((why for why, value in every if is_among(entry, value)), cause)
         heading = entry.column or entry.quantity
         self.slips[entry] = Slip(
             entry.trial, heading, entry.number, right + 0.0, cause, rule, entry.pipe, entry.loop
         )
 
 
-def _is_among(entry: Entry, value: Value) -> bool:
+def is_among(entry: Entry, value: Value) -> bool:
+    """Whether the entry could be this value, which is in SI."""
+    value *= 1 / entry.size
     return any(_fits(entry, span) for span in (value | -value if entry.unsigned else value).spans)
 
 

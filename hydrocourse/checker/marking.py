@@ -1,7 +1,6 @@
 """Marking entries: which rules a method follows, and which choices its options leave open."""
 
 from collections.abc import Callable, Iterable, Mapping
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from hydrocourse.checker.loop_start import Start, loops_in
 from hydrocourse.checker.loops import LoopTable
 from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import TITLES, Pipework
+from hydrocourse.checker.updates import ROUND
 from hydrocourse.checker.values import UNKNOWN, Value, about
 from hydrocourse.errors import InputError, finite, flag, positive, unknown
 from hydrocourse.files.headings import key
@@ -76,7 +76,7 @@ def mark_entries(
         choices = {habit: ways[:1] for habit, ways in choices.items()}
 
     def mark(reading: Mapping[str, Any], most_slips: float) -> Marker:
-        marker = Marker(hand, reading, most_slips)
+        marker = Marker(hand, reading, most_slips, strict=usual)
         with np.errstate(all="ignore"):
             work(marker, pipes.with_formula(reading["formula"]))
         return marker
@@ -101,14 +101,14 @@ def _junction_method(
     choices = dict(friction_choices(branches.equations.net, hand, timings))
     if name == "rhrm":
         choices["pivot"] = _pivot_choices(branches, hand, options)
+        choices["alpha given"] = [Choice("alpha" in options)]
     guesses = np.ravel(options.get("guesses", [])).tolist()
     guesses = [finite("check_table", "a guess", guess) for guess in guesses]
 
     def work(marker: Marker, pipes: Pipework) -> None:
         table = JunctionTable(marker, pipes)
         if name == "rhrm":
-            pivot, alpha = marker.reading["pivot"]
-            table.rhrm(pivot, alpha, _given(options, "initial_flow"))
+            table.rhrm(marker.reading["pivot"][0], _given(options, "initial_flow"))
         elif name == "nodal":
             table.nodal(_given(options, "initial_head"))
         else:
@@ -121,9 +121,9 @@ def _pivot_choices(branches: Branches, hand: Entries, options: Mapping[str, Any]
     """The pivot and α that were given; or else each pipe, with the paper's α or the table's."""
     usual = pivot_place(branches, options.get("pivot"))
     first = [hand.find("Q", hand.trials[0], name) for name in branches.names]
-    still = [i for i, entries in enumerate(first) if entries and not entries[0].number]
-    if len(still) == 1 and "pivot" not in options:  # the usual first guess is no flow
-        usual = still[0]
+    figures = [len(f"{e[0].number:.9g}".strip("-0.")) if e else 9 for e in first]
+    if min(figures) < 3 and figures.count(min(figures)) == 1 and "pivot" not in options:
+        usual = figures.index(min(figures))  # a first guess is no flow, or a round one
     others = [] if "pivot" in options else [i for i in range(len(branches.names)) if i != usual]
     choices = []
     for place in usual, *others:
@@ -131,10 +131,10 @@ def _pivot_choices(branches: Branches, hand: Entries, options: Mapping[str, Any]
         alphas = {min(paper, 1.0): 0.0}
         alphas.setdefault(paper, USUAL / 4)
         alphas.setdefault(_alpha_from_resistances(branches, hand, place), USUAL / 2)
-        for alpha in 1.0, round(paper, 2), 0.5:
+        for alpha in *hand.stated.get(hand.trials[0] + 1, ()), 1.0, round(paper, 2), 0.5:
             alphas.setdefault(alpha, USUAL)
         for alpha in _alphas_used(hand, branches.names[place]):
-            alphas.setdefault(alpha, UNUSUAL)
+            alphas.setdefault(alpha, 2 * USUAL)
         if "alpha" in options:
             alphas = {positive("RHRM", "alpha", options["alpha"]): 0.0}
         for alpha, cost in alphas.items():
@@ -156,7 +156,7 @@ def _alpha_from_resistances(branches: Branches, hand: Entries, place: int) -> fl
 
 
 def _alphas_used(hand: Entries, pivot: str) -> list[float]:
-    """The α that the first steps of the table show: the usual one, and that of the first."""
+    """The α of the table's first step, if round or repeated; and of two more, if it has them."""
     alphas = []
     for trial in hand.trials[:3]:
         cells = (
@@ -167,7 +167,11 @@ def _alphas_used(hand: Entries, pivot: str) -> list[float]:
         if all(cells):
             flow, after, excess = (e[0].number * e[0].size for e in cells)
             alphas += [abs((flow - after) / excess)] if excess else []
-    return [round(alpha, 3) for alpha in (median(alphas), alphas[0])] if alphas else []
+    if len(alphas) < 2:  # one step fits any α
+        return []
+    alike = [alphas[0]] * (abs(alphas[0] - alphas[1]) < 0.05 * alphas[0])
+    rounded = [alpha for alpha in ROUND if abs(alpha - alphas[0]) < 0.01 * alpha]
+    return [round(alpha, 3) for alpha in (*rounded, *alike, *alphas[1:] * (len(alphas) > 2))]
 
 
 def _loop_method(

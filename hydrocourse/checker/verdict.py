@@ -7,7 +7,7 @@ from typing import Any
 from hydrocourse.checker.causes import NO_CAUSE, OF_THE_DATA
 from hydrocourse.checker.finding import NAMES, Finding, is_doubtful, marked, owners_of, significant
 from hydrocourse.checker.reading.numbers import Number
-from hydrocourse.checker.reading.pipe_roles import Reading
+from hydrocourse.checker.reading.pipe_roles import Reading, stated_shares
 from hydrocourse.checker.reading.pipes import figures
 from hydrocourse.errors import listed
 
@@ -18,8 +18,29 @@ _MOST_UNREAD = 0.3  # of the numbers that were understood
 def judged(reading: Reading, method: str, options: Mapping[str, Any]) -> Finding:
     finding = marked(reading, method, options)
     finding.unread = _unread(reading, finding.left_out)
-    finding.doubts = [*reading.doubts, *_gaps(finding), *_doubtful_slips(finding)]
+    finding.doubts = _doubts(finding)
     return finding
+
+
+def leave_open(finding: Finding) -> None:
+    """A cell that is either a slip or a change of α is not accused. Other slips still are."""
+    if not (cells := [number for number in finding.slips if number in finding.open]):
+        return
+    share, slip = f"{finding.open[cells[0]]:.3g}", finding.slips[cells[0]]
+    meant = f"α = {share}" if finding.method == "rhrm" else f"{share} of the correction"
+    doubt = (
+        f"The rule gives {slip.expected:.4g} for the {finding.cell(cells[0])} ({slip.rule}). "
+        f"That is either a slip, or a choice of {meant}. If you chose it, write α = {share} there."
+    )
+    for number in cells:
+        del finding.slips[number]
+        finding.checked.discard(number)
+    finding.doubts = _doubts(finding)
+    (finding.notes if finding.slips else finding.doubts).append(doubt)
+
+
+def _doubts(finding: Finding) -> list[str]:
+    return [*finding.reading.doubts, *_gaps(finding), *_doubtful_slips(finding)]
 
 
 def _unread(reading: Reading, left_out: set[Number]) -> list[Number]:
@@ -28,6 +49,7 @@ def _unread(reading: Reading, left_out: set[Number]) -> list[Number]:
     known = reading.pipes.data(reading.scale) | {
         figures(n.value) for n in held if n not in left_out and significant(n.digits) > 1
     }
+    known |= {figures(a) for shares in stated_shares(reading).values() for a in shares}
     rest = [
         n for n in grid.numbers if (n not in held or n in left_out) and grid.result(*n.place) is n
     ]

@@ -1,6 +1,7 @@
 """What may stand beside a pipe's flow in any method's table, and in a block of data."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,12 +10,15 @@ from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipes import Pipes, Scale, figures
 from hydrocourse.checker.reading.slots import STRONG, Guess, Owner, Slots
+from hydrocourse.checker.updates import ROUND
 from hydrocourse.methods.shared.loops import Loop
 from hydrocourse.physics.laws import area
 from hydrocourse.units import ft
 
 # Steps of working that the method's rules do not need. Each role is its own rule.
 WORKING = ("V = Q / A", "V²/2g", "Re = V D / ν", "Qⁿ", "|Q|ⁿ⁻¹", "S = h / L")
+_FACTOR = re.compile(r"(?i)[αω]|al(ph|f)a|omega|relax|damp|factor|\d ?[*×·x]? ?([δσ]|d[hq])")
+_HALF = re.compile(r"(?i)hal[fv]|½|[δd][hq]j? ?/ ?2\b")
 
 
 @dataclass
@@ -165,6 +169,25 @@ def read_data(reading: Reading) -> None:
     for line in labelled - working:  # what is left of such a row is no part of any trial
         if any(figures(n.value) in data and n.value > 12 for n in grid.rows.get(line, ())):
             reading.slots.apart.update(grid.rows[line])
+
+
+def stated_shares(reading: Reading) -> dict[int, list[float]]:
+    """For each trial, what might be an α: in words anywhere, or beside it or the trial before."""
+    grid, held, data = reading.grid, reading.slots.held, reading.pipes.data(reading.scale)
+    words = {grid.words(place)[:200] for place in grid.text}
+    anywhere = [0.5] * any(map(_HALF.search, words))
+    for text in sorted(filter(_FACTOR.search, words)):
+        anywhere += [float(x.replace(",", ".")) for x in re.findall(r"\b[01][.,]\d+", text)]
+        anywhere += [float(x) / 100 for x in re.findall(r"\b(\d\d) ?%", text)]
+    found: dict[int, list[float]] = defaultdict(list)
+    for whole in reading.wholes:
+        for n in whole.near:
+            if n.alone and 0 < n.value < 2 and n.value != 1 and not (n in held and held[n][1].sure):
+                heading = " ".join([grid.beside(n), *grid.above[n.place], *grid.left[n.place]])
+                if _FACTOR.search(heading) or (n.value in ROUND and figures(n.value) not in data):
+                    found[whole.trial].append(n.value)
+    trials = range(1, reading.wholes[-1].trial + 2)
+    return {t: list(dict.fromkeys([*found[t - 1], *found[t], *anywhere]))[:12] for t in trials}
 
 
 def number_the_trials(reading: Reading) -> None:

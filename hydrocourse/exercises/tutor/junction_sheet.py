@@ -34,7 +34,7 @@ class JunctionSheet(SteadySheet):
         self.method, self.title, pipes = method, TITLES[method], Pipework(self.net, method)
         self.marker = mark_entries(pipes, method, Entries([], trials=[1]), usual=True, **options)
         self.rules = _OneTrial(self.marker, pipes)
-        self.tables = [self.rules, self.rules.resistance]
+        self.tables = [self.rules, self.rules.resistance, self.rules.updates]
         self.branches = branches = self.rules.branches
         self.balanced = balanced_trial(branches)
         self.describe(pipes, self.balanced.flows, within)
@@ -112,7 +112,7 @@ class JunctionSheet(SteadySheet):
         if self.pivot is None:
             self.rules.nodal(start)
         else:
-            self.rules.rhrm(self.pivot, self.alpha, start)
+            self.rules.rhrm(self.pivot, start)
 
     def suggestion(self, cell: Cell) -> float:
         if self.pivot is not None:

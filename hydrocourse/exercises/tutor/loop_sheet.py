@@ -75,7 +75,7 @@ class LoopSheet(SteadySheet):
         habits = {"loops": self.loops, "simultaneous": self.together}
         self.marker.reading = {**self.marker.reading, **habits}
         self.rules = LoopTable(self.marker, self.pipes, {})
-        self.tables = [self.rules, self.rules.resistance]
+        self.tables = [self.rules, self.rules.resistance, self.rules.updates]
 
     def rows(self, trial: int) -> list[Row]:
         return [row for name, loop in self.loops.items() for row in self._loop(trial, name, loop)]
