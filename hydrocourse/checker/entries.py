@@ -37,6 +37,7 @@ trials that have no entry yet, and `loops={"I": ["AB", "BC", "CA"]}` names pipes
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from hydrocourse.checker.values import Value, about
 from hydrocourse.methods.shared.loops import Loop
 
 SUM = "Σ"
@@ -62,6 +63,11 @@ class Entry:
     column: str = ""
     step_if_chosen: float = 0.0
     unsigned: bool = False
+
+    @property
+    def written(self) -> Value:
+        """All that the number may stand for, in SI."""
+        return about(self.number, self.step / 2) * self.size
 
 
 class Entries:

@@ -151,6 +151,9 @@ class JunctionTable:
         for i in self.pipes:
             if self.marker.slipped("Q", self.names[i]):
                 self.flows[i] = self._as_summed(i)
+                for entry in self.marker.entries("Q", self.names[i]):
+                    if not self.flows[i].overlaps(entry.written):  # so no α was chosen
+                        self.marker.open.pop(entry, None)
 
     def _net_inflow(self) -> Value:
         """The pipes' flows, by way of any part sums that the table has."""

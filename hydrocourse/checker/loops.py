@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial, reduce
 from itertools import product
-from operator import and_, or_
+from operator import and_
 
 from hydrocourse.checker.causes import NO_PUMP, NOT_APPLIED, PUMP_SIGN, Causes, sum_mistakes
 from hydrocourse.checker.entries import SUM
@@ -11,7 +11,7 @@ from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.resistance import Resistances, power_allowance
 from hydrocourse.checker.updates import ROUND, Updates
-from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
+from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, either, total, worked
 from hydrocourse.methods.shared.loops import Loop
 
 _STILL = 1e-9  # m³/s
@@ -111,13 +111,13 @@ class LoopTable:
         own = [name for name in flows if len(self._sharing(name)) == 1]
         quantity = "new Q" if own and marker.entries("new Q", own[0]) else "Q"
         marker.trial += quantity == "Q"
-        moves = [marker.written(quantity, name) - flows[name] for name in own]
+        moves = [either(e.written for e in marker.entries(quantity, k)[:1]) - flows[k] for k in own]
         moved = reduce(and_, moves) if moves else UNKNOWN
         if answers := (share := moved / correction) and 0 < share.mid < max(ROUND):
             self.updates.mark(quantity, own[0], flows[own[0]], correction, "Q + ΔQ")
         marker.trial = trial
-        applied = reduce(or_, (correction * share for share in self.updates.shares))
-        return moved | applied if answers and not moved.overlaps(applied) else applied
+        applied = correction * either(self.updates.shares)
+        return applied | moved if answers else applied
 
     def _sharing(self, pipe: str) -> dict[str, int]:
         """The loops that a pipe is in, and its sign in each."""

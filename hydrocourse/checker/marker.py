@@ -77,12 +77,6 @@ class Marker:
             return about(entry.number, entry.step_if_chosen / 2) * entry.size
         return UNKNOWN
 
-    def written(self, quantity: str, pipe: str = "") -> Value:
-        """All that a cell which is a result may stand for, in SI."""
-        for entry in self.entries(quantity, pipe):
-            return about(entry.number, entry.step / 2) * entry.size
-        return UNKNOWN
-
     def slipped(self, quantity: str, pipe: str = "") -> bool:
         return any(entry in self.slips for entry in self.entries(quantity, pipe))
 

@@ -19,7 +19,7 @@ from hydrocourse.checker.loop_start import Start, loops_in
 from hydrocourse.checker.loops import LoopTable
 from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import TITLES, Pipework
-from hydrocourse.checker.updates import ROUND
+from hydrocourse.checker.updates import ROUND, Pivot
 from hydrocourse.checker.values import UNKNOWN, Value, about
 from hydrocourse.errors import InputError, finite, flag, positive, unknown
 from hydrocourse.files.headings import key
@@ -84,7 +84,7 @@ def mark_entries(
     marker, notes = best_reading(choices, mark)
     marker.notes = [*notes, *marker.notes]
     if method == "rhrm" and "alpha" not in options:
-        pivot = pipes.names[marker.reading["pivot"][0]]
+        pivot = pipes.names[marker.reading["pivot"].place]
         if any(e.quantity == "Q" and e.pipe == pivot for e in marker.slips):
             marker.notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
     return marker
@@ -101,14 +101,13 @@ def _junction_method(
     choices = dict(friction_choices(branches.equations.net, hand, timings))
     if name == "rhrm":
         choices["pivot"] = _pivot_choices(branches, hand, options)
-        choices["alpha given"] = [Choice("alpha" in options)]
     guesses = np.ravel(options.get("guesses", [])).tolist()
     guesses = [finite("check_table", "a guess", guess) for guess in guesses]
 
     def work(marker: Marker, pipes: Pipework) -> None:
         table = JunctionTable(marker, pipes)
         if name == "rhrm":
-            table.rhrm(marker.reading["pivot"][0], _given(options, "initial_flow"))
+            table.rhrm(marker.reading["pivot"].place, _given(options, "initial_flow"))
         elif name == "nodal":
             table.nodal(_given(options, "initial_head"))
         else:
@@ -125,13 +124,13 @@ def _pivot_choices(branches: Branches, hand: Entries, options: Mapping[str, Any]
     if min(figures) < 3 and figures.count(min(figures)) == 1 and "pivot" not in options:
         usual = figures.index(min(figures))  # a first guess is no flow, or a round one
     others = [] if "pivot" in options else [i for i in range(len(branches.names)) if i != usual]
-    choices = []
+    choices, stated = [], hand.stated.get(hand.trials[0] + 1, ())
     for place in usual, *others:
         paper = paper_alpha(branches, place)
         alphas = {min(paper, 1.0): 0.0}
         alphas.setdefault(paper, USUAL / 4)
         alphas.setdefault(_alpha_from_resistances(branches, hand, place), USUAL / 2)
-        for alpha in *hand.stated.get(hand.trials[0] + 1, ()), 1.0, round(paper, 2), 0.5:
+        for alpha in *stated, 1.0, round(paper, 2), 0.5:
             alphas.setdefault(alpha, USUAL)
         for alpha in _alphas_used(hand, branches.names[place]):
             alphas.setdefault(alpha, 2 * USUAL)
@@ -139,8 +138,12 @@ def _pivot_choices(branches: Branches, hand: Entries, options: Mapping[str, Any]
             alphas = {positive("RHRM", "alpha", options["alpha"]): 0.0}
         for alpha, cost in alphas.items():
             note = f"The pivot is pipe '{branches.names[place]}', with α = {alpha:.4g}."
+            known = cost < USUAL or alpha in stated
+            pivot = Pivot(
+                place, alpha, "given" if "alpha" in options else "usual" if known else "own"
+            )
             if alpha > 0:
-                choices.append(Choice((place, alpha), note, cost + USUAL * (place != usual)))
+                choices.append(Choice(pivot, note, cost + USUAL * (place != usual)))
     return choices
 
 

@@ -97,6 +97,10 @@ def about(number: float, error: float = 0.0) -> Value:
     return Value((Span(number - error, number, number + error),))
 
 
+def either(values: Iterable[Value]) -> Value:
+    return _joined([span for value in values for span in value.spans])
+
+
 def total(values: list[Value]) -> Value:
     return sum(values, about(0))
 

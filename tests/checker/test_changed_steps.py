@@ -115,7 +115,7 @@ def test_a_share_that_is_stated_is_no_slip_even_once(method, shares):
     ("method", "shares", "column"),
     [
         (rhrm, [0.1, 0.06, 0.1], "Q3 (L/s)"),
-        (rhrm, [0.1, 0.0737], "Q3 (L/s)"),  # nobody chooses such an α
+        (rhrm, [0.1, 0.0737], "Q3 (L/s)"),  # no round α, and the first was given
         (nodal, [1, 0.7, 1], "HJ (m)"),
         (nodal, [1, 0.87], "HJ (m)"),
     ],
@@ -130,8 +130,11 @@ def test_a_wrong_amount_added_to_every_pipe_is_one_slip_for_the_loop():
     assert [(s.trial, s.loop, s.pipe) for s in slips] == [(2, "I", "AB"), (2, "II", "BD")]
 
 
-@pytest.mark.parametrize(("method", "shares"), [*LAST, (rhrm, [0.13]), (rhrm, [0.13, 0.07])])
-def test_a_last_update_that_may_be_either_is_not_accused(method, shares):
+@pytest.mark.parametrize(
+    ("method", "shares"),
+    [*LAST, (rhrm, [0.13]), (rhrm, [0.13, 0.07]), (rhrm, [0.1, 0.1, 0.183]), (nodal, [0.5, 1, 1])],
+)
+def test_a_first_or_last_update_that_may_be_either_is_not_accused(method, shares):
     result = check(method, shares)
     assert (result.verdict, result.slips) == ("unsure", []), result
     assert "either a slip, or a choice" in result.doubt

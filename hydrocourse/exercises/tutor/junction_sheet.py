@@ -41,7 +41,7 @@ class JunctionSheet(SteadySheet):
         self.pivot: int | None = None
         self.alpha = 0.0
         if method == "rhrm":
-            self.pivot, self.alpha = self.marker.reading["pivot"]
+            self.pivot, self.alpha, _ = self.marker.reading["pivot"]
         start = [options.get(name, []) for name in ("guesses", "initial_head", "initial_flow")]
         self.starts = [float(value) for given in start for value in np.ravel(given)]
         self.facts += [self.starts, self.pivot, self.alpha]
