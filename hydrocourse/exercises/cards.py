@@ -151,7 +151,7 @@ class Card(Live):
         self.reply.value = reply_html(verdict)
         if letter:
             _press(self.options, letter)
-        elif verdict.marked and not verdict.ok and len(verdict.causes) != 1:
+        elif verdict.marked and not verdict.ok and (verdict.causes[1:] or not verdict.telling):
             self.open_steps()
         self._keep()
 

@@ -85,7 +85,7 @@ class Exercise:
         """Put an attempt in the progress file. One that is not `final` is a step's."""
         if not verdict.marked:
             return
-        done, causes = verdict.ok and final, verdict.causes[:1]
+        done, causes = verdict.ok and final, verdict.telling[:1]
         if done and not record.entry(self.key).state.get("solution"):
             state = {**state, "unaided": "yes"}
         mistakes = [cause.kind or cause.name for cause in causes]

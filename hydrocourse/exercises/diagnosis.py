@@ -2,9 +2,10 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from hydrocourse.exercises.slips import (
     SIGN,
     TERM_LEFT_OUT,
     USUAL,
+    WRONG_G,
     WRONG_UNIT,
     Slip,
     slips_in,
@@ -26,6 +28,8 @@ from hydrocourse.exercises.working import ANSWER, Mistake, Way, Working
 _MOST_CAUSES = 3
 # By a slip's rank, what rounding on the way may leave between its result and the student's.
 _CLOSE = 0.003, 0.002, 0.0005
+# By its cost, a slip is not offered if one as likely would so often fit by luck.
+_LUCK = math.inf, 0.25, 0.02
 _SECOND_SLIP_COST, _MARGIN = 1.5, 0.6  # a slip costs its rank, and up to 1 more for a poor fit
 _SWAMPING = MILLIMETRES, INCHES
 
@@ -67,6 +71,7 @@ class Calculation:
     frictions: Sequence[str]
     own: Mapping[str, float] = field(default_factory=dict)
     symbol: str = ANSWER  # how far it goes
+    seen: Container[str] = ()  # the steps that the student has been shown
     _results: dict[int, list[float]] = field(default_factory=dict, init=False)
 
     def way(self, friction: str = "", **changes: Any) -> Way:
@@ -95,7 +100,8 @@ class Calculation:
 
     @cached_property
     def _slips(self) -> list[Slip]:
-        slips = slips_in(self.right)  # a slip in a step that the student gave cannot show here
+        slips = slips_in(self.right, self.seen)
+        # A slip in a step that the student gave cannot show here
         return [slip for slip in slips if not slip.formulas or slip.formulas.keys() - self.own]
 
     def causes(self, value: float, unit: str, tolerance: float, size: float = 1) -> list[Mistake]:
@@ -104,18 +110,27 @@ class Calculation:
         `value` is in `unit`, in which the calculation's result is `size` times as much.
         """
         fits: list[_Fit] = []
+        rivals: set[str] = set()  # the results, within a factor of 2, of the slips tried so far
         is_round = last_place(value, 1) > 0.01 * abs(value)  # a guess, which some rare slip may fit
         has_figures = tolerance and value != float(f"{value:.1g}")
+        rounding = last_place(value) if tolerance else 1e-9  # a stock size is exact
         for rank in range(RARE + (not is_round)):
-            close = _CLOSE[rank] * abs(value) * min(1, 100 * tolerance) + last_place(value)
-            for fit in self._candidates(rank, unit):
-                cost, results = fit.cost, [size * result for result in fit.results]
-                error = min((abs(value - result) for result in results), default=math.inf)
-                if has_figures and not cost and value in (float(f"{x:.2g}") for x in results):
-                    error = min(error, close)  # a usual slip is known by two figures
-                if error <= (close if cost else 2 * close):
-                    poorness = error / (close or 1) / (1 if cost else 2.1)
-                    fits.append(fit._replace(cost=cost + poorness))
+            close = _CLOSE[rank] * abs(value) * min(1, 100 * tolerance) + rounding
+            candidates = sorted(self._candidates(rank, unit), key=lambda fit: fit.cost)
+            for cost, group in groupby(candidates, lambda fit: fit.cost):
+                alike = [(fit, [size * result for result in fit.results]) for fit in group]
+                rivals |= {
+                    f"{x:.4g}" for _, xs in alike for x in xs[:1] if x and 0.5 < value / x < 2
+                }
+                for fit, results in alike:
+                    error = min((abs(value - result) for result in results), default=math.inf)
+                    if has_figures and not cost and value in (float(f"{x:.2g}") for x in results):
+                        error = min(error, close)  # a usual slip is known by two figures
+                    chance = len(rivals) * max(error, rounding) / abs(value or 1) / math.log(2)
+                    if error <= (close if cost else 2 * close) and chance < _LUCK[int(cost)]:
+                        poorness = error / (close or 1) / (1 if cost else 2.1)
+                        mistake = replace(fit.mistake, chance=chance)
+                        fits.append(fit._replace(cost=cost + poorness, mistake=mistake))
             # A unit left unconverted makes a term vanish, and so does many another slip.
             sure = [fit.cost for fit in fits if rank or fit.mistake not in _SWAMPING]
             # Among a few stock sizes nearly any slip fits, and says little.
@@ -127,6 +142,7 @@ class Calculation:
         """The problem's own mistakes come first. For a stock size, the last is rounding down."""
         best = min((fit.cost for fit in fits if fit.mistake not in _SWAMPING), default=0)
         fits = [fit for fit in fits if fit.cost <= best + _MARGIN or fit.cost < 1]
+        fits = [fit for fit in fits if is_continuous or fit.mistake != WRONG_G]  # too far-fetched
         # Many a garbled formula makes a term vanish. That it was left out is the plain account.
         if is_continuous and any(fit.mistake.kind == TERM_LEFT_OUT for fit in fits):
             fits = [fit for fit in fits if fit.mistake.kind in ("", TERM_LEFT_OUT)]
@@ -141,9 +157,8 @@ class Calculation:
                 kept.setdefault(fit.mistake.name, fit)
         return [fit.mistake for fit in kept.values()][:_MOST_CAUSES]
 
-    def datum_equal_to(self, value: float) -> str | None:
-        stated = self.right.stated.items()
-        return next((s for s, d in stated if (d.stated, d.unit) == (value, self.unit)), None)
+    def is_a_datum(self, value: float) -> bool:
+        return any((d.stated, d.unit) == (value, self.unit) for d in self.right.stated.values())
 
     def _candidates(self, rank: int, unit: str) -> Iterator[_Fit]:
         """Each slip of this rank: alone, and with the result's sign or unit wrong as well."""
@@ -151,7 +166,7 @@ class Calculation:
         endings = list(slips_in_result(unit, self.symbol or next(reversed(self.right.steps), "")))
         seconds = [slip for slip in endings if slip.rank == USUAL]
         singles = [
-            (slip, [slip.factor * x for x in right], seconds[:1] * (slip.mistake != SIGN))
+            (slip, [slip.factor * x for x in right], seconds[:1])
             for slip in endings
             if slip.rank == rank
         ]
@@ -160,7 +175,7 @@ class Calculation:
                 singles.append((slip, self.results(slip), seconds * (rank < RARE)))
         for slip, results, others in singles:
             yield _Fit(cost, slip.mistake, results, slip.formulas.keys())
-            for second in others:
+            for second in (other for other in others if other.mistake != slip.mistake):
                 both = _both(slip.mistake, second.mistake)
                 moved = [second.factor * x for x in results]
                 yield _Fit(cost + _SECOND_SLIP_COST, both, moved, slip.formulas.keys())

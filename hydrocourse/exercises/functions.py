@@ -175,6 +175,8 @@ def _takes_negative_root(function: Callable[..., Any], case: tuple[Any, ...]) ->
 def _shown(result: object) -> str:
     if isinstance(result, BaseException):
         return f"{type(result).__name__}: {result}"
+    if _array(result, "c").size:
+        return "a complex number"
     values = _array(result)
     if not 0 < len(values) <= 20:
         return reprlib.repr(result)

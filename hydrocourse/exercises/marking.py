@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from string import ascii_lowercase
 from typing import ClassVar, Literal
@@ -50,7 +50,8 @@ class Calculate:
         return self._calculation.results()[0]
 
     def steps(self) -> list[Step]:
-        return steps_of(self._calculation, self.ask, self.tolerance, self.passes)
+        shown = replace(self._calculation, seen=self._calculation.right.steps)
+        return steps_of(shown, self.ask, self.tolerance, self.passes)
 
     def passes(self, value: float) -> bool:
         return any(
@@ -83,10 +84,8 @@ class Calculate:
             causes = list(sized[0].check(f"{value} {self.unit}").causes)  # and not rounded up
         elif causes and not self.tolerance:
             opening += " Many slips lead to one stock size, and the steps will tell them apart."
-        elif all(c.kind for c in causes) and (datum := self._calculation.datum_equal_to(value)):
-            causes = [
-                Mistake(f"the given {datum} taken for the answer", "That is one of the data.")
-            ]
+        elif all(cause.kind for cause in causes) and self._calculation.is_a_datum(value):
+            causes = [Mistake("one of the data taken for the answer", "The question gives it.")]
         return wrong([f"{opening} {self._effect(value)}".strip()], causes, advice)
 
     def _stopped(self, answer: object) -> Step | None:
@@ -104,10 +103,11 @@ class Calculate:
     def _right_so_far(self, step: Step, others: Sequence[Mistake] = ()) -> Verdict:
         way = self._calculation.right
         about = way.steps[step.symbol].about
-        opening = f"**Right so far, but not the answer.** That is a step on the way: {about}."
+        opening = f"**Right so far, but not the answer.** That fits a step on the way: {about}."
         stopped = Mistake(f"stopping at {about}", "", "stopping at a value on the way")
         # The problem's own mistake would say the same again, and where several fit, any would.
         new = [cause for cause in others if len(others) == 1 and cause not in way.passed]
+        new = [cause for cause in new if cause.is_telling]
         also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in new]
         return Verdict(opening, *also, causes=[stopped, *others])
 
@@ -118,7 +118,7 @@ class Calculate:
     @cached_property
     def _on_the_way(self) -> list[Step]:
         """Steps of the marker's own, which hold none of the student's values."""
-        return self.steps()[:-1]
+        return steps_of(self._calculation, self.ask, self.tolerance, self.passes)[:-1]
 
     @property
     def _wanted(self) -> str:

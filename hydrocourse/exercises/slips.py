@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from hydrocourse.exercises.formula import Formula, in_symbols
+from hydrocourse.exercises.page import fig
 from hydrocourse.exercises.working import Datum, Mistake, Way, converted
 from hydrocourse.units import ft, psi
 
@@ -86,8 +87,8 @@ class Slip:
 Change = tuple[Formula, Mistake | str, str, int]  # the wrong formula, its name, kind and rank
 
 
-def slips_in(way: Way) -> Iterator[Slip]:
-    """Every single slip in a way that was worked rightly."""
+def slips_in(way: Way, seen: Container[str]) -> Iterator[Slip]:
+    """Every single slip in a way that was worked rightly. The student has `seen` some steps."""
     alike: dict[tuple[str, str], list[Slip]] = defaultdict(list)
     for symbol, datum in way.stated.items():
         for factor, mistake, rank in _misread(symbol, datum):  # wherever it is used
@@ -99,11 +100,13 @@ def slips_in(way: Way) -> Iterator[Slip]:
         earlier = list(way.values)[: list(way.values).index(symbol)]
         for wrong, name, kind, rank in _changes(step.formula, _Symbols(way, earlier)):
             if isinstance(name, str):
-                advice = (
-                    f"That would be {symbol} = {in_symbols(wrong)}, and it should be "
-                    f"{symbol} = {in_symbols(step.formula)}."
+                plain = all(
+                    way.is_known(word, seen) for word in re.findall(r"(?:[^\W²³]|′)+", name)
                 )
-                name = Mistake(f"{name}, in {step.about}", advice, kind)
+                forms = way.shown(wrong, seen), way.shown(step.formula, seen)
+                sides = (f"{symbol} = " * way.is_known(symbol, seen) + form for form in forms)
+                advice = "That would be {}, and it should be {}.".format(*sides) * all(forms)
+                name = Mistake(f"{name if plain else kind}, in {step.about}", advice, kind)
             yield (slip := Slip(name, rank, {symbol: wrong}))
             # A habit shows in every row of a table: in R_1, R_2 and R_3 alike.
             alike[_stem(symbol), _stem(f"{wrong}")].append(slip)
@@ -146,9 +149,10 @@ def _misread(symbol: str, datum: Datum | None) -> Iterator[tuple[float, Mistake,
     if datum and datum.unit != datum.wanted:
         size = converted(1, datum.wanted, datum.unit)
         advice = f"The formulas want {datum.wanted}, and 1 {datum.wanted} is {size:g} {datum.unit}."
-        left = Mistake(f"{symbol} left in {datum.unit}", advice, WRONG_UNIT)
+        stated = f"{fig(datum.stated, 6)} {datum.unit}"
+        left = Mistake(f"{stated} not converted", advice, WRONG_UNIT)
         yield size, _UNCONVERTED.get(datum.unit, left), USUAL
-        badly = replace(left, name=f"{symbol} converted from {datum.unit} by the wrong factor")
+        badly = replace(left, name=f"{stated} converted by the wrong factor")
         for factor in (1e-3, 1e3) if datum.unit == "GPa" else (10, 0.1, size**2):
             yield factor, badly, LIKELY if datum.unit == "GPa" else RARE
 
@@ -287,8 +291,8 @@ def _of_power(_: str, base: Formula, power: Formula) -> Iterator[Change]:
 def _of_function(function: str, first: Formula, *others: Formula) -> Iterator[Change]:
     if function == "sqrt":
         yield first, "the square root not taken", "a wrong power", LIKELY
-        yield ("**", first, 2.0), "a square for the square root", "a wrong power", RARE
-        yield ("**", first, 1 / 1.852), "the power 1/1.852 for a root", "a wrong power", RARE
+        yield ("**", first, 2.0), "squaring in place of the root", "a wrong power", RARE
+        yield ("**", first, 1 / 1.852), "the power 1/1.852 for the root", "a wrong power", RARE
     elif function == "abs":
         yield first, f"{in_symbols(first)} for |{in_symbols(first)}|", "a wrong sign", LIKELY
     elif function == "minus":

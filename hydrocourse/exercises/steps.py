@@ -8,7 +8,6 @@ import numpy as np
 
 from hydrocourse.errors import InputError
 from hydrocourse.exercises.diagnosis import Calculation, last_place
-from hydrocourse.exercises.formula import written
 from hydrocourse.exercises.page import fig
 from hydrocourse.exercises.typed import number_in, si_size
 from hydrocourse.exercises.verdict import Verdict, blank, unreadable, wrong
@@ -118,7 +117,11 @@ def steps_of(
     """The steps that a calculation declares, ending with its answer."""
     way, steps = calculation.right, list[Step]()
     for symbol, (about, unit, formula, allowed) in way.steps.items():
-        rule = f"The rule is {symbol} = {written(formula)}." if formula is not None else ""
+        rule = (
+            f"The rule is {symbol} = {way.shown(formula, way.steps)}."
+            if formula is not None
+            else ""
+        )
         wanted = f"{about[0].upper()}{about[1:]}, {symbol}", unit, way[symbol], symbol
         so_far = replace(calculation, symbol=symbol)
         allowed = _TOLERANCE if allowed is None else allowed

@@ -1,11 +1,12 @@
 """One way through a calculation: rightly, with a slip, or from the student's own values."""
 
 import math
-from collections.abc import Callable, Generator, Mapping
+import re
+from collections.abc import Callable, Container, Generator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from hydrocourse.exercises.formula import Formula, parsed, worked, written
+from hydrocourse.exercises.formula import Formula, in_symbols, parsed, worked, written
 from hydrocourse.exercises.page import Block, Lines, fig
 from hydrocourse.exercises.typed import kind_of, si_size
 from hydrocourse.physics import GRAVITY
@@ -14,15 +15,27 @@ Value = TypeVar("Value")
 Working = Generator[Block, None, float]  # yields the lines of a solution and returns its answer
 ANSWER = ""  # the symbol under which a way keeps what its calculation returns
 _SI = {"length or head": "m", "flow": "m³/s", "pressure": "Pa", "power": "W", "time": "s"}
+# The symbols that mean one thing in every lesson, perhaps with the name of a pipe or a junction.
+_NOTATION = re.compile(
+    r"([ADLQRVHhqz]|Σ?h′|Σ[Qh]|Δ[QHV])(_[0-9]|_[A-Z]{1,2})?|[fgpπρνεαηC]|Re|ΣK|H_p|A_s|K_w"
+)
 
 
 @dataclass(frozen=True)
 class Mistake:
-    """`kind` groups the mistakes that are one habit, where the name is particular to a formula."""
+    """`kind` groups the mistakes that are one habit, where the name is particular to a formula.
+
+    As a cause of some number, it has the `chance` that a slip as likely would fit as well by luck.
+    """
 
     name: str
     advice: str
     kind: str = ""
+    chance: float = field(default=0.0, compare=False)
+
+    @property
+    def is_telling(self) -> bool:
+        return self.chance < 0.05
 
 
 class Datum(NamedTuple):
@@ -112,6 +125,22 @@ class Way:
         """The last step's value in the unit of the question, for `work` to return."""
         symbol, last = next(reversed(self.steps.items()))
         return converted(self[symbol], last.unit, self.unit)
+
+    def is_known(self, symbol: str, seen: Container[str]) -> bool:
+        """Whether a student knows a symbol: from the course, or from the steps they have `seen`."""
+        return symbol not in self.values or symbol in seen or bool(_NOTATION.fullmatch(symbol))
+
+    def shown(self, formula: Formula, seen: Container[str]) -> str:
+        """A formula, with values for the data that have no known symbol. "" if a step has none."""
+
+        def known(part: Formula) -> Formula:
+            if isinstance(part, tuple):
+                return part[0], *map(known, part[1:])
+            if isinstance(part, float) or self.is_known(part, seen):
+                return part
+            return self[part] if part in self.stated else "?"
+
+        return "" if "?" in (text := in_symbols(known(formula))) else text
 
     def _keep(self, symbol: str, value: float, quantity: Quantity) -> None:
         if symbol in self.values:

@@ -1,6 +1,8 @@
 """The values on the way, and the causes that are found from a calculation's own formulas."""
 
 import math
+import random
+import re
 
 import pytest
 
@@ -84,7 +86,7 @@ def test_two_slips_are_each_located_and_named():
     assert "radius" in area.check(a).mistake
     unsquared = g["L"] * a * (g["Q"] / a) ** 2 / (9.81 * g["rise"])
     assert "follows from your value of A" in repr(tank.check(unsquared / g["rise"]))
-    assert "power left off y²" in tank.check(unsquared).mistake
+    assert "a wrong power, in the area of the tank" in tank.check(unsquared).mistake
     assert diameter.check(math.sqrt(4 * unsquared / math.pi))
     assert not diameter.right
 
@@ -109,7 +111,7 @@ def test_a_slip_that_no_exercise_lists_is_found_in_a_shared_formula(slip, factor
     problem = hc.exercise("three-reservoir-flow")
     verdict = problem.check(three_figures(factor * flow_in_pipe_2(problem.given, **slip)))
     assert words in verdict.mistake
-    assert "Could the cause be" in repr(verdict)
+    assert re.search("Could the cause be|that may be chance", repr(verdict))
 
 
 def test_a_pressure_given_for_a_head_is_asked_about_not_told_that_g_was_left_out():
@@ -130,6 +132,40 @@ def test_the_exact_diameter_is_right_so_far(unit):
     exact = (8 * g["f"] * g["L"] * (g["Q"] / 1000) ** 2 / (math.pi**2 * 9.81 * g["fall"])) ** 0.2
     verdict = problem.check(f"{1000 * exact:.0f}{unit}")
     assert (verdict.ok, repr(verdict)[:12]) == (False, "Right so far")
+
+
+def numerical():
+    asked = [one for one in map(Question, questions()) if one.kind != "choose"]
+    return [*(hc.exercise(name, 5) for name in NUMERICAL), *asked]
+
+
+def test_a_generated_cause_shows_only_symbols_of_the_course_or_of_the_steps_on_the_card():
+    course = r"(Σ?[QhK]|Σ?h′|Δ[QHV]|[ACDHLRVfgpqzπρνεαη]|Re)(_[0-9A-Z][A-Z]?)?|H_p|A_s|K_w"
+    for problem in numerical():
+        way, on_the_card = problem.question._calculation.right, problem.steps[-1]._calculation
+        private = {symbol for symbol in way.values if not re.fullmatch(course, symbol)}
+        for calculation, seen in (problem.question._calculation, ()), (on_the_card, way.steps):
+            texts = [f"{m.name} {m.advice}" for s in calculation._slips if (m := s.mistake).kind]
+            text = " ".join([*texts, *(step._rule for step in problem.steps if seen)])
+            for step in way.steps.values():  # these are the problem's own words
+                text = text.replace(f"in {step.about}", "")
+            words = set(re.findall(r"(?:[^\W²³]|′)+", re.sub(r"\ba (?=[a-z]{4})|\S*/s", "", text)))
+            assert not words & private - set(seen) - {"a", "m", "s"}, problem.name
+
+
+def test_a_datum_with_no_known_symbol_is_shown_by_its_value():
+    problem = hc.exercise("pump-duty-point", 1)  # Hp = 40 − 1300 Q², and the lift is 17 m
+    assert "Q = √((H_0 − 17) / (1300 + R))" in repr(problem.steps[-1].check(1.234))
+
+
+def test_a_wrong_number_picked_at_random_is_seldom_given_a_cause_and_less_often_asked_about_one():
+    rng, verdicts = random.Random(0), []
+    for problem in numerical():
+        factors = (rng.uniform(1.1, 3) ** rng.choice([-1, 1]) for _ in range(5))
+        verdicts += [problem.check(three_figures(problem.steps[-1].value * k)) for k in factors]
+    named = [repr(verdict) for verdict in verdicts if verdict.causes]
+    assert len(named) < 0.1 * len(verdicts)
+    assert 0 < sum("that may be chance" in reply for reply in named) < len(named)
 
 
 @pytest.mark.parametrize("name", questions())
