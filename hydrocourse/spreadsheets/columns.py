@@ -78,6 +78,9 @@ CHOICES = {
         "closed": {"yes": f"{_YES}, closed, shut", "no": f"{_NO}, open"},
     },
 }
+# What a yes or a no in one of these columns says of a link.
+ANSWERS = {("open", "yes"): "open", ("open", "no"): "closed", ("check valve", "yes"): "check valve"}
+ANSWERS |= {("closed", "yes"): "closed", ("closed", "no"): "open"}
 TEXT = (*NAMES, "setting", *CHOICES["pipes"])
 
 _ANY_NAME = {"name???": "no, number", "name?": "id, label"}
@@ -186,6 +189,8 @@ def meaning_of(heading: Heading, role: str) -> str | None:
             return None
         if words == "id" and is_length:
             return "diameter"
+        if words == "cv":  # or a valve's flow coefficient, if its cells are not yes and no
+            return "check valve?"
     return _SYNONYMS[role](heading) or _longer(heading, role)
 
 

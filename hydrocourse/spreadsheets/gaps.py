@@ -9,9 +9,10 @@ from hydrocourse.errors import InputError, listed
 from hydrocourse.files.headed_table import BLANKS, Row
 from hydrocourse.files.headings import Heading, key, sizes, unit_named
 from hydrocourse.files.numerals import split_unit
-from hydrocourse.spreadsheets.columns import CHOICES, choice_of, loosely, words_of
+from hydrocourse.spreadsheets.columns import loosely, words_of
 from hydrocourse.spreadsheets.network_table import NetworkTable, roughly
 from hydrocourse.spreadsheets.node_rows import is_reservoir
+from hydrocourse.spreadsheets.pipe_rows import states
 
 PUMP = re.compile(r"pump|booster|^power")
 _RECORD = re.compile(
@@ -84,8 +85,8 @@ class Gaps:
         self.levels = {loosely(row.cell("name")): roughly(row.cell("level")) for row in levelled}
         dry = (row for row in fixed if not any(map(row.has, ("head", "level", "depth"))))
         self.dry = {loosely(row.cell("name")): row for row in dry}
-        self.shut = _names(row for row in links if _says(row, "closed"))
-        self.one_way = _names(row for row in links if _says(row, "check valve"))
+        self.shut = _names(row for row in links if "closed" in states(row))
+        self.one_way = _names(row for row in links if "check valve" in states(row))
         self.unpumped = _names(row for row in links if not row.has("pump head")).keys() - pumps
         self.no_fittings = not any(row.has("minor loss") for row in links)
         self.valves = {t.sheet.label for t in tables["pipes"] if t.kind == "valve"}
@@ -167,13 +168,6 @@ class Gaps:
 
 def _names(rows: Iterable[Row]) -> dict[str, str]:
     return {loosely(row.cell("name")): row.cell("name") for row in rows}
-
-
-def _says(row: Row, state: str) -> bool:
-    """Whether the columns that were read make a link "closed", or a "check valve"."""
-    said = {c: choice_of(row.cell(c), "pipes", c) for c in CHOICES["pipes"] if row.has(c)}
-    is_not_open = state == "closed" and said.get("open") == "no"
-    return state in said.values() or said.get(state) == "yes" or is_not_open
 
 
 def _is_switch(column: Column) -> bool:

@@ -16,7 +16,7 @@ from hydrocourse.network.elements import Link, Pipe, Pump, Valve, pump_curve
 from hydrocourse.network.unlikely_values import UNLIKELY, unlikely_sizes
 from hydrocourse.physics.laws import DarcyWeisbach
 from hydrocourse.physics.pumps import Curve, PumpCurve, PumpTable
-from hydrocourse.spreadsheets.columns import loosely
+from hydrocourse.spreadsheets.columns import ANSWERS, CHOICES, choice_of, loosely
 from hydrocourse.spreadsheets.network_table import (
     WALL_COLUMNS,
     NetworkTable,
@@ -128,19 +128,21 @@ def _doubt_sizes(net: Network, rows: dict[str, Row]) -> None:
         warn(f"{row.table.where(row.line, column)}: {row.cell(column)}{unit} {_ADVICE[quantity]}")
 
 
+def states(row: Row) -> set[str]:
+    """All that a link's row says it is, such as "valve", "closed" or "check valve"."""
+    said = [(c, choice_of(row.cell(c), "pipes", c)) for c in CHOICES["pipes"] if row.has(c)]
+    return {ANSWERS.get((column, choice), choice) for column, choice in said if choice}
+
+
 def _flags(table: NetworkTable, row: Row) -> tuple[bool, bool]:
     """Whether a link is closed, and whether it has a check valve."""
-    status, kind = table.choice(row, "status"), table.choice(row, "type")
-    closed = {status == "closed"} if status in ("open", "closed") else set()
-    for column, shut in ("open", "no"), ("closed", "yes"):
-        if answer := table.choice(row, column):
-            closed.add(answer == shut)
-    if len(closed) > 1:
+    for column in CHOICES["pipes"]:
+        table.choice(row, column)  # refuses a word that it does not know
+    if {"open", "closed"} <= (said := states(row)):
         raise row.error("one column says that it is open, and another closed. Make them agree.")
-    if not closed and table.ticks_open_links:
+    if table.ticks_open_links and not said & {"open", "closed"}:
         raise row.error("the cell is empty. Write yes or no.", "open")
-    one_way = "check valve" in (status, kind) or table.choice(row, "check valve") == "yes"
-    return any(closed), one_way
+    return "closed" in said, "check valve" in said
 
 
 def _link(

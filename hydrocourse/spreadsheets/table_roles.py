@@ -221,13 +221,10 @@ def _choose(role: str, supplied: Supplied) -> None:
 
 def tables_in(folder: Path) -> list[Path]:
     """The files of a folder that are named for a table, as nodes.csv is: the best for each."""
-    best: dict[str, list[Path]] = {}
-    ranks: dict[str, tuple[bool, bool]] = {}
-    files = [file for file in _files(folder) if file.suffix.lower() in _TABLE_FILES]
-    for file in sorted(files, key=_rank):
-        if (title := _file_title(file)) and ranks.setdefault(title, _rank(file)) == _rank(file):
-            best.setdefault(title, []).append(file)
-    return [file for rivals in best.values() for file in rivals]
+    files = [f for f in _files(folder) if f.suffix.lower() in _TABLE_FILES and _file_title(f)]
+    files.sort(key=_rank)
+    best = {_file_title(file): _rank(file) for file in reversed(files)}
+    return [file for file in files if _rank(file) == best[_file_title(file)]]
 
 
 def _rank(file: Path) -> tuple[bool, bool]:

@@ -250,3 +250,10 @@ def test_a_loop_with_known_inflows_needs_no_reservoir():
     nodes = "Node,Inflow (L/s),Demand (L/s)\nA,30,\nB,,30\n"
     net = hc.read_tables(nodes, "Pipe,From,To,R (s2/m5)\n1,A,B,100\n2,A,B,400\n")
     assert list(hc.hardy_cross(net).flows) == pytest.approx([0.02, 0.01], abs=1e-5)
+
+
+def test_cv_heads_check_valves_unless_its_cells_are_flow_coefficients():
+    net = hc.read_tables(CRAG[0], with_column(CRAG[1], "CV", "no", "", "yes"))
+    assert [pipe.check_valve for pipe in net.pipes.values()] == [False, False, True]
+    with pytest.raises(hc.InputError, match="'Cv' was not used"):
+        hc.read_tables(CRAG[0], with_column(CRAG[1], "Cv", "", "", 250))
