@@ -7,7 +7,7 @@ from pathlib import Path
 from hydrocourse.checker.check import check_table
 from hydrocourse.checker.pipework import TITLES
 from hydrocourse.checker.report import TableCheck
-from hydrocourse.commands.inputs import add_method, add_spelling, read_network
+from hydrocourse.commands.inputs import add_method, add_spelling, as_options, read_network
 from hydrocourse.errors import InputError
 from hydrocourse.network import Network
 from hydrocourse.spreadsheets.examples import example, examples
@@ -42,10 +42,12 @@ def run(args: argparse.Namespace) -> int:
         except InputError as error:
             result, verdict, detail = None, "unread", str(error)
         verdicts[verdict] += 1
-        line = f"{verdict:6}  {file}: {detail}"
+        line = f"{verdict:6}  {file}: {as_options(detail)}"
         print("".join(c if c.isprintable() else " " for c in line), flush=True)
         if args.full and result is not None:
             print(f"\n{result}\n")
+    if net is None:
+        print("\nWith no --network, each table's own data, such as R, were taken on trust.")
     if len(files) > 1:
         print(f"\n{len(files)} files: {', '.join(f'{n} {name}' for name, n in verdicts.items())}.")
     return 2 if verdicts["unread"] else int(verdicts["right"] < len(files))

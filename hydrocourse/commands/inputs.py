@@ -31,6 +31,11 @@ def add_spelling(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", metavar="NAME", help="the files' code page, such as cp1251")
 
 
+def as_options(message: str) -> str:
+    """A message with its remedies as options, not as Python's keywords."""
+    return re.sub(r"\b(decimal|encoding|sheet)=", r"--\1 ", message)
+
+
 def read_network(
     files: list[str], decimal: str | None = None, encoding: str | None = None
 ) -> Network:
@@ -41,7 +46,7 @@ def read_network(
 
 def is_inp(file: str) -> bool:
     """By its name or its headings, since mail and Notepad add .txt to a name."""
-    if (path := Path(file)).suffix.lower() == ".inp":
+    if (path := Path(file)).suffix.lower() in (".inp", ".net"):  # read_inp explains a .net
         return True
     try:
         if not path.is_file():  # a pipe can be read only once

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from hydrocourse.commands.inputs import add_method, add_spelling, is_inp, read_network
+from hydrocourse.commands.inputs import add_method, add_spelling, as_options, is_inp, read_network
 from hydrocourse.epanet.inp_line import hours
 from hydrocourse.errors import InputError, listed
 from hydrocourse.files.output import check_writable
@@ -28,22 +28,13 @@ from hydrocourse.spreadsheets.results import write_results
 from hydrocourse.spreadsheets.table_roles import tables_in
 from hydrocourse.units import hour
 
-METHODS: dict[str, Callable[[Network], Solution]] = {
-    "solve": solve,
-    "trial-and-error": trial_and_error,
-    "rhrm": rhrm,
-    "nodal": nodal,
-    "branched": branched,
-    "hardy-cross": hardy_cross,
-    "hardy-cross-heads": hardy_cross_heads,
-    "newton-loops": newton_loops,
-    "newton-heads": newton_heads,
-    "linear-theory": linear_theory,
-}
+_FUNCTIONS: list[Callable[[Network], Solution]] = [solve, trial_and_error, rhrm, nodal, branched]
+_FUNCTIONS += [hardy_cross, hardy_cross_heads, newton_loops, newton_heads, linear_theory]
+METHODS = {function.__name__.replace("_", "-"): function for function in _FUNCTIONS}
 _OPTIONS = {
     "hc.simulate": "--day",
     "duration=24 * hour": "--duration 24",
-    "encoding=": "--encoding ",
+    "give overwrite=True": "add --overwrite",
 }
 _MOST_TABLES = 4
 
@@ -80,12 +71,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _as_typed_here(message: str) -> str:
-    """A message with its remedies as options, not as Python."""
+    """A message with the functions that it names as options too."""
     for name, function in METHODS.items():
         message = re.sub(rf"\bhc\.{function.__name__}\b(?!\()", f"--method {name}", message)
     for python, option in _OPTIONS.items():
         message = message.replace(python, option)
-    return re.sub(r'decimal=("[.,]")', r"--decimal \1", message)
+    return as_options(message)
 
 
 def _solve(args: argparse.Namespace) -> int:
@@ -120,8 +111,6 @@ def _check_files(args: argparse.Namespace) -> None:
             f"{listed(args.files)} are more than one network. Give one .inp file, one workbook, "
             "or the tables of nodes, pipes, settings and pumps."
         )
-    if any(Path(file).suffix.lower() == ".net" for file in args.files):
-        raise InputError("A .net file is EPANET's own. In EPANET, use File > Export > Network.")
     if not args.out:
         return
     file_format(args.out)
@@ -130,5 +119,4 @@ def _check_files(args: argparse.Namespace) -> None:
         inputs += [f for folder in inputs if folder.is_dir() for f in tables_in(folder)]
         if any(file.exists() and out.samefile(file) for file in inputs):
             raise InputError(f"{out} is one of the files to be read. Choose another for --out.")
-        if not args.overwrite:
-            raise InputError(f"{out} exists already. Choose another name, or add --overwrite.")
+    check_writable(out, args.overwrite)

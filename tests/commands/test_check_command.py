@@ -1,5 +1,7 @@
 """`hydrocourse check`, on a small pile of homework."""
 
+import pandas as pd
+
 import hydrocourse as hc
 from hydrocourse.cli import main
 
@@ -30,3 +32,20 @@ def test_the_network_may_be_an_epanet_file_that_mail_renamed(tmp_path, capsys):
     hc.write_inp(hc.example("three-reservoirs"), net := tmp_path / "net.inp.txt")
     assert main(["check", str(tmp_path / "a.csv"), "--network", str(net)]) == 0
     assert capsys.readouterr().out.startswith("right")
+
+
+def test_a_verdict_with_no_network_says_what_was_trusted(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text(RIGHT, encoding="utf-8")
+    assert main(["check", str(tmp_path)]) == 0
+    assert "taken on trust" in capsys.readouterr().out
+
+
+def test_a_remedy_is_given_as_an_option(tmp_path, capsys):
+    table = hc.trial_and_error(hc.example("three-reservoirs"), [80, 90, 88]).trials
+    with pd.ExcelWriter(book := tmp_path / "two.xlsx") as writer:
+        table.to_excel(writer, sheet_name="First")
+        hc.nodal(hc.example("three-reservoirs")).trials.to_excel(writer, sheet_name="Second")
+    arguments = ["check", str(book), "--network", "three-reservoirs"]
+    assert main(arguments) == 2
+    assert "--sheet 'First'" in capsys.readouterr().out
+    assert main([*arguments, "--sheet", "First"]) == 0

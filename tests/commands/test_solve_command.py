@@ -60,7 +60,8 @@ def test_out_saves_and_replaces_only_when_asked(capsys):
         ([".", "--encoding", "klingon"], "no encoding"),
     ],
 )
-def test_bad_input_gets_one_line(arguments, message, capsys):
+def test_bad_input_gets_one_line(arguments, message, tmp_path, capsys):
+    (tmp_path / "a.net").write_bytes(b"\x06\x09<EPANET2>\x04")
     assert main(["solve", *arguments]) == 2
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
