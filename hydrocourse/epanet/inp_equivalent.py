@@ -13,6 +13,7 @@ from hydrocourse.errors import InputError, listed
 from hydrocourse.network import Network
 from hydrocourse.network.datum import require_pressures
 from hydrocourse.network.elements import Junction, Link, Node, Pipe, Pump, Valve, pump_curve
+from hydrocourse.network.model import require_network
 from hydrocourse.network.time_zero import as_given
 from hydrocourse.physics.laws import DarcyWeisbach, HazenWilliams, Law, minor_resistance
 from hydrocourse.physics.pumps import ConstantPower, PumpPolynomial
@@ -31,8 +32,7 @@ class Equivalent:
     """
 
     def __init__(self, net: Network) -> None:
-        if not isinstance(net, Network):
-            raise InputError(f"Expected a Network, not {type(net).__name__}.")
+        require_network(net, "write_inp")
         net.check()
         require_pressures(net, "EPANET")
         self.net, self.source, self.dialect = net, source_of(net), _dialect(net)

@@ -12,7 +12,6 @@ FilePath = str | os.PathLike[str]
 
 MEGABYTE = 1_000_000
 SIZE_LIMIT = 100 * MEGABYTE
-_PIECE = 65_536
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -40,12 +39,10 @@ def read_bytes(path: FilePath, *, limit: int = SIZE_LIMIT) -> bytes:
         if file.is_dir():
             raise InputError(f"{file} is a folder. Name a file in it.")
         if file.stat().st_size <= limit:
-            data = bytearray()
-            with file.open("rb") as stream:  # in pieces, because a pipe states no size
-                while len(data) <= limit and (piece := stream.read(_PIECE)):
-                    data += piece
+            with file.open("rb") as stream:
+                data = stream.read(-1 if file.is_file() else limit + 1)  # a pipe states no size
             if len(data) <= limit:
-                return bytes(data)
+                return data
     except FileNotFoundError:
         where = "" if file.is_absolute() else f" in {Path.cwd()}"
         raise InputError(f"There is no file {file}{where}. Check its name and folder.") from None
