@@ -76,7 +76,7 @@ if __name__ == "__main__":
     counts = dict.fromkeys(["refused", "read", "run", "faults"], 0)
     with tempfile.TemporaryDirectory() as folder:
         while time.process_time() < seconds:
-            signal.setitimer(signal.ITIMER_PROF, 10)
+            signal.setitimer(signal.ITIMER_PROF, 60)  # a tiny tank may switch 7,200 times
             try:
                 counts[outcome(seed, Path(folder))] += 1
             except Exception:
