@@ -2,7 +2,6 @@
 name: hydrocourse
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.13
   - ipywidgets>=7.7.1
