@@ -109,17 +109,17 @@ def test_with_no_vessel_the_water_boils_as_the_wave_arrives():
 
 
 def test_a_tank_drained_by_a_weak_pump_is_told_the_pumps_flow():
-    # With the tank dry, 80 − 20 (Q/0.03)² = 60 + 9.97 (Q/0.03)^1.852 gives 24.4 L/s.
+    # 80 − 20 (Q/0.03)² = 60 + y + 9.97 (Q/0.03)^1.852 gives 22.1 L/s at y = 3.5 m, and 24.4 dry.
     advice = finding(check(pump_head=60), "Fire: depth").advice
-    assert float(advice.split("at most ")[1].split()[0]) == pytest.approx(24.4, abs=0.3)
+    assert 22.1 < float(advice.split("averages ")[1].split()[0]) < 24.0
 
 
 def test_what_could_not_be_tried_is_not_passed():
     town = next(town for town in TOWNS if town.floor == 70)
-    trials = marker.try_out(town, spec.good_design(town) | {"pump_head": 50})
-    assert trials.failure is None
-    assert not any(one.ok for one in trials.findings)
-    assert sum(math.isnan(one.value) for one in trials.findings) == 4
+    outcome = marker.try_out(town, spec.good_design(town) | {"pump_head": 50})
+    assert outcome.failure is None
+    assert not any(one.ok for one in outcome.findings)
+    assert sum(math.isnan(one.value) for one in outcome.findings) == 4
 
 
 @pytest.mark.parametrize(

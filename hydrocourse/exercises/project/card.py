@@ -64,7 +64,7 @@ class Project:
         return result
 
     def power_failure(self, **sizes: float) -> Transient | None:
-        """That trial alone, unmarked. None if the pump lifts nothing."""
+        """That test alone, unmarked. None if the pump lifts nothing."""
         return run_failure(self.town, _design(sizes))
 
     def good_design(self) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""A design's three trials: the day, the fire and the power failure. None of them draws."""
+"""A design's three tests: the day, the fire and the power failure. None of them draws."""
 
 import math
 import warnings
@@ -18,7 +18,7 @@ from hydrocourse.transient.devices import AirVessel
 from hydrocourse.transient.events import PumpTrip
 from hydrocourse.transient.result import Transient
 from hydrocourse.transient.water_hammer import water_hammer
-from hydrocourse.units import lps, mm
+from hydrocourse.units import hour, lps, mm
 
 REACHES = 20
 DRY = 1e-3  # m
@@ -27,7 +27,7 @@ _SLACK = 0.005  # m: a value that prints as its limit meets it
 
 
 class Finding(NamedTuple):
-    """The worst `value` (m) that a trial gave, against a `limit`: a least, or a `most`."""
+    """The worst `value` (m) that a test gave, against a `limit`: a least, or a `most`."""
 
     name: str
     value: float
@@ -58,19 +58,21 @@ def costs(town: Town, design: Design, day: Day) -> dict[str, float]:
 
 def _pump_advice(day: Day, fault: str) -> str:
     """With the flow, since a pump of too low a head gives far less than its rating."""
+    hours, volume = day.pump_table.iloc[0, :2]
+    flow = volume / max(hours * hour, 1)
     return (
-        f"The pump gives at most {day.flows['Pump'].max() / lps:z.1f} L/s, and {fault}. "
+        f"While it runs the pump averages {flow / lps:z.1f} L/s, and {fault}. "
         "Raise its rated flow or head, or widen the rising main."
     )
 
 
-def reserve(trial: str, day: Day) -> Finding:
+def reserve(test: str, day: Day) -> Finding:
     levels = day.step_levels["Tank"]
     advice = _pump_advice(day, "the tank cannot make up the rest") + " Or enlarge the tank."
     if levels.min() < DRY:
         advice = f"The tank runs dry. {advice}"
     when = clock(levels.index[levels < levels.min() + _TIE][0])
-    return Finding(f"{trial}: depth", levels.min(), spec.RESERVE, "the tank", when, advice)
+    return Finding(f"{test}: depth", levels.min(), spec.RESERVE, "the tank", when, advice)
 
 
 def recovery(day: Day) -> Finding:
@@ -79,9 +81,9 @@ def recovery(day: Day) -> Finding:
     return Finding("Day: refilling", level, spec.RESTART, "the tank", "06:00 next day", advice)
 
 
-def pressure(trial: str, day: Day, town: Town, limit: float) -> Finding:
-    """The mains are on trial only while the tank has water."""
-    name, levels, served = f"{trial}: pressure", day.step_levels["Tank"], list(spec.SHARES)
+def pressure(test: str, day: Day, town: Town, limit: float) -> Finding:
+    """The mains are tested only while the tank has water."""
+    name, levels, served = f"{test}: pressure", day.step_levels["Tank"], list(spec.SHARES)
     wet = ~(day.times >= levels.index[levels < DRY].min())
     heads = day.heads.loc[wet, served] - pd.Series(town.ground)[served]
     place = str(heads.min().idxmin())
@@ -138,7 +140,7 @@ def surge(run: Transient | None, town: Town, *, most: bool) -> Finding:
     return Finding(name, value, limit, place, f"{time:.1f} s", advice, most)
 
 
-class Trials(NamedTuple):
+class Outcome(NamedTuple):
     """What the marker ran, what it found, and the design's `costs` by item."""
 
     day: Day
@@ -148,7 +150,7 @@ class Trials(NamedTuple):
     costs: dict[str, float]
 
 
-def try_out(town: Town, design: Design) -> Trials:
+def try_out(town: Town, design: Design) -> Outcome:
     day, fire = run_day(town, design), run_day(town, design, fire=True)
     failure = run_failure(town, design)
     findings = [
@@ -156,4 +158,4 @@ def try_out(town: Town, design: Design) -> Trials:
         *(reserve("Fire", fire), pressure("Fire", fire, town, spec.FIRE_HEAD)),
         *(surge(failure, town, most=False), surge(failure, town, most=True)),
     ]
-    return Trials(day, fire, failure, findings, costs(town, design, day))
+    return Outcome(day, fire, failure, findings, costs(town, design, day))

@@ -84,7 +84,7 @@ class Assessment(Verdict):
             )
             for one in self._findings
         ]
-        headings = "Trial", "Limit (m)", "Worst (m)", "Where", "When", "Result"
+        headings = "Test", "Limit (m)", "Worst (m)", "Where", "When", "Result"
         return Columns(dict(zip(headings, zip(*rows, strict=True), strict=True)))
 
     def _remedies(self) -> Iterator[Block]:

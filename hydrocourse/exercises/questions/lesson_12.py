@@ -6,6 +6,7 @@ from hydrocourse.exercises.problems.common import GAUGE
 _WHOLE_DEPTH = Mistake(
     "the whole depth taken as usable", "Only the water between 3.5 m and 0.5 m may be drawn."
 )
+_NO_RESERVE = Mistake("the reserve left out", "The lowest 0.5 m must stay in the tank.")
 _NO_FIRE = Mistake("the fire left out", "It comes when the tank is already at its lowest.")
 _NO_TRUNK = Mistake("the trunk's loss left out", "The water reaches A with that much less head.")
 _NO_PRESSURE = Mistake("B's pressure left out", "B needs a head 10 m above its ground.")
@@ -18,7 +19,7 @@ def _tank_with_a_fire(way: Way) -> Working:
     way.given(y_full=(4, "m"), y_start=(3.5, "m"), y_least=(0.5, "m"))
     yield way.step("W_fire = q * t", "m³", "the water for the fire")
     yield way.step("W_drawn = W_day + W_fire", "m³", "the volume drawn", {_NO_FIRE: "W_day"})
-    slips = {_WHOLE_DEPTH: "y_full"}
+    slips = {_WHOLE_DEPTH: "y_full", _NO_RESERVE: "y_start"}
     yield way.step("y = y_start - y_least", "m", "the depth that may be drawn", slips)
     yield way.step("W = W_drawn * y_full / y", "m³", "the tank's volume")
     yield "The next size in stock is 500 m³."
