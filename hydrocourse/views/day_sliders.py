@@ -106,7 +106,7 @@ def explore_tank(net: Network, tank: str, pump: str) -> Explorer:
         stops.set_ydata([stop] * 2)
         curve.set_data([], [])
         running.set_verts([])
-        if start >= stop:
+        if start > stop - 1e-6:  # a browser gives equal levels with round-off
             return "The pump must start at a lower level than it stops."
         trial = net.with_node(tank, diameter=diameter * size)
         trial.schedule.switches = (

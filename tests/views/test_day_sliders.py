@@ -27,8 +27,9 @@ def test_the_tank_counts_its_starts_and_leaves_the_network_alone():
     assert slider.caption.startswith("Starts: 10.")  # every 2:13
     assert "falls to 4.0 m" in slider.caption
     assert net.schedule.switches == before
-    slider.move(stop=3)
-    assert "must start at a lower level" in slider.caption
+    for stop in 3, 4 + 1e-12:
+        slider.move(stop=stop)
+        assert "must start at a lower level" in slider.caption
 
 
 def test_the_tank_works_in_feet():
