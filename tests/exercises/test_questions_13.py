@@ -7,10 +7,10 @@ import hydrocourse as hc
 PUMP = hc.PumpCurve(50, 2000)
 
 
-def litres(*pumps, speed=1.0):
+def litres(*pumps, speed=1.0, lift=30):
     net = hc.Network()
     net.add_reservoir("A", 0)
-    net.add_reservoir("B", 30)
+    net.add_reservoir("B", lift)
     for junction in {end for _, end in pumps}:
         net.add_junction(junction)
     for number, (start, end) in enumerate(pumps):
@@ -20,7 +20,7 @@ def litres(*pumps, speed=1.0):
 
 
 def test_the_answers_are_the_solvers():
-    assert hc.question("two-in-series").check(litres("AM", "MJ"))
+    assert hc.question("two-in-series").check(litres("AM", "MJ", lift=40))
     assert hc.question("four-fifths-speed").check(litres("AJ", speed=0.8))
 
 

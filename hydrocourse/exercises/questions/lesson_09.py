@@ -82,9 +82,9 @@ QUESTIONS = {
                 "Its steady friction is already large, and the layers have time to even out "
                 "between fronts.",
             ),
-            "A tunnel swinging against a tank with an orifice.": (
+            "A long main whose valve is shut over several minutes.": (
                 "taking any changing flow to be far from steady",
-                "A swing of minutes has no sharp fronts, and the orifice does most of the damping.",
+                "So slow a change has no sharp fronts, and the layers stay as in steady flow.",
             ),
         },
     ),

@@ -7,7 +7,7 @@ _IN_PROPORTION = Mistake("the flow taken to follow the speed", "That holds only 
 
 
 def _in_series(way: Way) -> Working:
-    way.given(H_0=(50, "m"), c=2000, lift=(30, "m"), R=5164)
+    way.given(H_0=(50, "m"), c=2000, lift=(40, "m"), R=5164)
     yield way.step("H_pair = 2 * H_0", "m", "the pair's shut-off head")
     yield way.step("c_pair = 2 * c", "s²/m⁵", "the pair's coefficient", {_ONE_FALL: "c"})
     yield way.step("Q = sqrt((H_pair - lift) / (c_pair + R))", "m³/s", "the flow")
@@ -22,7 +22,6 @@ def _slower(way: Way) -> Working:
     return way.result
 
 
-_MAIN = "H_p = 50 − 2000 Q², the lift is 30 m and R = 5164 s²/m⁵."
 QUESTIONS = {
     "second-pump": choice(
         "One pump gives 52.8 L/s in this main. What does a second, like it, do for the flow?",
@@ -42,10 +41,16 @@ QUESTIONS = {
         },
     ),
     "two-in-series": Calculate(
-        f"Each pump gives {_MAIN} What is the flow with two in series?", "L/s", _in_series
+        "Each pump gives H_p = 50 − 2000 Q², and R = 5164 s²/m⁵. If the lift were 40 m, what would "
+        "be the flow with two in series?",
+        "L/s",
+        _in_series,
     ),
     "four-fifths-speed": Calculate(
-        f"At full speed {_MAIN} What is the flow from one pump at 80 % speed?", "L/s", _slower
+        "At full speed H_p = 50 − 2000 Q², the lift is 30 m and R = 5164 s²/m⁵. What is the flow "
+        "from one pump at 80 % speed?",
+        "L/s",
+        _slower,
     ),
     "cure-for-cavitation": choice(
         "A pump cavitates. Which change raises the NPSH available?",
