@@ -27,7 +27,8 @@ FILLING_ONLY = Mistake(
     "the cycle taken for the filling alone", "From start to start the band fills and then drains."
 )
 NO_DRAW_OFF = Mistake(
-    "the band filled at the pump's whole flow", "The town draws meanwhile. Use T = W/(Q − q) + W/q."
+    "the band filled at the pump's whole flow",
+    "The town draws meanwhile, so it fills at Q − q, and then drains at q.",
 )
 TIMES_EFFICIENCY = Mistake(
     "multiplying by the efficiency", "The motor draws more than the water gains, so divide by η."

@@ -8,7 +8,8 @@ CURVE_OMITTED = Mistake(
     "the pump's head held at H_0", "The pump's head falls by cQ², which acts as one more loss."
 )
 CURVE_SUBTRACTED = Mistake(
-    "c taken from R", "The pump's fall and the pipe's loss both use up head, so they add."
+    "the pump's coefficient taken from R",
+    "The pump's fall and the pipe's loss both use up head, so they add.",
 )
 
 

@@ -4,7 +4,8 @@ from hydrocourse.exercises.marking import Calculate, Mistake, Way, Working, choi
 from hydrocourse.exercises.problems.lesson_07 import COUPLING_SIGN, DIAGONAL
 
 _SQUARE_ROOT = Mistake(
-    "the flow found from a square root", "The gradient method follows the tangent: Q + e/h′."
+    "the flow found from a square root",
+    "The gradient method follows the tangent: add the error in head over the slope h′.",
 )
 
 

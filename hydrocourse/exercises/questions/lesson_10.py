@@ -8,8 +8,10 @@ STILL_ACTIVE = Mistake("the valve still taken to be active", "An open valve has 
 def _wide_open(way: Way) -> Working:
     way.given(H_R=(100, "m"), R_1=5000)
     yield "An open valve has H_d = H_u. Gather the terms as aQ² + bQ − c = 0."
-    yield way.step("a = R_1 - 2000", "s²/m⁵", "a, when H_d = H_u is written aQ² + 1600 Q − c = 0")
-    yield way.step("c = H_R + 73", "m", "c in the same equation")
+    yield way.step(
+        "a = R_1 - 2000", "s²/m⁵", "the coefficient of Q² when the two heads are set equal"
+    )
+    yield way.step("c = H_R + 73", "m", "the constant term of that equation, without its sign")
     formula = "Q = (sqrt(1600**2 + 4 * a * c) - 1600) / (2 * a)"
     slips = {STILL_ACTIVE: "(1600 - sqrt(1600**2 - 4 * 2000 * 133)) / (2 * 2000)"}
     yield way.step(formula, "m³/s", "the flow, which is its positive root", slips)
