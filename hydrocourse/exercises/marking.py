@@ -101,14 +101,11 @@ class Calculate:
         return None
 
     def _right_so_far(self, step: Step, others: Sequence[Mistake] = ()) -> Verdict:
-        way = self._calculation.right
-        about = way.steps[step.symbol].about
+        about = self._calculation.right.steps[step.symbol].about
         opening = f"**Right so far, but not the answer.** That fits a step on the way: {about}."
         stopped = Mistake(f"stopping at {about}", "", "stopping at a value on the way")
-        # The problem's own mistake would say the same again, and where several fit, any would.
-        new = [cause for cause in others if len(others) == 1 and cause not in way.passed]
-        new = [cause for cause in new if cause.is_telling]
-        also = [f"Or could the cause be **{cause.name}**? {cause.advice}" for cause in new]
+        new = [cause for cause in others if len(others) == 1 and cause.is_telling]
+        also = [f"Could the cause be **{cause.name}**? {cause.advice}" for cause in new]
         return Verdict(opening, *also, causes=[stopped, *others])
 
     @cached_property

@@ -179,9 +179,21 @@ class LoopSheet(SteadySheet):
     def cause(self, cell: Cell) -> str:
         if not self._is_first(cell):
             return ""
-        if self.free:
-            return "With this flow and those above it, a junction does not balance."
-        return "This is not the first flow that was given."
+        if not self.free:
+            return "This is not the first flow that was given."
+        flows = self.start.copy()
+        for i, (first, sign) in self.firsts.items():
+            flows[i] = first.value * sign if first.entry else np.nan
+        for node in (link := self.net.links[cell.key[3]]).start, link.end:
+            ways = np.array([(k.end == node) - (k.start == node) for k in self.equations.links])
+            if junction := self.net.junctions.get(node):
+                terms = np.append((ways * flows)[ways != 0], -junction.demand) / self.flow.size
+                if abs(terms.sum()) > cell.last_digit / 2:
+                    arrives, leaves = terms.clip(0).sum(), (-terms).clip(0).sum()
+                    return (
+                        f"{node} does not balance: {arrives:.4g} arrives, and {leaves:.4g} leaves."
+                    )
+        return "With this flow and those above it, a junction does not balance."
 
     def closing(self, trial: int) -> list[Cell]:
         return [self.cells["ΔQ", trial, name, SUM] for name in self.loops]
