@@ -72,7 +72,7 @@ def friction_choices(net: Network, table: Entries, timings: Sequence[str]) -> Ch
 
 
 def best_reading(
-    choices: Choices, mark: Callable[[Mapping[str, Any], float], Marker]
+    choices: Choices, mark: Callable[[dict[str, Any], float], Marker]
 ) -> tuple[Marker, list[str]]:
     """The marking with the fewest slips, found by changing one choice at a time, and its notes."""
 

@@ -31,11 +31,11 @@ A reader finds the entries in a student's table, but they can as well be built i
 
 `junction` and `loops` also mark part sums and corrected values, where a table has them.
 Flow is positive into the junction, or along the loop. `Entries(..., trials=[1, 2])` passes through
-trials that have no entry yet, and `loops={"I": ["AB", "BC", "CA"]}` names pipes that have none.
+trials that have no entry yet, and Hardy Cross's table needs its `loops` by name.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from hydrocourse.checker.values import Value, about
 from hydrocourse.methods.shared.loops import Loop
@@ -70,35 +70,28 @@ class Entry:
         return about(self.number, self.step / 2) * self.size
 
 
+@dataclass
 class Entries:
     """A table's entries. `head` and `flow` name the units in which the student works.
 
-    A reader may set the loops that it has `drawn`, the values of α that are `stated` for each
-    trial, and say that the network is only made up.
+    A reader may give the values of α that are `stated` for each trial, and say that the network is
+    only made up.
     """
 
-    drawn: Mapping[str, Loop] | None = None
-    stated: Mapping[int, Sequence[float]] = {}
-    has_network = True
+    entries: Sequence[Entry]
+    trials: Sequence[int] = ()
+    loops: Mapping[str, Loop] = field(default_factory=dict)
+    head: str = "m"
+    flow: str = "m³/s"
+    label: str = "The table"
+    stated: Mapping[int, Sequence[float]] = field(default_factory=dict)
+    has_network: bool = True
 
-    def __init__(
-        self,
-        entries: Iterable[Entry],
-        *,
-        trials: Iterable[int] = (),
-        loops: Mapping[str, Iterable[str]] | None = None,
-        head: str = "m",
-        flow: str = "m³/s",
-        label: str = "The table",
-    ) -> None:
-        self.entries, self.head, self.flow, self.label = list(entries), head, flow, label
-        self.trials = sorted({*trials, *(entry.trial for entry in self.entries)})
-        self.loops = {name: dict.fromkeys(pipes) for name, pipes in (loops or {}).items()}
+    def __post_init__(self) -> None:
+        self.trials = sorted({*self.trials, *(entry.trial for entry in self.entries)})
         self._found: dict[Key, list[Entry]] = {}
         for e in self.entries:
             self._found.setdefault((e.quantity, e.trial, e.loop, e.pipe), []).append(e)
-            if e.loop and e.pipe != SUM:
-                self.loops.setdefault(e.loop, {})[e.pipe] = None
         self._quantities = {entry.quantity for entry in self.entries}
 
     def find(self, quantity: str, trial: int, pipe: str = "", loop: str = "") -> list[Entry]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from statistics import median_low
@@ -85,18 +85,12 @@ def _is_hopeless(reading: Reading) -> bool:
     )
 
 
-def owners_of(reading: Reading) -> Iterator[Owner]:
-    yield from reading.data
-    for whole in reading.wholes:
-        yield from (*whole.rows, whole)
-
-
 def _marked(
     reading: Reading, method: str, options: Mapping[str, Any], left_out: set[Number]
 ) -> Finding:
     cells = [
         (owner, claim)
-        for owner in owners_of(reading)
+        for owner in reading.owners
         for claims in owner.claims.values()
         for claim in sorted(claims, key=lambda claim: (claim.unsigned, claim.number.place))
         if claim.number not in left_out
@@ -114,14 +108,14 @@ def _marked(
         numbers[Entry(*written, owner.loop, pipe, size, column, chosen, claim.unsigned)] = number
     pipes, scale = reading.pipes, reading.scale
     entries = Entries(
-        numbers,
-        loops={name: loop.links for name, loop in reading.loops.items()},
+        list(numbers),
+        loops=reading.loops,
         head=scale.name("head") or "m",
         flow=scale.name("flow") or "m³/s",
         label=reading.grid.sheets[0].label,
+        stated=stated_shares(reading),
+        has_network=pipes.given,
     )
-    entries.drawn, entries.has_network = reading.loops, pipes.given
-    entries.stated = stated_shares(reading)
     marker = mark_entries(pipes, method, entries, usual=_is_hopeless(reading), **options)
     finding = Finding(
         reading, method, liberties=marker.liberties, notes=[*marker.notes, *reading.notes]

@@ -32,18 +32,18 @@ class JunctionTable:
         self.resistances = [UNKNOWN] * len(self.names)
         self.head = self.imbalance = self.step = self.ahead = UNKNOWN
         self.wrong_steps: list[tuple[str, Value]] = []
-        self.first, self.updates = True, Updates(marker)
+        self.first, self.before = True, min(marker.table.trials[0], 1) - 1
+        self.updates = Updates(marker)
 
     def rows(self) -> Iterator[int]:
         """Each trial's number. After a gap nothing is known of the trial before."""
-        before = min(self.marker.table.trials[0], 1) - 1
         for trial in self.marker.table.trials:
             self.marker.trial = trial
-            if trial != before + 1:
+            if trial != self.before + 1:
                 self.flows, self.first = [UNKNOWN] * len(self.names), False
                 self.head = self.imbalance = self.step = self.ahead = UNKNOWN
             yield trial
-            before, self.first = trial, False
+            self.before, self.first = trial, False
 
     def trial_and_error(self, guesses: list[float]) -> None:
         for count, _ in enumerate(self.rows()):

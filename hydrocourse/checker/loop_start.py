@@ -19,27 +19,16 @@ _MOST_DIRECTIONS = 4096
 _LIKELIEST_DIRECTIONS = 8
 
 
-def loops_in(table: Entries, equations: Equations, given: GivenLoops | None) -> dict[str, Loop]:
-    """The loops under the table's own names, in its order: `given`, or else read from its pipes."""
-    pipes = table.loops
-    if given is not None and not pipes:
-        return read_loops(equations, given)
-    if given is None:
-        signed = {name: ["+" + (p := list(names))[0], *p[1:]] for name, names in pipes.items()}
-        try:
-            return read_loops(equations, signed)
-        except InputError as error:
-            hint = "" if len(pipes) > 1 else " Name each loop in a column 'Loop'."
-            raise InputError(f"{table.label}: {error}{hint}") from None
+def as_given(table: Entries, equations: Equations, given: GivenLoops) -> dict[str, Loop]:
+    """The loops that were given, under the table's own names and in its order."""
     loops, found = read_loops(equations, given), {}
-    for name, names in pipes.items():
-        alike = [loop for loop in loops.values() if set(loop.links) == set(names)]
-        if not alike and not (name in loops and set(names) <= set(loops[name].links)):
+    for name, own in table.loops.items():
+        if not (alike := [loop for loop in loops.values() if set(loop.links) == set(own.links)]):
             raise InputError(
-                f"{table.label}: loop '{name}' has the pipes {listed(names)}, which "
+                f"{table.label}: loop '{name}' has the pipes {listed(own.links)}, which "
                 "is none of the loops given. Mend the table, or leave loops out."
             )
-        found[name] = alike[0] if alike else loops[name]
+        found[name] = alike[0]
     missing = [name for name, loop in loops.items() if loop not in found.values()]
     if missing and len(table.trials) > 1:
         raise InputError(

@@ -1,7 +1,6 @@
 """Marking one cell: is it what the student's own earlier numbers give, and if not, why?"""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -50,7 +49,7 @@ class Marker:
     """
 
     table: Entries
-    reading: Mapping[str, Any]
+    reading: dict[str, Any]
     most_slips: float = math.inf
     strict: bool = True
     open: dict[Entry, float] = field(default_factory=dict)

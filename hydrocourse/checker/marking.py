@@ -15,7 +15,7 @@ from hydrocourse.checker.choices import (
 )
 from hydrocourse.checker.entries import Entries
 from hydrocourse.checker.junction import JunctionTable
-from hydrocourse.checker.loop_start import Start, loops_in
+from hydrocourse.checker.loop_start import Start, as_given
 from hydrocourse.checker.loops import LoopTable
 from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import TITLES, Pipework
@@ -66,8 +66,6 @@ def mark_entries(
     `options` are the method's own. Those left out are read from the entries.
     """
     options = {option: value for option, value in options.items() if value is not None}
-    if not hand.trials:
-        return Marker(hand, {})
     if pipes.branches:
         choices, work = _junction_method(method, pipes.branches, hand, options)
     else:
@@ -75,7 +73,7 @@ def mark_entries(
     if usual:
         choices = {habit: ways[:1] for habit, ways in choices.items()}
 
-    def mark(reading: Mapping[str, Any], most_slips: float) -> Marker:
+    def mark(reading: dict[str, Any], most_slips: float) -> Marker:
         marker = Marker(hand, reading, most_slips, strict=usual)
         with np.errstate(all="ignore"):
             work(marker, pipes.with_formula(reading["formula"]))
@@ -83,10 +81,6 @@ def mark_entries(
 
     marker, notes = best_reading(choices, mark)
     marker.notes = [*notes, *marker.notes]
-    if method == "rhrm" and "alpha" not in options:
-        pivot = pipes.names[marker.reading["pivot"].place]
-        if any(e.quantity == "Q" and e.pipe == pivot for e in marker.slips):
-            marker.notes.append("If you chose another pivot or α, say so with pivot= and alpha=.")
     return marker
 
 
@@ -188,10 +182,7 @@ def _loop_method(
     together = Choice(
         True, "The loops were corrected all at once, at the end of each trial.", USUAL
     )
-    if hand.drawn and "loops" not in options:
-        loops = dict(hand.drawn)
-    else:
-        loops = loops_in(hand, equations, options.get("loops"))
+    loops = as_given(hand, equations, options["loops"]) if "loops" in options else hand.loops
     ways = [Choice(loops)]
     if hand.has_network:
         ways = [Choice(way, _directions(way)) for way in start.directions(loops)]

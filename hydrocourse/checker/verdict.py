@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hydrocourse.checker.causes import NO_CAUSE, OF_THE_DATA
-from hydrocourse.checker.finding import NAMES, Finding, is_doubtful, marked, owners_of, significant
+from hydrocourse.checker.finding import NAMES, Finding, is_doubtful, marked, significant
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipe_roles import Reading, stated_shares
 from hydrocourse.checker.reading.pipes import figures
@@ -90,7 +90,7 @@ def _gaps(finding: Finding) -> Iterator[str]:
         yield cause
     has = {
         role
-        for owner in owners_of(reading)
+        for owner in reading.owners
         for role, claims in owner.claims.items()
         if any(c.number in finding.checked for c in claims)
     }

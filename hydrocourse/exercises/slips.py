@@ -170,20 +170,14 @@ class _Symbols:
 
     def changes(self, symbol: str) -> Iterator[Change]:
         for factor, mistake, rank in _misread(symbol, self.way.stated.get(symbol)):
-            yield (
-                ("*", factor, symbol),
-                mistake,
-                "",
-                RARE if mistake == RADIUS else rank + (symbol in self.way.stated),
-            )
+            here_only = RARE if mistake == RADIUS else rank + (symbol in self.way.stated)
+            yield ("*", factor, symbol), mistake, "", here_only
         if symbol in self.way.steps and self.unit(symbol) == "m³/s":
             yield ("*", 1e3, symbol), LITRES, "", LIKELY
         for other in self.earlier:
-            pair = {self.unit(symbol), self.unit(other)}
-            near = _stem(other) == _stem(symbol) or pair == {"m/s", "m³/s"}
-            if other != symbol and (near or (len(pair) == 1 and self.unit(symbol))):
-                rank = LIKELY if near else RARE
-                yield other, f"{other} in place of {symbol}", "the wrong quantity used", rank
+            speed_and_flow = {self.unit(symbol), self.unit(other)} == {"m/s", "m³/s"}
+            if other != symbol and (_stem(other) == _stem(symbol) or speed_and_flow):
+                yield other, f"{other} in place of {symbol}", "the wrong quantity used", LIKELY
 
 
 def _changes(formula: Formula, symbols: _Symbols) -> Iterator[Change]:
@@ -291,8 +285,6 @@ def _of_power(_: str, base: Formula, power: Formula) -> Iterator[Change]:
 def _of_function(function: str, first: Formula, *others: Formula) -> Iterator[Change]:
     if function == "sqrt":
         yield first, "the square root not taken", "a wrong power", LIKELY
-        yield ("**", first, 2.0), "squaring in place of the root", "a wrong power", RARE
-        yield ("**", first, 1 / 1.852), "the power 1/1.852 for the root", "a wrong power", RARE
     elif function == "abs":
         yield first, f"{in_symbols(first)} for |{in_symbols(first)}|", "a wrong sign", LIKELY
     elif function == "minus":

@@ -1,6 +1,6 @@
 """What stands round the head and the flows of a trial at one junction."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -11,15 +11,13 @@ from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
     number_the_trials,
-    read_data,
     resistance_guesses,
-    resistance_sizes,
     rounding_of,
     set_data_aside,
     working_guesses,
 )
 from hydrocourse.checker.reading.pipes import figures
-from hydrocourse.checker.reading.slots import TIERS, WEAK, Claim, Guess, Owner, sign
+from hydrocourse.checker.reading.slots import Claim, Guess, Owner, sign
 
 _MARGIN = 7  # rows and columns beyond its flows within which a trial's other cells lie
 
@@ -36,23 +34,13 @@ class JunctionRoles:
         self.outward = self.sizes_only = False
 
     def read(self) -> None:
-        reading, rows = self.reading, self.reading.rows
+        reading, rows, wholes = self.reading, self.reading.rows, self.reading.wholes
         self._surround()
         set_data_aside(reading)
         self._flow_signs()
-        for tier in TIERS:
-            if tier is WEAK:
-                read_data(reading)
-            for owners, guesser in (
-                (rows, self._of_a_pipe),
-                (rows, self._ratios),
-                (reading.wholes, self._sums),
-                (reading.wholes, self._correction),
-                (reading.wholes, self._heads),
-                ([] if tier is WEAK else rows, self._working),
-            ):
-                reading.slots.vote(owners, guesser, tier)
-        reading.slots.by_headings([*rows, *reading.wholes], self._usual_size)
+        ballots = [(rows, self._of_a_pipe), (rows, self._ratios), (wholes, self._sums)]
+        ballots += [(wholes, self._correction), (wholes, self._heads), (rows, self._working)]
+        reading.vote(lambda weak: ballots[:-1] if weak else ballots)
         self._signs()
         self._forgotten_demand()
         number_the_trials(reading)
@@ -196,13 +184,6 @@ class JunctionRoles:
         if row.first("Q"):
             yield from working_guesses(self.reading, row, self._loss(row))
 
-    def _usual_size(self, owner: Owner, role: str) -> float:
-        head, ratio = self.scale.head, self._ratio_sizes()[0]
-        if owner.rows:
-            return {"ΣQ": self.scale.flow, "Σ(Q/h)": ratio, "ΔH": head}.get(role, 0.0)
-        r = resistance_sizes(self.scale, self.reading.exponent(owner))[0]
-        return {"h": head, "Hp": head, "f": 1.0, "R": r, "Q/h": ratio}.get(role, 0.0)
-
     def _habits(self, rows: list[Owner], cells: list[Number], what: str) -> list[Habit]:
         """The ways with signs that a column of flows or of losses may follow."""
         count = len(rows)
@@ -251,20 +232,10 @@ class JunctionRoles:
         return (len(marks) > len(self.pipes.names) and not by_trial) or len(agree) == 1
 
     def _signs(self) -> None:
-        columns: dict[str, list[tuple[Owner, Claim]]] = defaultdict(list)
-        for owner in *self.reading.rows, *self.reading.wholes:
-            for role, claims in owner.claims.items():
-                claims.sort(key=lambda claim: role == "h" and claim.number.value >= 0)
-                for count, claim in enumerate(claims):
-                    if role.startswith(("Σ+", "Σ−", "ΔQ ", "new Q ")) or (
-                        count and role in ("Q", "h")
-                    ):
-                        claim.unsigned = True
-                    else:
-                        columns[f"{role}:{count}"].append((owner, claim))
-        for name, cells in columns.items():
+        for row in self.reading.rows:
+            row.claims.get("h", []).sort(key=lambda claim: claim.number.value >= 0)
+        for (role, _, _), cells in self.reading.signed_columns("Σ+", "Σ−", "ΔQ ", "new Q ").items():
             owners, claims = [owner for owner, _ in cells], [claim for _, claim in cells]
-            role = name.partition(":")[0]
             if role == "h":
                 habits = self._habits(owners, [claim.number for claim in claims], "head losses")
                 flows = [owner.first("Q") for owner in owners]

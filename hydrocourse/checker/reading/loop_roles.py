@@ -10,14 +10,12 @@ from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, right_lo
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
     number_the_trials,
-    read_data,
     resistance_guesses,
-    resistance_sizes,
     rounding_of,
     set_data_aside,
     working_guesses,
 )
-from hydrocourse.checker.reading.slots import REACH, TIERS, WEAK, Claim, Guess, Owner, sign
+from hydrocourse.checker.reading.slots import REACH, Claim, Guess, Guesser, Owner, sign
 from hydrocourse.methods.shared.loops import Loop
 
 _BELOW = 7  # rows within which a loop's sums and correction follow its pipes
@@ -40,31 +38,30 @@ class LoopRoles:
         set_data_aside(reading)
         read_signs(reading)
         self._share()
-        everyone = [*rows, *reading.wholes]
-        for self.tier in TIERS:
-            if weak := self.tier is WEAK:
-                read_data(reading)
-            for owners, guesser in (
-                (rows, self._of_a_pipe),
-                (rows, self._slopes),
-                (reading.wholes, self._sums),
-                (reading.wholes if weak else everyone, self._corrections),
-                (rows if weak else [], self._corrections),
-                (rows, self._new_flows),
-                ([] if weak else rows, self._working),
-            ):
-                self._steps.clear()
-                reading.slots.vote(owners, guesser, self.tier)
-        reading.slots.by_headings(everyone, self._usual_size)
+        reading.vote(self._ballots)
         self._steps.clear()
         self._signs()
         for whole, role in product(reading.wholes, ("h", "h/Q", "h prime")):
             if (summed := whole.first(role)) and (term := whole.rows[-1].first(role)):
                 summed.sure |= summed.number.offset(term.number) == (1, 0, 0)  # where a sum goes
-        if any(c.sure and c.fits for owner in everyone for c in owner.claims.get("ΔQ", ())):
+        if any(c.sure and c.fits for owner in reading.owners for c in owner.claims.get("ΔQ", ())):
             for row in rows:
                 row.claims["Q"][0].sure = True
         number_the_trials(reading)
+
+    def _ballots(self, weak: bool) -> Iterator[tuple[list[Owner], Guesser]]:
+        self.weak, rows, wholes = weak, self.reading.rows, self.reading.wholes
+        for ballot in (
+            (rows, self._of_a_pipe),
+            (rows, self._slopes),
+            (wholes, self._sums),
+            (wholes if weak else [*rows, *wholes], self._corrections),
+            (rows if weak else [], self._corrections),
+            (rows, self._new_flows),
+            ([] if weak else rows, self._working),
+        ):
+            self._steps.clear()
+            yield ballot
 
     def _surround(self) -> None:
         grid, once = self.reading.grid, self.reading.each_pipe_once
@@ -237,7 +234,7 @@ class LoopRoles:
         whole, sizes = self.wholes[owner.trial, owner.loop], self.scale.flows
         if not owner.rows and whole.anchor.row == whole.rows[-1].anchor.row:
             return
-        if not owner.rows and self.tier is WEAK and whole.first("ΔQ"):
+        if not owner.rows and self.weak and whole.first("ΔQ"):
             return
         (step, error), n = self._worked(whole), self._n(whole.rows[0])
         rounding = 2 * whole.rows[0].error("Q")
@@ -275,29 +272,9 @@ class LoopRoles:
         yield from working_guesses(self.reading, row, loss)
         yield Guess("h", loss, (self.scale.head,), row.error("h"), 0.001)
 
-    def _usual_size(self, owner: Owner, role: str) -> float:
-        if role in ("h", "Hp") or (role == "Fall" and owner.rows):
-            return self.scale.head
-        if role in ("h/Q", "h prime"):
-            return self.scale.per_flow(1)[0]
-        if role == "ΔQ" or (role == "new Q" and not owner.rows):
-            return self.scale.flow
-        if role in "Rf" and not owner.rows:
-            return 1.0 if role == "f" else resistance_sizes(self.scale, self._n(owner))[0]
-        return 0.0
-
     def _signs(self) -> None:
         """The habits of the columns that follow the flow and the loss."""
-        columns: dict[tuple[str, bool, int], list[tuple[Owner, Claim]]] = defaultdict(list)
-        for owner in *self.reading.rows, *self.reading.wholes:
-            for role, claims in owner.claims.items():
-                for count, claim in enumerate(claims):
-                    if role in ("Fall", "Hp", "Σ+", "Σ−") or (
-                        count and role in "Qh" and not owner.rows
-                    ):
-                        claim.unsigned = True
-                    else:
-                        columns[role, bool(owner.rows), count].append((owner, claim))
+        columns = self.reading.signed_columns("Fall", "Hp", "Σ+", "Σ−")
         for (role, of_a_loop, _), cells in columns.items():
             if role.endswith("ΔQ"):
                 self._correction_signs(role, cells)

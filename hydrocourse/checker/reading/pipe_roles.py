@@ -3,13 +3,22 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.pipes import Pipes, Scale, figures
-from hydrocourse.checker.reading.slots import STRONG, Guess, Owner, Slots
+from hydrocourse.checker.reading.slots import (
+    STRONG,
+    TIERS,
+    WEAK,
+    Claim,
+    Guess,
+    Guesser,
+    Owner,
+    Slots,
+)
 from hydrocourse.checker.updates import ROUND
 from hydrocourse.methods.shared.loops import Loop
 from hydrocourse.physics.laws import area
@@ -19,6 +28,7 @@ from hydrocourse.units import ft
 WORKING = ("V = Q / A", "V²/2g", "Re = V D / ν", "Qⁿ", "|Q|ⁿ⁻¹", "S = h / L")
 _FACTOR = re.compile(r"(?i)[αω]|al(ph|f)a|omega|relax|damp|factor|\d ?[*×·x]? ?([δσ]|d[hq])")
 _HALF = re.compile(r"(?i)hal[fv]|½|[δd][hq]j? ?/ ?2\b")
+Cells = list[tuple[Owner, Claim]]
 
 
 @dataclass
@@ -43,6 +53,10 @@ class Reading:
         return [row for whole in self.wholes for row in whole.rows]
 
     @property
+    def owners(self) -> list[Owner]:
+        return [*self.data, *(owner for whole in self.wholes for owner in (*whole.rows, whole))]
+
+    @property
     def trials(self) -> int:
         return len({whole.trial for whole in self.wholes})
 
@@ -59,6 +73,41 @@ class Reading:
     def note(self, text: str) -> None:
         if text and text not in self.notes:
             self.notes.append(text)
+
+    def usual_size(self, owner: Owner, role: str) -> float:
+        """The unit of a cell that only its heading speaks for, or 0 if the owner has none such."""
+        head, flow, slope = self.scale.head, self.scale.flow, self.scale.per_flow(1)[0]
+        sizes = {"h": head, "Hp": head, "h/Q": slope, "h prime": slope, "ΔQ": flow}
+        if not owner.rows:
+            r = resistance_sizes(self.scale, self.exponent(owner))[0]
+            sizes |= {"f": 1.0, "R": r, "Q/h": 1 / slope, "new Q": flow}
+        elif not owner.loop:
+            sizes = {"ΣQ": flow, "Σ(Q/h)": 1 / slope, "ΔH": head}
+        return head if role == "Fall" and owner.rows else sizes.get(role, 0.0)
+
+    def vote(self, ballots: Callable[[bool], Iterable[tuple[list[Owner], Guesser]]]) -> None:
+        """Give out the roles, the surest first. `ballots` is told when the weak tier has come."""
+        for tier in TIERS:
+            if tier is WEAK:
+                read_data(self)
+            for owners, guesser in ballots(tier is WEAK):
+                self.slots.vote(owners, guesser, tier)
+        self.slots.by_headings([*self.rows, *self.wholes], self.usual_size)
+
+    def signed_columns(self, *sizes: str) -> dict[tuple[str, bool, int], Cells]:
+        """The cells by role, by whether they are sums, and by which copy they are.
+
+        Roles that begin with one of `sizes`, and copies of a flow or a loss, have no sign.
+        """
+        columns: dict[tuple[str, bool, int], Cells] = defaultdict(list)
+        for owner in *self.rows, *self.wholes:
+            for role, claims in owner.claims.items():
+                for count, claim in enumerate(claims):
+                    if role.startswith(sizes) or (count and role in "Qh" and not owner.rows):
+                        claim.unsigned = True
+                    else:
+                        columns[role, bool(owner.rows), count].append((owner, claim))
+        return columns
 
 
 def set_data_aside(reading: Reading) -> None:

@@ -1,6 +1,5 @@
 """What a reader needs to know of a network: enough to tell roughly what a number could be."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -94,11 +93,8 @@ class Pipes(Pipework):
 
     def friction_factor(self, i: int, resistance: float) -> float:
         """The f that gives this R, or 0 if the pipe has none."""
-        length, diameter = self.size(i, "length"), self.size(i, "diameter")
-        if not (length and diameter and self.exponents[i] == 2):
-            return 0.0
-        heads = resistance * self.net.gravity * math.pi**2 * diameter**4 / 8
-        return (heads - self.size(i, "minor_loss")) * diameter / length
+        per_f, minor = self.parts[i]
+        return (resistance - minor) / per_f if per_f else 0.0
 
     @property
     def viscosity(self) -> float:

@@ -1,6 +1,6 @@
 """The tutor's table for trial and error, RHRM and the nodal method."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,6 @@ from hydrocourse.units import headed
 from hydrocourse.views.tutor_drawings import JunctionSketch
 
 
-class _OneTrial(JunctionTable):
-    def rows(self) -> Iterator[int]:
-        (self.marker.trial,) = self.marker.table.trials
-        yield self.marker.trial
-        self.first = False
-
-
 class JunctionSheet(SteadySheet):
     def __init__(
         self, net: Network, method: str, given: Iterable[str], within: float, **options: Any
@@ -33,7 +26,7 @@ class JunctionSheet(SteadySheet):
         super().__init__(net, given)
         self.method, self.title, pipes = method, TITLES[method], Pipework(self.net, method)
         self.marker = mark_entries(pipes, method, Entries([], trials=[1]), usual=True, **options)
-        self.rules = _OneTrial(self.marker, pipes)
+        self.rules = JunctionTable(self.marker, pipes)
         self.tables = [self.rules, self.rules.resistance, self.rules.updates]
         self.branches = branches = self.rules.branches
         self.balanced = balanced_trial(branches)

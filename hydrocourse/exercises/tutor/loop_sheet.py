@@ -54,7 +54,11 @@ class LoopSheet(SteadySheet):
         self.facts += [self.together, None if self.free else self.start]
         self.firsts: dict[int, tuple[Cell, int]] = {}  # each pipe's first cell, and its sign there
         self.guessed: list[int] = []
-        self._take_rules()
+        empty = Entries([], [1], self.loops)
+        self.marker = mark_entries(self.pipes, "hardy_cross", empty, usual=True)
+        self.marker.reading |= {"loops": self.loops, "simultaneous": self.together}
+        self.rules = LoopTable(self.marker, self.pipes, {})
+        self.tables = [self.rules, self.rules.resistance, self.rules.updates]
         head, flow = self.head, self.flow
         self.slope = Measure(head.unit and f"s/{head.unit}²", head.size / flow.size)
         self.columns = {"Q": headed("Q", flow.unit), **self.resistance_columns()}
@@ -67,15 +71,6 @@ class LoopSheet(SteadySheet):
         self.question += f" Correct the loops {order}." * (len(self.loops) > 1)
         self.question += " Guess the first flows, so that each junction balances." * self.free
         self.question += self.law()
-
-    def _take_rules(self) -> None:
-        pipes = {name: loop.links for name, loop in self.loops.items()}
-        empty = Entries([], trials=[1], loops=pipes)
-        self.marker = mark_entries(self.pipes, "hardy_cross", empty, usual=True, loops=self.loops)
-        habits = {"loops": self.loops, "simultaneous": self.together}
-        self.marker.reading = {**self.marker.reading, **habits}
-        self.rules = LoopTable(self.marker, self.pipes, {})
-        self.tables = [self.rules, self.rules.resistance, self.rules.updates]
 
     def rows(self, trial: int) -> list[Row]:
         return [row for name, loop in self.loops.items() for row in self._loop(trial, name, loop)]

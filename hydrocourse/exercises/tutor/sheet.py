@@ -107,7 +107,7 @@ class Sheet:
         marker, units = self.marker, self.units
         entries = [cell.entry for cell in cells if cell.entry]
         marker.table = Entries(entries, trials=[trial], head=units.head, flow=units.flow)
-        marker.reading = {**marker.reading, **habits}
+        marker.reading |= habits
         marker.slips, marker.checked, marker.expected = {}, set(), {}
         with np.errstate(all="ignore"):
             self.apply_rules(trial)
