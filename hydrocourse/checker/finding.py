@@ -204,18 +204,12 @@ def _shaky(finding: Finding) -> set[Number]:
         datum = number in slots.plain and claim.role not in ("R", "f", "Q", "HJ")
         if claim.fits and (datum or not claim.sure):
             shaky.add(number)
-    for role in "Rf":  # shown for one pipe of several, it may be a length that is much the same
+    for role in "Rf":  # shown for few pipes, or only in a later trial, it may be some other datum
         cells = {n: owner.pipe for n, (owner, claim) in slots.held.items() if claim.role == role}
         if 2 * len(set(cells.values())) < len(names) and not cells.keys().isdisjoint(finding.slips):
             shaky |= {n for n in cells if slots.hint(n).quantity != role}
-    by_role = defaultdict(list)
-    for number in finding.checked:
-        by_role[finding.claim(number).role].append(number)
-    for numbers in by_role.values():  # a column that only its heading speaks for, and is all wrong
-        headed = [n for n in numbers if finding.claim(n).headed]
-        all_wrong = len(headed) > 1 and finding.slips.keys() >= set(numbers)
-        if all_wrong and all(is_doubtful(finding.slips[n]) for n in headed):
-            shaky.update(headed)
+        once = [n for n in cells if list(cells.values()).count(cells[n]) == 1]
+        shaky |= {n for n in once if n in finding.slips and slots.held[n][0].trial > 1}
     return shaky
 
 

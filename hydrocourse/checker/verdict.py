@@ -65,21 +65,7 @@ def _unread(reading: Reading, left_out: set[Number]) -> list[Number]:
         label = reading.pipes.hints.pipe(grid.text[n.place])
         return bool(counts or constant or label) or figures(n.value) in known
 
-    working = {n.row for n, (owner, _) in held.items() if owner not in reading.data}
-    last = [w for w in reading.wholes if w.trial == reading.wholes[-1].trial]
-    finals = [(o.value("Q", 0), reading.scale.flows) for w in last for o in w.rows]
-    finals.append((last[0].value("HJ", 0), (reading.scale.head,)))
-    end = max(working)
-
-    def is_an_answer(n: Number) -> bool:
-        near = (
-            abs(abs(n.value * size) - abs(x)) < 0.15 * abs(x)
-            for x, sizes in finals
-            for size in sizes
-        )
-        return n.row > end and any(near)
-
-    return [n for n in rest if n in left_out or not (is_plain(n) or is_an_answer(n))]
+    return [n for n in rest if n in left_out or not is_plain(n)]
 
 
 def _gaps(finding: Finding) -> Iterator[str]:
@@ -135,10 +121,9 @@ def _gaps(finding: Finding) -> Iterator[str]:
     weight = sum(1 if n.row in lines else 0.6 for n in unread)
     holes = any(n in row.near for row in reading.rows if not row.first("Q") for n in inside)
     if weight > _MOST_UNREAD * len(reading.slots.held) + 1 or len(flows) > 1 or holes:
-        yield (
-            f"Some numbers fit no step of the method, {example}. Check that this is the "
-            "table's network, or leave out the other working."
-        )
+        remedy = "Check that this is the table's network" if pipes.given else "Give the network"
+        remedy += ", or leave out the other working"
+        yield f"Some numbers fit no step of the method, {example}. {remedy}."
     elif lacks and inside:
         yield (
             f"No {lacks} was found, and some numbers fit no step, {example}. Head your "

@@ -8,6 +8,8 @@ from hydrocourse.checker.reading.grid import Grid
 from hydrocourse.checker.reading.numbers import Number
 from hydrocourse.checker.reading.slots import Claim
 
+MARKED = "Your flows take their signs from the directions beside them."
+
 
 class Habit(NamedTuple):
     """A way with signs: a multiplier for each claim, or none if only sizes are written.

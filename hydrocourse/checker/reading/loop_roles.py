@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import product
 
 from hydrocourse.checker.choices import UNUSUAL, USUAL
 from hydrocourse.checker.reading.habits import Habit, adopt
@@ -41,9 +40,6 @@ class LoopRoles:
         reading.vote(self._ballots)
         self._steps.clear()
         self._signs()
-        for whole, role in product(reading.wholes, ("h", "h/Q", "h prime")):
-            if (summed := whole.first(role)) and (term := whole.rows[-1].first(role)):
-                summed.sure |= summed.number.offset(term.number) == (1, 0, 0)  # where a sum goes
         if any(c.sure and c.fits for owner in reading.owners for c in owner.claims.get("ΔQ", ())):
             for row in rows:
                 row.claims["Q"][0].sure = True
@@ -172,10 +168,6 @@ class LoopRoles:
                 yield Guess(role, sum(part), head, error, 0.002)
         ratio = sum(abs(row.value("h/Q", self._ratio(row))) for row in rows)
         yield Guess("h/Q", ratio, per_flow)
-        for way in 1, -1:
-            slope = sum(self._slope(row) for row in rows if row.value("Q", 0) * way > 0)
-            for factor in 1, self._n(rows[0]):
-                yield Guess(f"part slope {way}", slope / factor, per_flow, leeway=0.005, trust=0.9)
         yield Guess("h prime", sum(map(self._slope, rows)), per_flow)
         if fall := self.reading.fall(whole):
             yield Guess("Fall", fall, head, leeway=0.002)

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
-from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +28,6 @@ class Row:
     loss: Number | None
     weights: Floats
     named: str = ""
-    label: str = ""
 
     @property
     def fits(self) -> bool:
@@ -206,7 +204,7 @@ def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
                 continue  # another table, such as one of results
             known[line] = Row(flow, loss, np.zeros(len(pipes.names)))
         row = known[line]
-        row.named, row.label, last = named, text, row if row.loss else last
+        row.named, last = named, row if row.loss else last
         likely = (row.fits or not label) and row.loss and not _is_a_sum(row, lane)
         if named or row.weights.max() > 3 or likely:
             lane.append(row)
@@ -272,12 +270,7 @@ def _wide(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
     lines = Counter(row.flow.row for lane in found.lanes for row in lane if row.fits)
     trials = [line for line in sorted(lines) if 2 * lines[line] > len(found.lanes)]
     for lane in found.lanes:
-        rows_at, first = {row.flow.row: row for row in lane}, lane[0]
-        for line in trials:
-            if line not in rows_at and (flow := grid.result(line, first.flow.column)):
-                loss = first.loss and grid.result(line, first.loss.column)
-                rows_at[line] = Row(flow, loss, 0 * first.weights, first.named)
-        lane[:] = [rows_at[line] for line in trials if line in rows_at]
+        lane[:] = [row for row in lane if row.flow.row in trials]
     return found if len(best) > 1 and all(found.lanes) else Lanes(scale, 0.0)
 
 
@@ -299,15 +292,11 @@ def lanes_by_names(grid: Grid, pipes: Pipes) -> list[Lanes]:
     variety = {column: len(set(lines.values())) for column, lines in named.items()}
     labels = [column for column in sorted(named) if variety[column] >= max(variety.values()) - 1]
     labels = [c for c in labels if variety[c] > 2] or labels[-1:]
-    for lines in named.values():  # a block of data is narrower than the working
-        usual = median(len(grid.rows[line]) for line in lines)
-        for line in [line for line in lines if len(grid.rows[line]) < usual - 1]:
-            del lines[line]
     lanes = []
     for column in sorted({number.column for number in grid.numbers} - set(labels))[:400]:
         label = max((c for c in labels if c < column), default=labels[0] if labels else -1)
         rows = [
-            Row(flow, None, np.zeros(len(pipes.names)), pipe, grid.text[line, label])
+            Row(flow, None, np.zeros(len(pipes.names)), pipe)
             for line, pipe in sorted(named.get(label, {}).items())
             if (flow := grid.result(line, column))
         ]

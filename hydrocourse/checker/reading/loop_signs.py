@@ -1,14 +1,12 @@
 """Which way round its loop each flow and each loss runs, whatever the student's way with signs."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from hydrocourse.checker.reading.habits import directions
+from hydrocourse.checker.reading.habits import MARKED, directions
 from hydrocourse.checker.reading.pipe_roles import Reading
 from hydrocourse.checker.reading.slots import Owner, evidence, sign
-from hydrocourse.files.headings import key
 
 Signs = dict[Owner, float]
 _AGREEMENT = 3.0  # nats for each loss that has the sign of its flow
@@ -62,6 +60,10 @@ def read_signs(reading: Reading) -> None:
     )
     _apply(rows, of_flows, of_h)
     reading.note(note)
+    if note != MARKED and not (backward or discord):  # bare sizes cannot show a flow that turns
+        for row in rows:
+            for claim in *row.claims["Q"], *row.claims.get("h", ()):
+                claim.unsigned = bool(note)
 
 
 def _apply(rows: Sequence[Owner], of_flows: Signs, of_losses: Signs) -> None:
@@ -102,15 +104,14 @@ def _support(reading: Reading, wholes: Sequence[Owner], of_flows: Signs, of_loss
 
 def _ways(reading: Reading, loops: dict[str, list[Owner]]) -> Iterator[tuple[float, Signs, str]]:
     """Each way in which a flow's direction round its loop could be known, and what it costs."""
-    rows, pipes = reading.rows, reading.pipes
+    rows = reading.rows
     claims = [row.claims["Q"][0] for row in rows]
-    marked = "Your flows take their signs from the directions beside them."
     for cells in (
         [r.anchor for r in rows],
         [(r.first("h") or r.claims["Q"][0]).number for r in rows],
     ):
         for signs in directions(reading.grid, claims, cells)[:4]:
-            yield 2.0, dict(zip(rows, signs, strict=True)), marked
+            yield 2.0, dict(zip(rows, signs, strict=True)), MARKED
     own = "Your flows are positive along each pipe, and were turned to suit each loop."
     if len(reading.loops) == len(loops):
         along = {}
@@ -118,16 +119,6 @@ def _ways(reading: Reading, loops: dict[str, list[Owner]]) -> Iterator[tuple[flo
             loop = reading.loops[row.loop]
             along[row] = float(loop.signs[loop.links.index(row.pipe)])
         yield 2.5, along, own
-        ends = {link.name: key(link.end + link.start) for link in pipes.links}
-        backward = {row: key(reading.labels.get(row, "")) == ends[row.pipe] for row in rows}
-        if any(backward.values()):
-            yield 2.5, {row: -s if backward[row] else s for row, s in along.items()}, own
-    votes: Counter[tuple[str, str]] = Counter()
-    for row in rows:
-        loss = row.first("h")
-        votes[row.loop, row.pipe] += -1 if loss and loss.number.value < 0 < row.anchor.value else 1
-    if min(votes.values()) < 0:
-        yield 4.0, {row: sign(votes[row.loop, row.pipe]) for row in rows}, own
     if all(len(wholes[0].rows) <= _MOST_TRIED for wholes in loops.values()):
         tried: Signs = {}
         for wholes in loops.values():

@@ -43,7 +43,6 @@ class Reading:
     doubts: list[str] = field(default_factory=list)
     loops: dict[str, Loop] = field(default_factory=dict)
     data: list[Owner] = field(default_factory=list)
-    labels: dict[Owner, str] = field(default_factory=dict)
     unproved: set[str] = field(default_factory=set)  # pipes whose R rests on one loss
     each_pipe_once: bool = False
     alike: bool = False  # some pipes could not be told apart
@@ -111,16 +110,8 @@ class Reading:
 
 
 def set_data_aside(reading: Reading) -> None:
-    """Labels, and numbers that are the same for a pipe in every trial or are the network's own."""
+    """Labels, the trials' own numbers, and copies of the network's data."""
     slots, pipes, trials = reading.slots, reading.pipes, reading.trials
-    same: dict[tuple[str, int, float], set[Number]] = defaultdict(set)
-    for row in reading.rows:
-        for number in row.near:
-            if number.row == row.anchor.row and number not in slots.held:
-                same[row.pipe, number.column, number.value].add(number)
-    slots.plain = {
-        n for numbers in same.values() if len(numbers) >= max(trials, 3) for n in numbers
-    }
     data = pipes.data(reading.scale)
     counting: dict[object, list[Number]] = defaultdict(list)
     for owner in *reading.wholes, *reading.rows:
