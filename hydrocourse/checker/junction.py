@@ -12,7 +12,6 @@ from hydrocourse.checker.pipework import Pipework
 from hydrocourse.checker.resistance import Resistances, power_allowance
 from hydrocourse.checker.updates import Updates
 from hydrocourse.checker.values import UNKNOWN, UNSEEN, Value, about, total, worked
-from hydrocourse.errors import InputError
 
 _STILL = 1e-9  # m
 _UPHILL = "The sign is wrong: water runs from the higher head to the lower."
@@ -114,7 +113,7 @@ class JunctionTable:
         typed = self.marker.typed("HJ")
         pipes = [i for i in self.pipes if i not in self.pumps] if typed and not given else []
         heads = list(filter(None, map(self._head_used, pipes)))
-        if len(heads) > 1 and not any(map(typed.overlaps, heads)):
+        if len(heads) > 1 and not any(typed & head for head in heads):
             shown = any(self.marker.entries("h", name) for name in self.names)
             if shown or len(heads) > 2:  # two flows with wrong resistances may agree by chance
                 given, rule = reduce(and_, heads), "the head from which the row was worked"
@@ -132,12 +131,6 @@ class JunctionTable:
         return -loss + self.branches.levels[i]
 
     def _flows_from_head(self, but: int | None = None) -> None:
-        typed = [entry for name in self.names for entry in self.marker.entries("Q", name)]
-        if typed and but is None and not self.head:  # every flow would pass, on trust
-            raise InputError(
-                f"{self.marker.table.label}, trial {self.marker.trial}: give the head HJ that "
-                "this trial tries."
-            )
         for i in self.pipes:
             if i != but:
                 self._pipe(i)
@@ -152,7 +145,7 @@ class JunctionTable:
             if self.marker.slipped("Q", self.names[i]):
                 self.flows[i] = self._as_summed(i)
                 for entry in self.marker.entries("Q", self.names[i]):
-                    if not self.flows[i].overlaps(entry.written):  # so no α was chosen
+                    if not self.flows[i] & entry.written:  # so no α was chosen
                         self.marker.open.pop(entry, None)
 
     def _net_inflow(self) -> Value:
@@ -172,14 +165,12 @@ class JunctionTable:
         def mistakes() -> Causes:
             return ((why, wrong + demand) for why, wrong in self._sum_mistakes())
 
-        if marker.entries("ΣQ pipes"):
-            return marker.mark("ΣQ pipes", "", summed, "the flows in, less the flows out", mistakes)
-        return summed
+        return marker.mark("ΣQ pipes", "", summed, "the flows in, less the flows out", mistakes)
 
     def _as_summed(self, i: int) -> Value:
         """ΣQ shows whether a wrong flow was really used, or only copied wrongly."""
         rest = total(self.flows[:i] + self.flows[i + 1 :]) - self.branches.demand
-        spans = [s for s in self.flows[i].spans if (rest + Value((s,))).overlaps(self.imbalance)]
+        spans = [s for s in self.flows[i].spans if (rest + Value((s,))) & self.imbalance]
         return Value(tuple(spans)) or self.flows[i]
 
     def _pipe(self, i: int) -> None:

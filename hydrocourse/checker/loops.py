@@ -20,8 +20,6 @@ _NET = "this loop's ΔQ, less that of any loop that shares the pipe"
 _NEIGHBOUR = "the ΔQ of the loop that shares the pipe, with its sign reversed"
 _NEIGHBOUR_SIGN = "The neighbouring loop's ΔQ was applied with the wrong sign."
 _ONCE = "The shared pipe was corrected once, by this loop alone."
-_NO_FALL = "The fall between the fixed heads was left out."
-_FALL_SIGN = "The fall has the wrong sign."
 
 
 class LoopTable:
@@ -76,21 +74,21 @@ class LoopTable:
             by_ratios = ratio * n + total(pump_slopes)
         slope = self._sum("h prime", loop, slopes, by_ratios)
         fall = marker.mark("Fall", SUM, about(loop.fall), "the first head less the last")
-        excess = lost - gained - fall
-        if marker.entries("excess", SUM):
-            wrong = [(_NO_FALL, lost - gained), (_FALL_SIGN, lost - gained + fall)]
-            wrong += [(NO_PUMP, lost - fall), (PUMP_SIGN, lost + gained - fall)]
-            excess = marker.mark("excess", SUM, excess, "Σh − ΣHp − fall", lambda: wrong)
+
+        def wrong_excesses() -> Causes:
+            yield "The fall between the fixed heads was left out.", lost - gained
+            yield "The fall has the wrong sign.", lost - gained + fall
+            yield NO_PUMP, lost - fall
+            yield PUMP_SIGN, lost + gained - fall
+
+        excess = marker.mark("excess", SUM, lost - gained - fall, "Σh − ΣHp − fall", wrong_excesses)
         right = (-excess / slope).within(0.002)
 
         def mistakes() -> Causes:
             yield "The minus sign of the correction was left out.", -right
             yield f"The factor n = {n:g} was left out of the denominator.", right * n
             yield f"The denominator has a factor of 2, but n is {n:g}.", right * (n / 2)
-            yield _NO_FALL, (gained - lost) / slope
-            yield _FALL_SIGN, (gained - lost - fall) / slope
-            yield NO_PUMP, (fall - lost) / slope
-            yield PUMP_SIGN, (fall - lost - gained) / slope
+            yield from ((why, -wrong / slope) for why, wrong in wrong_excesses())
             yield "The pump's slope was left out of Σh′.", -excess / (ratio * n)
 
         terms = " − ΣHp" * any(self.place[k] in self.losses.pumps for k in loop.links)
@@ -252,9 +250,8 @@ class LoopTable:
                 others = marker.mark("other ΔQ", name, others | every, _NEIGHBOUR)
             step = own + others if whole else own
             step = step | own if habit == "either" else step
-            if marker.entries("net ΔQ", name):
-                wrong = [(_ONCE, own), (_NEIGHBOUR_SIGN, own - others)]
-                step = marker.mark("net ΔQ", name, step, _NET, partial(list, wrong))
+            wrong = [(_ONCE, own), (_NEIGHBOUR_SIGN, own - others)]
+            step = marker.mark("net ΔQ", name, step, _NET, partial(list, wrong))
             latest = self.flows[name] * sign
             right = flow + step | (latest if whole else UNKNOWN)
             mistakes = partial(self._flow_mistakes, name, latest if whole else flow + own)

@@ -20,7 +20,7 @@ from hydrocourse.checker.loops import LoopTable
 from hydrocourse.checker.marker import Marker
 from hydrocourse.checker.pipework import TITLES, Pipework
 from hydrocourse.checker.updates import ROUND, Pivot
-from hydrocourse.checker.values import UNKNOWN, Value, about
+from hydrocourse.checker.values import UNKNOWN, about
 from hydrocourse.errors import InputError, finite, flag, positive, unknown
 from hydrocourse.files.headings import key
 from hydrocourse.methods.rhrm import paper_alpha, pivot_place, relative_share
@@ -65,7 +65,6 @@ def mark_entries(
 
     `options` are the method's own. Those left out are read from the entries.
     """
-    options = {option: value for option, value in options.items() if value is not None}
     if pipes.branches:
         choices, work = _junction_method(method, pipes.branches, hand, options)
     else:
@@ -84,10 +83,6 @@ def mark_entries(
     return marker
 
 
-def _given(options: Mapping[str, Any], name: str) -> Value:
-    return about(finite("check_table", name, options[name])) if name in options else UNKNOWN
-
-
 def _junction_method(
     name: str, branches: Branches, hand: Entries, options: Mapping[str, Any]
 ) -> tuple[Choices, Work]:
@@ -95,15 +90,18 @@ def _junction_method(
     choices = dict(friction_choices(branches.equations.net, hand, timings))
     if name == "rhrm":
         choices["pivot"] = _pivot_choices(branches, hand, options)
+    start = UNKNOWN
+    for option in options.keys() & {"initial_flow", "initial_head"}:
+        start = about(finite("check_table", option, options[option]))
     guesses = np.ravel(options.get("guesses", [])).tolist()
     guesses = [finite("check_table", "a guess", guess) for guess in guesses]
 
     def work(marker: Marker, pipes: Pipework) -> None:
         table = JunctionTable(marker, pipes)
         if name == "rhrm":
-            table.rhrm(marker.reading["pivot"].place, _given(options, "initial_flow"))
+            table.rhrm(marker.reading["pivot"].place, start)
         elif name == "nodal":
-            table.nodal(_given(options, "initial_head"))
+            table.nodal(start)
         else:
             table.trial_and_error(guesses)
 

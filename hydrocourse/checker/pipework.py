@@ -38,17 +38,15 @@ class Pipework:
         resistances = branches.resistances if branches else self.losses.resistance
         # A table is marked under many readings, and they meet the same flows again and again.
         self.at = cache(lambda flow: resistances(np.full(len(self.links), flow)))
-        self._method, self._twins = method, dict[str, Pipework]()
+        self._method, self.with_formula = method, cache(self._with_formula)
 
-    def with_formula(self, formula: str) -> "Pipework":
+    def _with_formula(self, formula: str) -> "Pipework":
         """The same links, with f from another formula."""
         if formula not in FORMULAS or not isinstance(self.net.law, DarcyWeisbach):
             return self
-        if formula not in self._twins:
-            twin = self.net.copy()
-            twin.law = replace(self.net.law, friction=formula)
-            self._twins[formula] = Pipework(twin, self._method)
-        return self._twins[formula]
+        twin = self.net.copy()
+        twin.law = replace(self.net.law, friction=formula)
+        return Pipework(twin, self._method)
 
 
 def _parts(net: Network, link: Link) -> tuple[float, float]:

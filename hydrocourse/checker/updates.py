@@ -142,4 +142,4 @@ def _is_rounded(entry: Entry, start: Value, change: Value) -> bool:
     if any(is_among(entry, start + number * entry.size) for number in rounded):
         return True
     near = about(entry.number, 2.5 * entry.step) * entry.size
-    return round(entry.number / entry.step) % 5 == 0 and near.overlaps(start + change)
+    return round(entry.number / entry.step) % 5 == 0 and bool(near & start + change)

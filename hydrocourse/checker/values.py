@@ -77,9 +77,6 @@ class Value:
     def __abs__(self) -> "Value":
         return Value(tuple(Span(max(a, -b, 0), abs(mid), max(-a, b)) for a, mid, b in self.spans))
 
-    def overlaps(self, other: "Value") -> bool:
-        return bool(self & other)
-
     def power(self, exponent: float) -> "Value":
         """The size to a power, with the sign kept: Q|Q|ⁿ⁻¹."""
         return worked(lambda x: math.copysign(abs(x) ** exponent, x), self)

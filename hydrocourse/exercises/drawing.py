@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import BoxStyle, FancyBboxPatch
 
-from hydrocourse.exercises.diagram import Diagram, Line, Link, Loop, Node, Point, Side
+from hydrocourse.exercises.diagram import Diagram, Line, Link, Loop, Node, Point
 from hydrocourse.exercises.page import SUBSCRIPT
 from hydrocourse.views import symbols
 from hydrocourse.views.style import BLUE, FORCE, GREY, INK, WATER, WIDTH, Picture, styled
@@ -60,9 +60,9 @@ def _node(ax: Axes, node: Node) -> None:
         dx, dy = _TOWARD[node.draw_off]
         _force(ax, node.at, (x + _DRAW_OFF * dx, y + _DRAW_OFF * dy))
         tip = x + (_DRAW_OFF + 0.11) * dx, y + (_DRAW_OFF + 0.11) * dy
-        _text(ax, tip, node.outflow, node.draw_off)
+        _aligned(ax, tip, node.outflow, dx, dy)
     dx, dy = _TOWARD[node.side]
-    _text(ax, (x + across * dx, y + up * dy), node.label, node.side)
+    _aligned(ax, (x + across * dx, y + up * dy), node.label, dx, dy)
 
 
 def _link(ax: Axes, link: Link) -> None:
@@ -100,10 +100,6 @@ def _force(ax: Axes, start: Point, end: Point) -> None:
     ax.plot(*np.transpose([start, end]), color=FORCE, lw=1.4, zorder=3)
     angle = math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
     symbols.arrow(ax, end, angle, FORCE, size=10)
-
-
-def _text(ax: Axes, at: Point, text: str, side: Side) -> None:
-    _aligned(ax, at, text, *_TOWARD[side])
 
 
 def _aligned(ax: Axes, at: Point, text: str, rightward: int, upward: int) -> None:

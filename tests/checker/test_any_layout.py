@@ -8,7 +8,7 @@ import pytest
 
 import hydrocourse as hc
 from hydrocourse.units import lps
-from tests.support import layouts
+from tests.support import classmates, layouts
 from tests.support.fuzz_hand_tables import trial
 from tests.support.student import Pen, corrupted, homework, loop_table, random_loops
 
@@ -133,3 +133,18 @@ def test_a_wrong_method_held_to_throughout_is_named(mistake, cause):
 
 def test_a_damaged_table_gives_a_result_or_an_input_error(tmp_path):
     assert {trial(seed, tmp_path) for seed in [*range(10), 5174]} > {"unsure"}
+
+
+@pytest.mark.parametrize("student", classmates.STUDENTS)
+def test_a_classmates_right_table_is_not_accused(student):
+    result = hc.check_table(*student(random.Random(1)))
+    assert result.verdict == ("unsure" if student is classmates.rhrm_in_two_trials else "right")
+
+
+def test_bare_sizes_may_hide_a_flow_that_turns():
+    net, first, resistances = classmates.ladder(random.Random(2))
+    rows = [["Pipe", "Q", "h", "h/Q", "dQ"]]
+    for *_, pipes, lost, ratio, step in classmates.cross(first, resistances):
+        rows += [[name, abs(q), abs(h), slope] for name, _, q, h, slope in pipes]
+        rows += [["", "", lost, ratio, round(step, 1)], []]
+    assert hc.check_table(net, "hardy_cross", classmates.text(rows)).ok

@@ -177,6 +177,8 @@ def test_first_flows_are_free_until_continuity_fixes_them():
     assert tutor.cell("Q", "3").mark == "right"
     assert "does not balance" in tutor.enter(tutor.cell("Q", "3"), "-0.07").reply
     assert tutor.enter(tutor.cell("Q", "4"), "-0.10").mark == "right"  # by that slip
+    reply = tutor.enter(tutor.cell("Q", "4"), "-0.12").reply
+    assert "does not balance: 0.12 arrives, and 0.1 leaves" in reply
     assert "very large" in tutor.enter(tutor.cell("Q", "1"), "110").reply
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -23,7 +23,7 @@ def sheets_of(table: Source, encoding: str | None) -> list[Sheet]:
     """As `read_sheets`, but text whose rows are ragged or set out with spaces is cut again."""
     sheets = read_sheets(table, encoding=encoding)
     for sheet in sheets:
-        if (count := sum(map(bool, _cells(sheet.lines)))) > MOST_CELLS:
+        if (count := sum(bool(cell) for _, cells in sheet.lines for cell in cells)) > MOST_CELLS:
             raise _too_large(sheet.label, count)
     if len(sheets) != 1 or not sheets[0].separator:
         return sheets
@@ -50,10 +50,6 @@ def _too_large(label: str, count: int) -> InputError:
         f"{label} has {count:,} filled cells, and a hand table may have {MOST_CELLS:,}. "
         "Copy the first trials to a sheet of their own."
     )
-
-
-def _cells(lines: Iterable[Line]) -> Iterator[str]:
-    return (cell for _, cells in lines for cell in cells)
 
 
 def _order(lines: Iterable[Line]) -> float:

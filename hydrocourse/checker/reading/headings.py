@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from hydrocourse.checker.reading.grid import Grid
@@ -96,19 +96,17 @@ class Hints:
         self._names, self._calls, self._at_a_junction = names, calls, at_a_junction
         words = _LABELS | _OF_A_PIPE | (_OF_A_JUNCTION if at_a_junction else _OF_A_LOOP)
         self._plain = {key(w): q for q, rest in words.items() for w in (q, *rest.split(","))}
-        self._meanings: dict[str, Hint] = {}
-        self._pipes: dict[str, str] = {}
+        self.pipe, self.meaning = cache(self._pipe), cache(self._meaning)
 
-    def pipe(self, text: str) -> str:
+    def _pipe(self, text: str) -> str:
         """The pipe that a label names, perhaps among other words, or ""."""
-        if text not in self._pipes:
-            found = text if text in self._names else ""
-            if not found and len(text) < 40 and not re.fullmatch(r"\W*\d+[.,]\d+|[-−]\d+", text):
-                parts = re.split(r"[\s()\[\]]+", text.strip("*() "))
-                calls = [text, parts[0], parts[-1], re.sub(r"^[^\W\d]+(?=\d+$)", "", text)]
-                found = next(filter(None, (self._calls.get(key(call)) for call in calls)), "")
-            self._pipes[text] = found
-        return self._pipes[text]
+        if text in self._names:
+            return text
+        if len(text) >= 40 or re.fullmatch(r"\W*\d+[.,]\d+|[-−]\d+", text):
+            return ""
+        parts = re.split(r"[\s()\[\]]+", text.strip("*() "))
+        calls = [text, parts[0], parts[-1], re.sub(r"^[^\W\d]+(?=\d+$)", "", text)]
+        return next(filter(None, (self._calls.get(key(call)) for call in calls)), "")
 
     def of(self, grid: Grid, number: Number) -> Hint:
         if (beside := grid.beside(number)) or not number.alone:
@@ -121,13 +119,9 @@ class Hints:
                     return hint
         return Hint()
 
-    def meaning(self, text: str) -> Hint:
-        if text not in self._meanings:
-            self._meanings[text] = self._meaning(Heading.of(text)) if len(text) < 80 else Hint()
-        return self._meanings[text]
-
-    def _meaning(self, heading: Heading) -> Hint:
-        words = heading.words.partition("=")[0].strip()  # as in "h = RQ²"
+    def _meaning(self, text: str) -> Hint:
+        words = Heading.of(text).words if len(text) < 80 else ""
+        words = words.partition("=")[0].strip()  # as in "h = RQ²"
         words = re.sub("['’′]", " prime", words).replace("?", "Σ" if self._at_a_junction else "Δ")
         if words == "#" or (self._at_a_junction and words == "H"):
             return Hint("trial" if words == "#" else "HJ")

@@ -173,9 +173,6 @@ class JunctionRoles:
         yield Guess("new HJ", head + step, sizes, whole.error("HJ") + 0.02 * abs(step), 0.0)
         if (change := self._change(whole)) is not None:
             yield Guess("new HJ", head + change, sizes, leeway=0.0)
-        (junction,) = self.pipes.net.junctions.values()
-        weight = self.pipes.net.density * self.pipes.net.gravity
-        yield Guess("pressure", head - junction.elevation, (*sizes, 1e3 / weight), leeway=0.003)
 
     def _working(self, row: Owner) -> Iterator[Guess]:
         if row.first("Q"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hydrocourse.checker.choices import UNUSUAL, USUAL
 from hydrocourse.checker.reading.habits import Habit, adopt
-from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, right_loss
+from hydrocourse.checker.reading.loop_signs import loss_of, read_signs
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
     number_the_trials,
@@ -158,8 +158,6 @@ class LoopRoles:
             yield Guess("ΔQ", step, self.scale.flows[:1], error)  # which would pass for Σh
         error = rounding_of("h", rows, losses)
         yield Guess("h", sum(losses), head, error, 0.005)
-        right = sum(right_loss(self.reading, row) for row in rows)  # if an h was only miscopied
-        yield Guess("h", right, head, error, 0.005, trust=0.8)
         yield Guess("h", sum(map(abs, losses)), head, error, 0.005, mistaken=True)
         for excess in self._excesses(whole, sum(losses)) - {sum(losses)}:
             yield Guess("excess", excess, head, error)
@@ -243,8 +241,6 @@ class LoopRoles:
             yield Guess(
                 "net ΔQ", value + others, sizes, 2 * allowed + 0.02 * abs(others), trust=0.9
             )
-        if (change := self._change(owner)) is not None and len(self.sharing[owner.pipe]) > 1:
-            yield Guess("net ΔQ", change, sizes, rounding, trust=0.9)
         if not self.reading.each_pipe_once:
             yield Guess("other ΔQ", others, sizes, 2 * error * bool(others))
 

@@ -112,15 +112,6 @@ def _members(pairs: Pairs) -> list[NDArray[np.int_]]:
     return np.split(np.argsort(pairs.lane, kind="stable"), np.cumsum(np.bincount(pairs.lane)))
 
 
-def _preference(pairs: Pairs, pipes: Pipes, rows: list[Row]) -> float:
-    """Between copies of a column: the signed one, the one so headed, and then the nearer."""
-    flow, gap = rows[0].flow, rows[0].gap
-    signed = any(row.flow.value < 0 for row in rows)
-    signed_loss = any(row.loss and row.loss.value < 0 for row in rows)
-    headed = pipes.hints.of(pairs.grid, flow).quantity == "Q"
-    return signed + signed_loss + 0.5 * headed - 0.01 * max(gap, -2 * gap)
-
-
 def _long(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
     best = np.zeros(len(pairs.flows))
     for i in pipes.index.values():
@@ -131,14 +122,15 @@ def _long(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
         if gains[lane] < 2 or (runs and gains[lane] < 0.1 * gains.max()):
             break
         rows = _rows(pairs, pipes, scale, members[lane])
-        good = [run for run in runs_of(list(rows.values())) if _obeys(run)]
+        cut = runs_of(list(rows.values()))
+        good = [run for run in cut if 2 * sum(row.weights.max() > 0 for row in run) >= len(run)]
         fitting = {
             (r.flow.value, int(r.weights.argmax())): r.weights.max() for g in good for r in g
         }
         if len({pipe for (_, pipe), weight in fitting.items() if weight}) > 1:
             score = sum(weight - _CHANCE for weight in fitting.values())
             kept = [row for run in good for row in run]
-            runs.append((score + _preference(pairs, pipes, kept), kept))
+            runs.append((score, kept))
     found, used = Lanes(scale, 0.0), set[Number | None]()
     columns: dict[int, list[Row]] = {}
     usual = 0.0
@@ -175,10 +167,6 @@ def runs_of(rows: list[Row]) -> Iterator[list[Row]]:
         yield [row for _, row in run]
 
 
-def _obeys(run: list[Row]) -> bool:
-    return 2 * sum(row.weights.max() > 0 for row in run) >= len(run)
-
-
 def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
     """A lane with its labels, and with the rows that the law passed over: still, wrong or bare."""
     known = {row.flow.row: row for row in rows}
@@ -199,9 +187,6 @@ def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
             if not (beside or (named and headed)):
                 continue
             loss = grid.result(line, last.loss.column) if last.loss else None
-            over = {grid.above[number.place] for number in (loss, last.loss) if number}
-            if len(over) > 1 and not beside:
-                continue  # another table, such as one of results
             known[line] = Row(flow, loss, np.zeros(len(pipes.names)))
         row = known[line]
         row.named, last = named, row if row.loss else last

@@ -13,15 +13,11 @@ _AGREEMENT = 3.0  # nats for each loss that has the sign of its flow
 _MOST_TRIED = 8  # pipes in a loop whose signs are tried in every combination
 
 
-def right_loss(reading: Reading, row: Owner) -> float:
-    i, flow = reading.pipes.index[row.pipe], row.value("Q", 0)
-    size = reading.pipes.resistance(i, flow) * abs(flow) ** reading.pipes.exponents[i]
-    return float(size * sign(flow))
-
-
 def loss_of(reading: Reading, row: Owner) -> float:
     """The loss along the loop, as written or else as it should be."""
-    return claim.value if (claim := row.first("h")) else right_loss(reading, row)
+    i, flow = reading.pipes.index[row.pipe], row.value("Q", 0)
+    size = reading.pipes.resistance(i, flow) * abs(flow) ** reading.pipes.exponents[i]
+    return row.value("h", float(size * sign(flow)))
 
 
 def read_signs(reading: Reading) -> None:
@@ -106,12 +102,8 @@ def _ways(reading: Reading, loops: dict[str, list[Owner]]) -> Iterator[tuple[flo
     """Each way in which a flow's direction round its loop could be known, and what it costs."""
     rows = reading.rows
     claims = [row.claims["Q"][0] for row in rows]
-    for cells in (
-        [r.anchor for r in rows],
-        [(r.first("h") or r.claims["Q"][0]).number for r in rows],
-    ):
-        for signs in directions(reading.grid, claims, cells)[:4]:
-            yield 2.0, dict(zip(rows, signs, strict=True)), MARKED
+    for signs in directions(reading.grid, claims, [row.anchor for row in rows])[:4]:
+        yield 2.0, dict(zip(rows, signs, strict=True)), MARKED
     own = "Your flows are positive along each pipe, and were turned to suit each loop."
     if len(reading.loops) == len(loops):
         along = {}

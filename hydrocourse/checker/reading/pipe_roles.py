@@ -245,7 +245,7 @@ def number_the_trials(reading: Reading) -> None:
     best, counts = -math.inf, [whole.trial for whole in firsts]
     for numbers in slots.values():
         values = [int(number.value) for number in numbers]
-        if len(values) == len(firsts) and _counts_up(values):
+        if len(values) == len(firsts) and sorted({v for v in values if 0 <= v < 10_000}) == values:
             headed = hints.of(grid, numbers[0]).quantity == "trial"
             if headed or (len(values) > 2 and values[:2] in ([0, 1], [1, 2])):
                 score = headed * 1000 - max(map(abs, numbers[0].offset(firsts[0].anchor)))
@@ -255,7 +255,3 @@ def number_the_trials(reading: Reading) -> None:
     renumbered = {whole.trial: count for whole, count in zip(firsts, counts, strict=True)}
     for owner in *reading.wholes, *reading.rows, *reading.data:
         owner.trial = renumbered[owner.trial]
-
-
-def _counts_up(values: Sequence[int]) -> bool:
-    return values[0] >= 0 and values[-1] < 10_000 and sorted(set(values)) == list(values)

@@ -156,10 +156,6 @@ class Slots:
     def hint(self, number: Number) -> Hint:
         return self.hints.of(self.grid, number)
 
-    def take_back(self, number: Number) -> None:
-        owner, claim = self.held.pop(number)
-        owner.claims[claim.role].remove(claim)
-
     def vote(self, owners: Sequence[Owner], guesser: Guesser, tier: Tier) -> None:
         """Give out the slots that the guesses fit well enough for this tier."""
         votes: dict[tuple[Hashable, str, int], dict[Owner, _Vote]] = defaultdict(dict)
@@ -315,7 +311,7 @@ class Slots:
         around: dict[Number, list[Owner]] = defaultdict(list)
         for owner in owners:
             for number in owner.near:
-                if number not in self.held or not self.held[number][1].sure:
+                if number not in self.held:
                     around[number].append(owner)
         for number, near in around.items():
             quantity, pipe = self.hint(number)
@@ -334,8 +330,6 @@ class Slots:
                 r for r, claims in owner.claims.items() if claims and _HEADED_AS.get(r, r) == role
             ]
             if not has and (size := sizes(owner, role)):
-                if number in self.held:
-                    self.take_back(number)
                 alike = (c.size for _, c in self.held.values() if c.role == role and c.fits)
                 stated = role in _KINDS and unit_of(self.grid, number, _KINDS[role])
                 size = stated or next(alike, size)
