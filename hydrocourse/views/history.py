@@ -37,6 +37,7 @@ class History:
             self.artists += ax.plot([], [], "o-", color=colour, ms=3.5, lw=1.2, label=plain(name))
         for marker, name in ("^", "Off the plot"), ("v", ""):
             self.artists += ax.plot([], [], marker, color=INK, clip_on=False, label=name)
+            self.artists[-1].set_in_layout(False)
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=1)
 
     def show(self, rows: ArrayLike) -> None:
