@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, takewhile
 from typing import Any
 
@@ -160,7 +161,7 @@ def _best(
         settled = len({slip.cause for slip in best.slips.values()}) < 2 and len(best.slips) != 2
         if not best.doubts and settled and len(best.unread) <= 0.1 * len(best.checked):
             break
-    return best
+    return best and _with_the_slope_blamed(best, options)
 
 
 def _by_its_method(reading: Reading, methods: list[str], options: Mapping[str, Any]) -> Finding:
@@ -183,3 +184,17 @@ def _by_its_method(reading: Reading, methods: list[str], options: Mapping[str, A
         if plain and not found.doubts and (more < 0 or best is not others[0]):
             best = found
     return best
+
+
+def _with_the_slope_blamed(found: Finding, options: Mapping[str, Any]) -> Finding:
+    """If n is missing from every ΔQ, and h/Q is headed as the slope, that is where it was lost."""
+    slots = found.reading.slots
+    if not any("left out of the denominator" in slip.cause for slip in found.slips.values()):
+        return found
+    for owner in *found.reading.rows, *found.reading.wholes:
+        for claim in list(owner.claims.get("h/Q", ())):
+            if slots.hints.of(slots.grid, claim.number).quantity == "h prime":
+                owner.claims["h/Q"].remove(claim)
+                slots.give(owner, replace(claim, role="h prime"))
+    again = judged(found.reading, found.method, options)
+    return found if again.doubts and not found.doubts else again

@@ -210,6 +210,14 @@ def _shaky(finding: Finding) -> set[Number]:
             shaky |= {n for n in cells if slots.hint(n).quantity != role}
         once = [n for n in cells if list(cells.values()).count(cells[n]) == 1]
         shaky |= {n for n in once if n in finding.slips and slots.held[n][0].trial > 1}
+    by_role = defaultdict(list)
+    for number in finding.checked:
+        by_role[finding.claim(number).role].append(number)
+    for numbers in by_role.values():  # a column that only its heading speaks for, and is all wrong
+        headed = [n for n in numbers if finding.claim(n).headed]
+        all_wrong = len(headed) > 1 and finding.slips.keys() >= set(numbers)
+        if all_wrong and all(is_doubtful(finding.slips[n]) for n in headed):
+            shaky.update(headed)
     return shaky
 
 

@@ -65,7 +65,21 @@ def _unread(reading: Reading, left_out: set[Number]) -> list[Number]:
         label = reading.pipes.hints.pipe(grid.text[n.place])
         return bool(counts or constant or label) or figures(n.value) in known
 
-    return [n for n in rest if n in left_out or not is_plain(n)]
+    working = {n.row for n, (owner, _) in held.items() if owner not in reading.data}
+    last = [w for w in reading.wholes if w.trial == reading.wholes[-1].trial]
+    finals = [(o.value("Q", 0), reading.scale.flows) for w in last for o in w.rows]
+    finals.append((last[0].value("HJ", 0), (reading.scale.head,)))
+    end = max(working)
+
+    def is_an_answer(n: Number) -> bool:
+        near = (
+            abs(abs(n.value * size) - abs(x)) < 0.15 * abs(x)
+            for x, sizes in finals
+            for size in sizes
+        )
+        return n.row > end and any(near)
+
+    return [n for n in rest if n in left_out or not (is_plain(n) or is_an_answer(n))]
 
 
 def _gaps(finding: Finding) -> Iterator[str]:
@@ -127,7 +141,7 @@ def _gaps(finding: Finding) -> Iterator[str]:
     elif lacks and inside:
         yield (
             f"No {lacks} was found, and some numbers fit no step, {example}. Head your "
-            f"{lacks} '{lacks}'."
+            f"{lacks} '{lacks}', or copy your numbers into hc.blank_table."
         )
 
 
@@ -186,7 +200,7 @@ def _doubtful_slips(finding: Finding) -> Iterator[str]:
             f"{first}. Check the method and the network."
         )
     elif unsure := [
-        n for n, s in slips.items() if s.cause == NO_CAUSE and not finding.claim(n).sure
+        n for n, s in slips.items() if s.cause == NO_CAUSE and not _is_placed(finding, n)
     ]:
         number = unsure[0]
         name = NAMES.get(role[number], role[number])
@@ -194,3 +208,10 @@ def _doubtful_slips(finding: Finding) -> Iterator[str]:
             f"If {finding.cell(number)} is {name}, it should be "
             f"{slips[number].expected:.4g}. Head it '{name}' to say so."
         )
+
+
+def _is_placed(finding: Finding, number: Number) -> bool:
+    """Whether a wrong cell's role is certain. In a table of one row, only a heading shows it."""
+    slots = finding.reading.slots
+    one_row = len({n.row for n in slots.held}) == 1
+    return finding.claim(number).sure and bool(not one_row or slots.hint(number).quantity)

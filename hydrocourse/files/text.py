@@ -24,6 +24,8 @@ _MARKS = {
 def as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the name of a file, not {type(path).__name__}.")
+    if path == "":  # which Path takes for the current folder
+        raise InputError("The file's name is empty. Name a file.")
     if any(character < " " for character in str(path)):
         raise InputError(
             f"{str(path)[:60]!r} cannot be the name of a file. In a Windows path write / for "

@@ -80,6 +80,20 @@ def test_the_packages_own_tables_pass_in_any_units(name, method):
             assert not any("Not recognised" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(
+    ("name", "method", "count"),
+    [
+        *((name, m, 1) for name in ("example-5.6", "problem-10.15") for m in METHODS[:3]),
+        ("eight-nodes", "hardy_cross", 4),
+    ],
+)
+def test_a_pumps_head_is_not_taken_for_a_wrong_cell(name, method, count):
+    net = hc.example(name)
+    trials = getattr(hc, method)(net, max_trials=count).trials
+    assert hc.check_table(net, method, trials).ok
+    assert not hc.check_table(net, method, trials.to_csv(header=False)).slips
+
+
 def by_hand(**changes):
     """The three reservoirs at 90 m: R = 8fL/(π²gD⁵) = 242, 1489, 2234, and Q = √(h/R)."""
     row = {"HJ (m)": 90, "R1": 242, "R2": 1489, "R3": 2234, "Q1 (L/s)": 203.3, "Q2 (L/s)": -81.95}

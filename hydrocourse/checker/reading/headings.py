@@ -19,7 +19,7 @@ _OF_A_PIPE = {
     "R": "K, resistance",
     "Hp": "pump, pump head",
     "h": "hf, hL, head loss, loss, RQ2, KQ2, RQQ, KQQ, RQn, KQn, RQQn-1, KQQn-1, KQ1.85, "
-    "RQ1.85, KQ1.852, RQ1.852, friction loss, Σh, Σhf, ΣhL",
+    "RQ1.85, KQ1.852, RQ1.852, friction loss, drop, head drop, Σh, Σhf, ΣhL",
     "Q": "flow, discharge, flow rate, assumed Q, assumed flow, Q assumed, initial Q, initial flow",
     "Q/h": "Q/hf, Q/hL",
 }

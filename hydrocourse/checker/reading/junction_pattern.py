@@ -105,10 +105,7 @@ class Matcher:
                 yield from zip(a[keep], b[keep], [i] * keep.sum(), nats[keep].tolist(), strict=True)
 
     def promise(self, whole: bool = False) -> float:
-        """How well the likeliest head explains some flows, counting the other trials like it.
-
-        Unless `whole`, only the start of a long table is tried.
-        """
+        """How well the likeliest head explains some flows, counting the other trials like it."""
         self.matches.clear()
         for start in range(0, len(self.numbers) if whole else min(len(self.numbers), 1), _CHUNK):
             for a, b, i, nats in self._match(start):
@@ -121,6 +118,7 @@ class Matcher:
             for (i, flow), nats in found.items():
                 votes[i, flow.offset(head)][head.value] = nats
         self.popular = {slot: sum(v.values()) - 2 * (len(v) - 1) for slot, v in votes.items()}
+        self.support = {slot: len(v) for slot, v in votes.items()}
         seeds = [(*self._pattern(head), head) for head in self.matches]
         if not seeds:
             return 0.0
@@ -133,6 +131,7 @@ class Matcher:
         for number in self.numbers if heads else ():
             quantity, pipe = hints.of(grid, number)
             if quantity == "Q" and unit_of(grid, number, "flow") in (None, self.scale.flow):
+                pipe = pipe or self._label(number)
                 row, column = number.place
                 close = grid.within(
                     range(row - self.count - 3, row + 1), column - _ALONG, column + 9
@@ -142,6 +141,16 @@ class Matcher:
                     head = min(close, key=lambda head: distance(number, Owner(head)))
                     cell = self.pipes.index[pipe], number
                     self.matches[head][cell] = self.matches[head].get(cell, 0) + HEADING
+
+    def _label(self, number: Number) -> str:
+        grid, hints = self.grid, self.pipes.hints
+        for column in range(number.column - 1, max(number.column - 14, -1), -1):
+            place = number.row, column
+            heading = grid.above.get(place, ())
+            is_label = grid.words(place) or not any(hints.meaning(h).quantity for h in heading)
+            if is_label and (pipe := hints.pipe(grid.text.get(place, ""))):
+                return pipe
+        return ""
 
     def _pattern(self, head: Number) -> tuple[float, dict[int, Offset]]:
         """Where this head's flows most likely lie. They tend to be in one line, and close."""
@@ -172,3 +181,11 @@ class Matcher:
         driving = abs(driving - self.head(head))
         size = (driving / self.pipes.resistance(i, last)) ** (1 / self.pipes.exponent(i))
         return evidence(flow, self.scale.flow, size, size * self.pipes.leeway(i) / 2)
+
+    def settle(self) -> None:
+        """Go through the whole of a long table, and keep the places that many trials share."""
+        if len(self.numbers) > _CHUNK:
+            self.promise(whole=True)
+        support = {i: self.support[i, at] for i, at in self.pattern.items()}
+        if len(sure := [i for i in support if 2 * support[i] > max(support.values())]) > 1:
+            self.pattern = {i: self.pattern[i] for i in sure}

@@ -117,6 +117,9 @@ class JunctionRoles:
             self._flow(row) or 1
         )
         yield Guess("Q/h", self._ratio(row), self._ratio_sizes(), leeway=0.02 + spread)
+        if ratio := self._ratio(row):
+            for factor in 1, self.n:
+                yield Guess("slope", factor / ratio, self.scale.per_flow(1), leeway=0.02 + spread)
 
     def _sums(self, whole: Owner) -> Iterator[Guess]:
         flows, demand = [self._flow(row) for row in whole.rows], self.branches.demand
@@ -173,6 +176,9 @@ class JunctionRoles:
         yield Guess("new HJ", head + step, sizes, whole.error("HJ") + 0.02 * abs(step), 0.0)
         if (change := self._change(whole)) is not None:
             yield Guess("new HJ", head + change, sizes, leeway=0.0)
+        (junction,) = self.pipes.net.junctions.values()
+        weight = self.pipes.net.density * self.pipes.net.gravity
+        yield Guess("pressure", head - junction.elevation, (*sizes, 1e3 / weight), leeway=0.003)
 
     def _working(self, row: Owner) -> Iterator[Guess]:
         if row.first("Q"):
@@ -207,12 +213,22 @@ class JunctionRoles:
             for signs in directions(self.reading.grid, claims, cells):
                 for way in 1, -1:
                     wrong = sum(s * way * r < 0 for s, r in zip(signs, right, strict=True))
-                    if wrong <= (len(rows) > 5):
+                    if wrong <= (len(rows) > 5) and self._follows_the_flow(rows, signs):
                         habits.append(Habit([s * way for s in signs], 0.2 - 0.9 * wrong, MARKED))
         self.habit = adopt(claims, right, habits)
         self.outward = self.habit is habits[3]
         self.sizes_only = all(cell.value >= 0 for cell in cells)
         self.reading.note(self.habit.note)
+
+    def _follows_the_flow(self, rows: list[Owner], signs: list[float]) -> bool:
+        """Marks that never change for a pipe may be its data. If they are wrong, they are."""
+        marks = {(row.pipe, s) for row, s in zip(rows, signs, strict=True)}
+        agree = {s * sign(self._losses(row)[0]) for row, s in zip(rows, signs, strict=True)}
+        by_trial = (
+            len({(row.trial, s) for row, s in zip(rows, signs, strict=True)})
+            <= len(self.wholes) + 1
+        )
+        return (len(marks) > len(self.pipes.names) and not by_trial) or len(agree) == 1
 
     def _signs(self) -> None:
         for row in self.reading.rows:

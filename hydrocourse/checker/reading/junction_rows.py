@@ -1,5 +1,6 @@
 """Finding the trials at one junction. The pattern of their flows places a flow that is wrong."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -67,9 +68,36 @@ class Finder:
         for (unmoved, in_line, _), head, flows in sorted(options, key=lambda o: o[0], reverse=True):
             usual = unmoved and in_line
             sizes = frozenset(abs(flow.value) for flow in flows.values())
-            if self.used.isdisjoint([head, *flows.values()]) and (usual or sizes not in seen):
+            if (
+                self.used.isdisjoint([head, *flows.values()])
+                and (usual or sizes not in seen)
+                and (usual or not self.trials or self._is_parallel(flows))
+            ):
                 seen.add(sizes)
                 self._take(head, flows)
+
+    def _is_parallel(self, flows: dict[int, Number]) -> bool:
+        """Whether these flows stand apart from the known trials, under the same headings."""
+        grid, places = self.grid, [flow.place for flow in flows.values()]
+        for head, known in self.trials.items():
+            corners = np.array([number.place for number in (head, *known.values())])
+            inside = (corners.min(axis=0) <= places) & (places <= corners.max(axis=0))
+            if inside.all(axis=1).any():
+                return False
+
+        def words(flow: Number) -> list[str]:
+            return [
+                re.sub(r"\d", "", "".join(side[flow.place])) for side in (grid.above, grid.left)
+            ]
+
+        return any(
+            all(
+                i in known and words(known[i])[axis] == words(q)[axis] != ""
+                for i, q in flows.items()
+            )
+            for known in self.trials.values()
+            for axis in (0, 1)
+        )
 
     def _ordered(self) -> list[Number]:
         return sorted(
@@ -84,16 +112,26 @@ class Finder:
             for number in near(self.grid, head):
                 if number not in self.used:
                     slots[number.offset(head)].append((head, number))
+        evenly = {
+            tuple(x + (y - x) * (i - a) / (b - a) for x, y in zip(first, second, strict=True))
+            for (a, first), (b, second) in pairwise(self.pattern.items())
+        }
         scores = {}
         for at, cells in slots.items():
             befores = [None, *(flow for _, flow in cells)]
             score = sum(self.fit(h, i, f, b) for (h, f), b in zip(cells, befores, strict=False))
+            levels = np.array([self.matcher.head(head) for head, _ in cells])
+            right = self.matcher.flows(i, levels)[0]
+            shares = [abs(f.value) / q for (_, f), q in zip(cells, right, strict=True) if q > 1e-9]
+            varied = len({abs(flow.value) for _, flow in cells}) > 1
+            if varied and shares and max(shares) < 1.02 * min(shares):  # one wrong R throughout
+                score += 2.5 * (len(shares) - 1)
             in_line = any(
                 all(at[axis] == other[axis] for other in self.pattern.values()) for axis in (0, 1)
             )
             hint = self.pipes.hints.of(self.grid, cells[0][1])
             headed = hint == ("Q", self.pipes.names[i])
-            bonus = 0.5 * in_line + HEADING * headed
+            bonus = 2.1 * (at in evenly) + 0.5 * in_line + HEADING * headed
             if hint.quantity in ("", "Q") or score > 3 * len(cells):
                 scores[at] = score + bonus * len(cells)
         if scores and scores[at := max(scores, key=scores.__getitem__)] > 2 * len(heads):
@@ -128,7 +166,9 @@ class Finder:
                 abs(n.value) < 30 and n.value.is_integer() for n in (head, *flows.values())
             )
             whole = len(flows) == len(self.pattern) and not counting
-            if (fits and headed) or (whole and (in_step or headed or (fits and not pitches))):
+            if (fits and headed) or (
+                whole and (in_step or headed or (fits and not pitches and self._is_parallel(flows)))
+            ):
                 self._take(head, flows)
         for head, flows in self.trials.items():
             self._reorder(head, flows)
@@ -198,6 +238,6 @@ def trials_by_law(grid: Grid, pipes: Pipes, origin: Origin) -> Iterator[Reading]
     ranked = sorted(((m.promise(), m) for m in matchers), key=lambda entry: -round(entry[0], 3))
     for promise, matcher in ranked[:3]:
         if promise >= max(0.6 * ranked[0][0], 2.5):
-            matcher.promise(whole=True)
+            matcher.settle()
             if matcher.seed and (reading := Finder(matcher, matcher.seed).read()):
                 yield reading

@@ -109,6 +109,10 @@ def _by_closure(
             found.append(group)
         elif lane[start].fits or (lane[start].named and (lane[start].loss or not bare)):
             strays.append(lane[start])
+        elif lane[start].named:  # a list of final flows, whose first rows may have made a loop
+            while found and not any(row.loss for row, _ in found[-1]):
+                found.pop()
+            break
         start += len(group) or 1
     groups += found
     return strays
@@ -239,6 +243,8 @@ def _own(reading: Reading, groups: list[Group]) -> None:
             if row.loss:
                 fits = bool(row.weights[reading.pipes.index[pipe]])
                 reading.slots.give(member, Claim(row.loss, "h", scale.head, fits))
+            if row.label:
+                reading.labels[member] = row.label
         reading.wholes.append(owner)
     order = list(names.values())
     reading.wholes.sort(key=lambda whole: (whole.trial, order.index(whole.loop)))

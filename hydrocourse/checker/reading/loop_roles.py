@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 from hydrocourse.checker.choices import UNUSUAL, USUAL
 from hydrocourse.checker.reading.habits import Habit, adopt
-from hydrocourse.checker.reading.loop_signs import loss_of, read_signs
+from hydrocourse.checker.reading.loop_signs import loss_of, read_signs, right_loss
 from hydrocourse.checker.reading.pipe_roles import (
     Reading,
     number_the_trials,
@@ -40,6 +41,9 @@ class LoopRoles:
         reading.vote(self._ballots)
         self._steps.clear()
         self._signs()
+        for whole, role in product(reading.wholes, ("h", "h/Q", "h prime")):
+            if (summed := whole.first(role)) and (term := whole.rows[-1].first(role)):
+                summed.sure |= summed.number.offset(term.number) == (1, 0, 0)  # where a sum goes
         if any(c.sure and c.fits for owner in reading.owners for c in owner.claims.get("ΔQ", ())):
             for row in rows:
                 row.claims["Q"][0].sure = True
@@ -158,6 +162,8 @@ class LoopRoles:
             yield Guess("ΔQ", step, self.scale.flows[:1], error)  # which would pass for Σh
         error = rounding_of("h", rows, losses)
         yield Guess("h", sum(losses), head, error, 0.005)
+        right = sum(right_loss(self.reading, row) for row in rows)  # if an h was only miscopied
+        yield Guess("h", right, head, error, 0.005, trust=0.8)
         yield Guess("h", sum(map(abs, losses)), head, error, 0.005, mistaken=True)
         for excess in self._excesses(whole, sum(losses)) - {sum(losses)}:
             yield Guess("excess", excess, head, error)
@@ -166,6 +172,10 @@ class LoopRoles:
                 yield Guess(role, sum(part), head, error, 0.002)
         ratio = sum(abs(row.value("h/Q", self._ratio(row))) for row in rows)
         yield Guess("h/Q", ratio, per_flow)
+        for way in 1, -1:
+            slope = sum(self._slope(row) for row in rows if row.value("Q", 0) * way > 0)
+            for factor in 1, self._n(rows[0]):
+                yield Guess(f"part slope {way}", slope / factor, per_flow, leeway=0.005, trust=0.9)
         yield Guess("h prime", sum(map(self._slope, rows)), per_flow)
         if fall := self.reading.fall(whole):
             yield Guess("Fall", fall, head, leeway=0.002)
@@ -241,6 +251,8 @@ class LoopRoles:
             yield Guess(
                 "net ΔQ", value + others, sizes, 2 * allowed + 0.02 * abs(others), trust=0.9
             )
+        if (change := self._change(owner)) is not None and len(self.sharing[owner.pipe]) > 1:
+            yield Guess("net ΔQ", change, sizes, rounding, trust=0.9)
         if not self.reading.each_pipe_once:
             yield Guess("other ΔQ", others, sizes, 2 * error * bool(others))
 

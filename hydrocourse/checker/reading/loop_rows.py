@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ class Row:
     loss: Number | None
     weights: Floats
     named: str = ""
+    label: str = ""
 
     @property
     def fits(self) -> bool:
@@ -112,6 +114,15 @@ def _members(pairs: Pairs) -> list[NDArray[np.int_]]:
     return np.split(np.argsort(pairs.lane, kind="stable"), np.cumsum(np.bincount(pairs.lane)))
 
 
+def _preference(pairs: Pairs, pipes: Pipes, rows: list[Row]) -> float:
+    """Between copies of a column: the signed one, the one so headed, and then the nearer."""
+    flow, gap = rows[0].flow, rows[0].gap
+    signed = any(row.flow.value < 0 for row in rows)
+    signed_loss = any(row.loss and row.loss.value < 0 for row in rows)
+    headed = pipes.hints.of(pairs.grid, flow).quantity == "Q"
+    return signed + signed_loss + 0.5 * headed - 0.01 * max(gap, -2 * gap)
+
+
 def _long(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
     best = np.zeros(len(pairs.flows))
     for i in pipes.index.values():
@@ -122,15 +133,14 @@ def _long(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
         if gains[lane] < 2 or (runs and gains[lane] < 0.1 * gains.max()):
             break
         rows = _rows(pairs, pipes, scale, members[lane])
-        cut = runs_of(list(rows.values()))
-        good = [run for run in cut if 2 * sum(row.weights.max() > 0 for row in run) >= len(run)]
+        good = [run for run in runs_of(list(rows.values())) if _obeys(run)]
         fitting = {
             (r.flow.value, int(r.weights.argmax())): r.weights.max() for g in good for r in g
         }
         if len({pipe for (_, pipe), weight in fitting.items() if weight}) > 1:
             score = sum(weight - _CHANCE for weight in fitting.values())
             kept = [row for run in good for row in run]
-            runs.append((score, kept))
+            runs.append((score + _preference(pairs, pipes, kept), kept))
     found, used = Lanes(scale, 0.0), set[Number | None]()
     columns: dict[int, list[Row]] = {}
     usual = 0.0
@@ -167,6 +177,10 @@ def runs_of(rows: list[Row]) -> Iterator[list[Row]]:
         yield [row for _, row in run]
 
 
+def _obeys(run: list[Row]) -> bool:
+    return 2 * sum(row.weights.max() > 0 for row in run) >= len(run)
+
+
 def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
     """A lane with its labels, and with the rows that the law passed over: still, wrong or bare."""
     known = {row.flow.row: row for row in rows}
@@ -187,9 +201,12 @@ def _filled_in(grid: Grid, pipes: Pipes, rows: list[Row]) -> list[Row]:
             if not (beside or (named and headed)):
                 continue
             loss = grid.result(line, last.loss.column) if last.loss else None
+            over = {grid.above[number.place] for number in (loss, last.loss) if number}
+            if len(over) > 1 and not beside:
+                continue  # another table, such as one of results
             known[line] = Row(flow, loss, np.zeros(len(pipes.names)))
         row = known[line]
-        row.named, last = named, row if row.loss else last
+        row.named, row.label, last = named, text, row if row.loss else last
         likely = (row.fits or not label) and row.loss and not _is_a_sum(row, lane)
         if named or row.weights.max() > 3 or likely:
             lane.append(row)
@@ -255,7 +272,12 @@ def _wide(pairs: Pairs, pipes: Pipes, scale: Scale) -> Lanes:
     lines = Counter(row.flow.row for lane in found.lanes for row in lane if row.fits)
     trials = [line for line in sorted(lines) if 2 * lines[line] > len(found.lanes)]
     for lane in found.lanes:
-        lane[:] = [row for row in lane if row.flow.row in trials]
+        rows_at, first = {row.flow.row: row for row in lane}, lane[0]
+        for line in trials:
+            if line not in rows_at and (flow := grid.result(line, first.flow.column)):
+                loss = first.loss and grid.result(line, first.loss.column)
+                rows_at[line] = Row(flow, loss, 0 * first.weights, first.named)
+        lane[:] = [rows_at[line] for line in trials if line in rows_at]
     return found if len(best) > 1 and all(found.lanes) else Lanes(scale, 0.0)
 
 
@@ -277,11 +299,15 @@ def lanes_by_names(grid: Grid, pipes: Pipes) -> list[Lanes]:
     variety = {column: len(set(lines.values())) for column, lines in named.items()}
     labels = [column for column in sorted(named) if variety[column] >= max(variety.values()) - 1]
     labels = [c for c in labels if variety[c] > 2] or labels[-1:]
+    for lines in named.values():  # a block of data is narrower than the working
+        usual = median(len(grid.rows[line]) for line in lines)
+        for line in [line for line in lines if len(grid.rows[line]) < usual - 1]:
+            del lines[line]
     lanes = []
     for column in sorted({number.column for number in grid.numbers} - set(labels))[:400]:
         label = max((c for c in labels if c < column), default=labels[0] if labels else -1)
         rows = [
-            Row(flow, None, np.zeros(len(pipes.names)), pipe)
+            Row(flow, None, np.zeros(len(pipes.names)), pipe, grid.text[line, label])
             for line, pipe in sorted(named.get(label, {}).items())
             if (flow := grid.result(line, column))
         ]

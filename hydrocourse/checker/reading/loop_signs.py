@@ -1,23 +1,29 @@
 """Which way round its loop each flow and each loss runs, whatever the student's way with signs."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
 from hydrocourse.checker.reading.habits import MARKED, directions
 from hydrocourse.checker.reading.pipe_roles import Reading
 from hydrocourse.checker.reading.slots import Owner, evidence, sign
+from hydrocourse.files.headings import key
 
 Signs = dict[Owner, float]
 _AGREEMENT = 3.0  # nats for each loss that has the sign of its flow
 _MOST_TRIED = 8  # pipes in a loop whose signs are tried in every combination
 
 
-def loss_of(reading: Reading, row: Owner) -> float:
-    """The loss along the loop, as written or else as it should be."""
+def right_loss(reading: Reading, row: Owner) -> float:
     i, flow = reading.pipes.index[row.pipe], row.value("Q", 0)
     size = reading.pipes.resistance(i, flow) * abs(flow) ** reading.pipes.exponents[i]
-    return row.value("h", float(size * sign(flow)))
+    return float(size * sign(flow))
+
+
+def loss_of(reading: Reading, row: Owner) -> float:
+    """The loss along the loop, as written or else as it should be."""
+    return claim.value if (claim := row.first("h")) else right_loss(reading, row)
 
 
 def read_signs(reading: Reading) -> None:
@@ -100,10 +106,14 @@ def _support(reading: Reading, wholes: Sequence[Owner], of_flows: Signs, of_loss
 
 def _ways(reading: Reading, loops: dict[str, list[Owner]]) -> Iterator[tuple[float, Signs, str]]:
     """Each way in which a flow's direction round its loop could be known, and what it costs."""
-    rows = reading.rows
+    rows, pipes = reading.rows, reading.pipes
     claims = [row.claims["Q"][0] for row in rows]
-    for signs in directions(reading.grid, claims, [row.anchor for row in rows])[:4]:
-        yield 2.0, dict(zip(rows, signs, strict=True)), MARKED
+    for cells in (
+        [r.anchor for r in rows],
+        [(r.first("h") or r.claims["Q"][0]).number for r in rows],
+    ):
+        for signs in directions(reading.grid, claims, cells)[:4]:
+            yield 2.0, dict(zip(rows, signs, strict=True)), MARKED
     own = "Your flows are positive along each pipe, and were turned to suit each loop."
     if len(reading.loops) == len(loops):
         along = {}
@@ -111,6 +121,16 @@ def _ways(reading: Reading, loops: dict[str, list[Owner]]) -> Iterator[tuple[flo
             loop = reading.loops[row.loop]
             along[row] = float(loop.signs[loop.links.index(row.pipe)])
         yield 2.5, along, own
+        ends = {link.name: key(link.end + link.start) for link in pipes.links}
+        backward = {row: key(reading.labels.get(row, "")) == ends[row.pipe] for row in rows}
+        if any(backward.values()):
+            yield 2.5, {row: -s if backward[row] else s for row, s in along.items()}, own
+    votes: Counter[tuple[str, str]] = Counter()
+    for row in rows:
+        loss = row.first("h")
+        votes[row.loop, row.pipe] += -1 if loss and loss.number.value < 0 < row.anchor.value else 1
+    if min(votes.values()) < 0:
+        yield 4.0, {row: sign(votes[row.loop, row.pipe]) for row in rows}, own
     if all(len(wholes[0].rows) <= _MOST_TRIED for wholes in loops.values()):
         tried: Signs = {}
         for wholes in loops.values():

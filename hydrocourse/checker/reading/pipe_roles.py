@@ -43,6 +43,7 @@ class Reading:
     doubts: list[str] = field(default_factory=list)
     loops: dict[str, Loop] = field(default_factory=dict)
     data: list[Owner] = field(default_factory=list)
+    labels: dict[Owner, str] = field(default_factory=dict)
     unproved: set[str] = field(default_factory=set)  # pipes whose R rests on one loss
     each_pipe_once: bool = False
     alike: bool = False  # some pipes could not be told apart
@@ -110,8 +111,16 @@ class Reading:
 
 
 def set_data_aside(reading: Reading) -> None:
-    """Labels, the trials' own numbers, and copies of the network's data."""
+    """Labels, and numbers that are the same for a pipe in every trial or are the network's own."""
     slots, pipes, trials = reading.slots, reading.pipes, reading.trials
+    same: dict[tuple[str, int, float], set[Number]] = defaultdict(set)
+    for row in reading.rows:
+        for number in row.near:
+            if number.row == row.anchor.row and number not in slots.held:
+                same[row.pipe, number.column, number.value].add(number)
+    slots.plain = {
+        n for numbers in same.values() if len(numbers) >= max(trials, 3) for n in numbers
+    }
     data = pipes.data(reading.scale)
     counting: dict[object, list[Number]] = defaultdict(list)
     for owner in *reading.wholes, *reading.rows:
@@ -245,7 +254,7 @@ def number_the_trials(reading: Reading) -> None:
     best, counts = -math.inf, [whole.trial for whole in firsts]
     for numbers in slots.values():
         values = [int(number.value) for number in numbers]
-        if len(values) == len(firsts) and sorted({v for v in values if 0 <= v < 10_000}) == values:
+        if len(values) == len(firsts) and _counts_up(values):
             headed = hints.of(grid, numbers[0]).quantity == "trial"
             if headed or (len(values) > 2 and values[:2] in ([0, 1], [1, 2])):
                 score = headed * 1000 - max(map(abs, numbers[0].offset(firsts[0].anchor)))
@@ -255,3 +264,7 @@ def number_the_trials(reading: Reading) -> None:
     renumbered = {whole.trial: count for whole, count in zip(firsts, counts, strict=True)}
     for owner in *reading.wholes, *reading.rows, *reading.data:
         owner.trial = renumbered[owner.trial]
+
+
+def _counts_up(values: Sequence[int]) -> bool:
+    return values[0] >= 0 and values[-1] < 10_000 and sorted(set(values)) == list(values)

@@ -30,6 +30,14 @@ _KINDS |= dict.fromkeys(("HJ", "h", "Hp", "ΔH", "Fall", "excess", "new HJ"), "h
 _HEADED_AS = {"ΣQ pipes": "ΣQ", "net ΔQ": "ΔQ", "other ΔQ": "ΔQ", "excess": "h"}
 
 
+_AKIN = (
+    ("Q", "ΣQ", "Σ+", "Σ−", "new Q", "demand", "sum of flows"),
+    ("h/Q", "h prime", "Q/h", "Σ(Q/h)"),
+    ("h", "Σ+", "Σ−", "Fall", "Hp", "excess"),
+    ("HJ", "new HJ", "level"),
+)
+
+
 class Tier(NamedTuple):
     """The share of a slot that must fit, and the evidence needed in all and from each number."""
 
@@ -67,6 +75,7 @@ class Claim:
     size: float
     fits: bool = True
     sure: bool = True
+    headed: bool = False  # only its heading speaks for it
     guess: float = math.nan
     sign: float = 1.0
     unsigned: bool = False
@@ -156,6 +165,10 @@ class Slots:
     def hint(self, number: Number) -> Hint:
         return self.hints.of(self.grid, number)
 
+    def take_back(self, number: Number) -> None:
+        owner, claim = self.held.pop(number)
+        owner.claims[claim.role].remove(claim)
+
     def vote(self, owners: Sequence[Owner], guesser: Guesser, tier: Tier) -> None:
         """Give out the slots that the guesses fit well enough for this tier."""
         votes: dict[tuple[Hashable, str, int], dict[Owner, _Vote]] = defaultdict(dict)
@@ -189,16 +202,18 @@ class Slots:
         ]
         won = []
         for _, slot, role, unit in sorted(ranked, key=lambda entry: -round(entry[0], 6)):
-            if (sure := self._take(members[slot], role, votes[slot, role, unit], tier)) is not None:
-                won.append((slot, role, unit, sure))
-        for slot, role, unit, sure in won:
+            if taken := self._take(members[slot], role, votes[slot, role, unit], tier):
+                won.append((slot, role, unit, taken))
+        for slot, role, unit, (count, sure) in won:
             few = len(members[slot]) < max(2, self._trials)
             if weak and few and not sure:
                 continue
             odd = [(o, n) for o, n in members[slot] if self._may_be_wrong(o, n, role)]
+            copies = sum(len(o.claims.get(role, ())) > 1 for o, _ in members[slot])
+            lone = len(odd) <= 1 + count // 8 and copies > 3
             usual = next(iter(votes[slot, role, unit].values())).size
             for owner, number in odd:
-                if (owner, role) in guessed and not owner.claims.get(role):
+                if (owner, role) in guessed and (lone or not owner.claims.get(role)):
                     guess = guessed[owner, role]
                     size = guess.sizes[unit] if 0 <= unit < len(guess.sizes) else usual
                     if number not in self.held:
@@ -218,9 +233,9 @@ class Slots:
             return False
         if (heading := self._heading(owner, number, role)) <= 0 and number in self.apart:
             return False
-        return (
-            heading > 0 or role in "Rf" or bool(owner.rows) or not (heading or number in self.plain)
-        )
+        if role in "Rf":  # where other pipes have their R, one with a pump may have its H_p
+            return heading >= 0
+        return heading > 0 or bool(owner.rows) or not (heading or number in self.plain)
 
     def _is_result(self, number: Number) -> bool:
         return number.alone or number.before.endswith(("=", ":", "≈"))
@@ -261,7 +276,8 @@ class Slots:
             return -9
         if quantity == _HEADED_AS.get(role, role):
             return 1
-        return -1 if quantity else 0
+        akin = any(quantity in family and role.startswith(family) for family in _AKIN)
+        return 0 if akin or not quantity else -1
 
     def _weight(self, members: Members, role: str, ballot: Mapping[Owner, _Vote]) -> float:
         """A number that is only repeated is no new evidence."""
@@ -274,8 +290,8 @@ class Slots:
 
     def _take(
         self, members: Members, role: str, ballot: Mapping[Owner, _Vote], tier: Tier
-    ) -> bool | None:
-        """Give a slot's fitting numbers their role, if enough are free. Is the role then sure?"""
+    ) -> tuple[int, bool] | None:
+        """Give a slot's fitting numbers their role, if enough of them are still to be had."""
         left, free = {}, []
         for owner, number in members:
             if owner in ballot:
@@ -301,7 +317,7 @@ class Slots:
             if number not in self.held:
                 vote = ballot[owner]
                 self.give(owner, Claim(number, role, vote.size, True, sure, guess=vote.guess))
-        return sure
+        return len(left), sure
 
     def by_headings(self, owners: Sequence[Owner], sizes: Callable[[Owner, str], float]) -> None:
         """A number that obeys no relation goes by its heading, to the nearest owner that lacks one.
@@ -311,7 +327,7 @@ class Slots:
         around: dict[Number, list[Owner]] = defaultdict(list)
         for owner in owners:
             for number in owner.near:
-                if number not in self.held:
+                if number not in self.held or not self.held[number][1].sure:
                     around[number].append(owner)
         for number, near in around.items():
             quantity, pipe = self.hint(number)
@@ -330,10 +346,12 @@ class Slots:
                 r for r, claims in owner.claims.items() if claims and _HEADED_AS.get(r, r) == role
             ]
             if not has and (size := sizes(owner, role)):
+                if number in self.held:
+                    self.take_back(number)
                 alike = (c.size for _, c in self.held.values() if c.role == role and c.fits)
                 stated = role in _KINDS and unit_of(self.grid, number, _KINDS[role])
                 size = stated or next(alike, size)
-                self.give(owner, Claim(number, role, size, False))
+                self.give(owner, Claim(number, role, size, False, headed=True))
 
 
 def _in_line(number: Number, anchor: Number, grid: Grid, *, named: bool) -> bool:
