@@ -41,8 +41,7 @@ def _captions(
     net: Network, solution: Solution | None, quantity: str
 ) -> tuple[dict[str, str], dict[str, str]]:
     """What stands under each node's name, and under each link's."""
-    size, unit = net.units.size, net.units.head
-    nodes = {name: f"{head / size('head'):.6g} {unit}" for name, head in net.fixed_heads.items()}
+    nodes = {name: net.units.written(head, "head") for name, head in net.fixed_heads.items()}
     if solution is None:
         return nodes, {}
     if quantity:
@@ -54,9 +53,8 @@ def _captions(
 
 def demand_texts(net: Network) -> dict[str, str]:
     """The size of each demand, for `NetworkMap.mark_demands`."""
-    size, unit = net.units.size("flow"), net.units.flow
     drawn = {name: abs(node.demand) for name, node in net.junctions.items() if node.demand}
-    return {name: f"{q / size:.5g} {unit}".rstrip() for name, q in drawn.items()}
+    return {name: net.units.written(q, "flow", 5) for name, q in drawn.items()}
 
 
 def map_height(net: Network) -> float:

@@ -183,7 +183,7 @@ class SteadySheet(Sheet):
             return ""
         law = self.net.law
         data = [
-            f"{symbol} = {value / units.size(kind):.6g} {getattr(units, kind)}"
+            f"{symbol} = {units.written(value, kind)}"
             for symbol, kind, value in (
                 ("L", "length", link.length),
                 ("D", "diameter", link.diameter),
